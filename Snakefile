@@ -1,0 +1,30 @@
+"""Regenerate every result. config/README.md describes the settings."""
+
+
+configfile: f"{workflow.basedir}/config/config.yaml"
+
+
+report: "workflow/report/workflow.rst"
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/data.smk"
+include: "workflow/rules/filters.smk"
+include: "workflow/rules/summaries.smk"
+include: "workflow/rules/figures.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        products("synthetic", "recording"),
+
+
+rule synthetic:
+    input:
+        products("synthetic"),
+
+
+rule recording:
+    input:
+        products("recording"),

@@ -1,0 +1,39 @@
+# The default run: every experiment at a reduced size, on simulated data, with no network.
+# Keep your own settings in a small file on top of this one: snakemake --configfile my.yaml
+# README.md in this folder lists every key. paper.yaml has the paper's sizes.
+name: default
+seeds: 10
+
+synthetic:
+  duration: 15 # s
+  priors: { A: [0, 10], nu: [0, 1], f: [0, 1] }
+  nested:
+    parameter_particles: 150
+    state_particles: 64
+    process_noise: 0.1
+
+recording:
+  simulation: { duration: 20 } # s; used until a recording is named
+  nested:
+    parameter_particles: 64
+    state_particles: 64
+
+sensitivity:
+  samples: 256
+  nodes: 101
+  time_step: 0.05
+
+# The paper's robustness experiments.
+sweeps:
+  time_step: { base: synthetic, seeds: 1, grid: { time_step: [0.005, 0.02] } }
+  nodes: { base: synthetic, seeds: 1, grid: { nodes: [15, 45] } }
+  noise:
+    base: synthetic
+    seeds: 1
+    fixed: { chirp_rate: 0 }
+    points:
+      - { process_noise: 0.1, observation_noise: 0.1 }
+      - { process_noise: 0.5, observation_noise: 0.1 }
+      - { process_noise: 1, observation_noise: 0.5 }
+  wrong_prior: { base: synthetic, seeds: 1, points: [{ priors.A: [2, 10] }] }
+  taper: { base: recording, seeds: 1, grid: { taper: [0.3, 0.5, 0.7] } }

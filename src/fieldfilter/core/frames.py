@@ -1,0 +1,68 @@
+"""Movies that are read a few frames at a time, so that their length does not matter."""
+
+import math
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from fieldfilter.core.storage import atomic, attributes
+
+ReadFrames = Callable[[int, int], np.ndarray]  # frames start to stop, time first
+_CHUNK_VALUES = 2**22
+_SMALL_BYTES = 2**26
+
+
+def spans(shape: tuple[int, ...]) -> Iterator[slice]:
+    """Consecutive runs of frames, each of a few tens of megabytes."""
+    step = max(1, _CHUNK_VALUES // math.prod(shape[1:]))
+    return (slice(start, min(start + step, shape[0])) for start in range(0, shape[0], step))
+
+
+def chunks(movie: xr.DataArray) -> Iterator[tuple[slice, np.ndarray]]:
+    """Each run of frames, and a float64 copy of its values."""
+    return ((span, movie.variable[span].values.astype(float)) for span in spans(movie.shape))
+
+
+class _Frames(BackendArray):
+    def __init__(self, read: ReadFrames, shape: tuple[int, ...], dtype: np.dtype) -> None:
+        self.read, self.shape, self.dtype = read, shape, dtype
+
+    def __getitem__(self, key: Any) -> np.ndarray:
+        support = indexing.IndexingSupport.OUTER_1VECTOR
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self.select)
+
+    def select(self, key: tuple[Any, ...]) -> np.ndarray:
+        wanted = np.atleast_1d(np.arange(self.shape[0])[key[0]])
+        within = (slice(None), *key[1:])
+        out = np.empty((wanted.size, *np.empty((0, *self.shape[1:]))[within].shape[1:]), self.dtype)
+        for span in spans(self.shape):
+            rows = np.flatnonzero((span.start <= wanted) & (wanted < span.stop))
+            if rows.size:
+                first, last = wanted[rows].min(), wanted[rows].max()
+                out[rows] = self.read(first, last + 1)[wanted[rows] - first][within]
+        return out[0] if isinstance(key[0], int | np.integer) else out
+
+
+def on_demand(read: ReadFrames, shape: tuple[int, ...], source_dtype: np.dtype) -> Any:
+    """Floating-point data for a DataArray: an array if it is small, else read when indexed."""
+    frames = _Frames(read, shape, np.result_type(source_dtype, np.float32))
+    if math.prod(shape) * frames.dtype.itemsize <= _SMALL_BYTES:
+        return frames.select((slice(None),) * len(shape))
+    return indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(frames))
+
+
+def save_movie(movie: xr.DataArray, path: str | Path) -> None:
+    """Write `movie` as the variable of that name, without holding it in memory."""
+    with atomic(path) as scratch:
+        movie.coords.to_dataset().assign_attrs(attributes({})).to_netcdf(scratch, engine="netcdf4")
+        with netCDF4.Dataset(scratch, "a") as file:
+            variable = file.createVariable("movie", "f4", tuple(map(str, movie.dims)))
+            variable.setncatts(movie.attrs)
+            for span in spans(movie.shape):
+                variable[span] = movie.variable[span].values

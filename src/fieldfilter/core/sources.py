@@ -1,0 +1,30 @@
+"""Fingerprints of source code, so that a result or a cache is reused only by the same code."""
+
+import ast
+import hashlib
+from functools import cache
+from pathlib import Path
+
+_ROOT = Path(__file__).parents[2]
+
+
+def module_file(name: str) -> Path:
+    return _ROOT.joinpath(*name.split(".")).with_suffix(".py")
+
+
+@cache
+def _imported(file: Path) -> list[Path]:
+    names = []
+    for node in ast.parse(file.read_bytes()).body:
+        if isinstance(node, ast.ImportFrom) and str(node.module).startswith("fieldfilter."):
+            names += [str(node.module), *(f"{node.module}.{item.name}" for item in node.names)]
+    return [path for path in map(module_file, names) if path.is_file()]
+
+
+@cache
+def fingerprint(*files: Path) -> str:
+    """A digest of these files and of all package modules that they import, at any depth."""
+    found = list(files)
+    for file in found:
+        found += [path for path in dict.fromkeys(_imported(file)) if path not in found]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in found)).hexdigest()[:16]

@@ -1,0 +1,82 @@
+"""Result files: self-describing, versioned, and whole or absent."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from fieldfilter.core.errors import InputError
+
+FORMAT_VERSION = 1
+# Where data came from and what was done to it: handed on from each stage to the next.
+_PROVENANCE = ("simulated", "source", "preparation", "angle")
+
+
+def about(long_name: str, units: str = "1") -> dict[str, str]:
+    return {"long_name": long_name, "units": units}
+
+
+TIME, POSITION = about("time", "s"), about("position", "mm")
+PARAMETERS = {
+    "A": about("amplitude", "mV"),
+    "nu": about("spatial frequency", "1/mm"),
+    "f": about("temporal frequency", "Hz"),
+}
+
+
+def provenance(data: xr.DataArray | xr.Dataset) -> dict[str, Any]:
+    return {key: data.attrs[key] for key in _PROVENANCE if key in data.attrs}
+
+
+def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Settings and versions as netCDF attributes; what netCDF cannot hold becomes JSON."""
+    stored = {
+        key: json.dumps(value) if isinstance(value, dict | list | bool | None) else value
+        for key, value in settings.items()
+    }
+    return stored | {"package_version": version("fieldfilter"), "format_version": FORMAT_VERSION}
+
+
+@contextmanager
+def atomic(path: str | Path) -> Iterator[Path]:
+    """Yield a scratch path that takes the name `path` only once it is complete and on disk."""
+    path = Path(path)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    scratch = path.with_name(f".{path.name}.part")
+    try:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        scratch.replace(path)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def save(data: xr.Dataset, path: str | Path) -> None:
+    with atomic(path) as scratch:
+        data.assign_attrs(attributes({})).to_netcdf(scratch, engine="netcdf4")
+
+
+def save_table(table: pd.DataFrame, path: str | Path) -> None:
+    with atomic(path) as scratch:
+        table.to_csv(scratch, index=False, float_format="%.6g")
+
+
+def open_result(path: str | Path) -> xr.Dataset:
+    """Open a result without reading its arrays."""
+    data = xr.open_dataset(path, engine="netcdf4", decode_timedelta=False, cache=False)
+    if data.attrs.get("format_version", 0) > FORMAT_VERSION:
+        data.close()
+        raise InputError(f"{path} was written by a newer fieldfilter. Upgrade to read it.")
+    return data
+
+
+def load(path: str | Path) -> xr.Dataset:
+    with open_result(path) as data:
+        return data.load()

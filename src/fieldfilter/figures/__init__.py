@@ -1,0 +1,1 @@
+"""Stage 6: drawing, and nothing else."""

@@ -1,0 +1,97 @@
+"""The one look of all figures."""
+
+import io
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fieldfilter.core.storage import atomic
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]
+ESTIMATE, TRUTH, GREY = COLOURS[0], COLOURS[1], "0.6"
+SYMBOLS = {"A": "$A$", "nu": r"$\nu$", "f": "$f$"}
+LABELS = {"A": "$A$ (mV)", "nu": r"$\nu$ (mm$^{-1}$)", "f": "$f$ (Hz)"}
+TIME_LABEL, POSITION_LABEL = "time (s)", "position $r$ (mm)"
+_STAGE_COLOURS = {"SWS": COLOURS[2], "REM": COLOURS[4], "Wake": COLOURS[3]}
+STYLE: dict[Any, Any] = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "figure.titlesize": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.xmargin": 0,
+    "axes.formatter.useoffset": False,
+    "axes.prop_cycle": f"cycler('color', {[colour[1:] for colour in COLOURS]})",
+    "lines.linewidth": 0.9,
+    "legend.frameon": False,
+    "savefig.dpi": 170,
+    "pdf.fonttype": 42,
+}
+
+
+def canvas(
+    rows: int, columns: int, title: str, data: Any, row_height: float = 1.7, **options: Any
+) -> tuple[Figure, np.ndarray]:
+    """A page-wide grid of panels. Its title says whether `data` is simulated."""
+    rcParams.update(STYLE)
+    figure = Figure(figsize=(7.5, rows * row_height + 0.7), layout="constrained")
+    figure.suptitle(title + (" (simulated data)" if data.attrs.get("simulated") else ""))
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def legend(figure: Figure) -> None:
+    """One legend below all panels, with each label once."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    columns = len(entries) if len(entries) <= 5 else 4
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def shade_stages(axes: Axes, stages: pd.DataFrame | None) -> None:
+    if stages is None:
+        return
+    limits = axes.get_xlim()
+    for stage, bouts in stages[stages.stage != "unclassified"].groupby("stage"):
+        spans = list(zip(bouts.start, bouts.stop - bouts.start, strict=True))
+        look: dict[str, Any] = {"color": _STAGE_COLOURS.get(str(stage), GREY), "alpha": 0.15}
+        axes.broken_barh(
+            spans, (0, 1), transform=axes.get_xaxis_transform(), lw=0, label=stage, zorder=0, **look
+        )
+    axes.set_xlim(limits)
+
+
+def colour_limit(values: xr.DataArray) -> float:
+    return float(np.nanpercentile(np.abs(values), 99.5)) if values.count() else 1.0
+
+
+def heat_map(axes: Axes, values: xr.DataArray, limit: float, **options: Any) -> Any:
+    """A signed field with its first dimension running up the panel."""
+    up, across = (values[dim].values for dim in values.dims)
+    extent = (*_edges(across), *_edges(up))
+    options = {"aspect": "auto", "origin": "lower", "cmap": "RdBu_r"} | options
+    return axes.imshow(values, extent=extent, vmin=-limit, vmax=limit, **options)
+
+
+def _edges(centres: np.ndarray) -> tuple[float, float]:
+    half = (centres[1] - centres[0]) / 2
+    return centres[0] - half, centres[-1] + half
+
+
+def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
+    for path in map(Path, paths):
+        image = io.BytesIO()
+        figure.savefig(image, format=path.suffix[1:])
+        figure.set_layout_engine("none")  # the layout is found once, for every format
+        with atomic(path) as scratch:
+            scratch.write_bytes(image.getvalue())

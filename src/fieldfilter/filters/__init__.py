@@ -1,0 +1,1 @@
+"""Stage 4: observations become estimates of the state and the wave."""

@@ -1,0 +1,56 @@
+"""The one entry to every filter."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.core.errors import InputError
+from fieldfilter.core.settings import unknown
+from fieldfilter.core.storage import POSITION, TIME, about, attributes, provenance
+from fieldfilter.filters.methods import find_method
+from fieldfilter.filters.problem import Assumptions, Problem, checked
+from fieldfilter.model.field import Model
+from fieldfilter.model.observation import tukey
+
+
+def estimate(
+    observed: xr.DataArray, method: str = "nested", *, seed: int = 0, **settings: Any
+) -> xr.Dataset:
+    """Estimate the hidden activity and the wave that drives it.
+
+    `observed` is in mV on (time [s], r [mm]), with NaN where a value is missing. The other
+    keywords are the config's keys: `priors`, `taper`, those of `model` and those of the method.
+
+    Returns `state`, `forecast` (of the observations, one step ahead), `A`, `nu` and `f`, each with
+    its `_sd`, each frame's `log_evidence`, and the method's own diagnostics.
+    """
+    chosen = find_method(method)
+    groups = (Model, Assumptions, chosen.settings)
+    valid = [key for group in groups for key in group.model_fields]
+    if stray := [key for key in settings if key not in valid]:
+        raise InputError(unknown(f"{method} setting", stray[0], valid))
+    if not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number, 0 or above (got {seed!r}).")
+    model, assumptions, options = (
+        group.parse({key: settings[key] for key in group.model_fields if key in settings})
+        for group in groups
+    )
+    assert isinstance(model, Model) and isinstance(assumptions, Assumptions)
+    observed = checked(observed)
+
+    taper = assumptions.taper
+    if taper is None:
+        taper = chosen.projection_taper if "chord" in observed.coords else 0.0
+    if taper is None:
+        gain = observed.chord.values / observed.chord.values.max()
+    else:
+        gain = tukey(observed.r.size, taper)
+    problem = Problem.pose(observed, model, gain, assumptions.priors)
+    resolved = model.plain() | assumptions.plain() | options.plain()
+    resolved |= {"taper": taper, "method": method, "seed": int(seed)}
+
+    run = chosen.run(problem, options, seed)
+    run["gain"] = "r", gain, about("diagonal of the observation operator G")
+    run.attrs = provenance(observed) | attributes(resolved | run.attrs)
+    return run.assign_coords(time=("time", problem.time, TIME), r=("r", problem.field.r, POSITION))

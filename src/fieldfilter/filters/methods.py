@@ -1,0 +1,33 @@
+"""The list of methods. A new filter is a folder with `settings.py` and `run.py`, and a row here."""
+
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from fieldfilter.core.errors import InputError
+from fieldfilter.core.settings import Settings, unknown
+
+
+class Method(NamedTuple):
+    package: str
+    stochastic: bool  # only then is it repeated over seeds
+    projection_taper: float | None  # its G for a projection; None is the chord length
+
+    # Imported by name, so that one method's results do not depend on another's code.
+    @property
+    def settings(self) -> type[Settings]:
+        return import_module(f"{self.package}.settings").Options
+
+    @property
+    def run(self) -> Any:
+        return import_module(f"{self.package}.run").run
+
+
+METHODS = {
+    "nested": Method("fieldfilter.filters.nested", stochastic=True, projection_taper=0.5),
+}
+
+
+def find_method(name: str) -> Method:
+    if name not in METHODS:
+        raise InputError(unknown("method", name, METHODS))
+    return METHODS[name]

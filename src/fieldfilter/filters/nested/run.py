@@ -1,0 +1,40 @@
+"""Run the nested filter over a recording, and record what it finds."""
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.core.progress import progress
+from fieldfilter.core.storage import about
+from fieldfilter.filters.nested.algorithm import Posterior, initialise, nested_step
+from fieldfilter.filters.nested.settings import Options
+from fieldfilter.filters.problem import Problem, estimates, forecasts
+
+
+def _empty_record(frames: int, nodes: int) -> dict[str, np.ndarray]:
+    fields = ("state", "state_sd", "forecast", "forecast_sd")
+    return (
+        {name: np.zeros((frames, nodes), np.float32) for name in fields}
+        | {name: np.zeros((frames, 3)) for name in ("wave", "wave_sd")}
+        | {name: np.zeros(frames) for name in ("log_evidence", "effective_size")}
+        | {"resampled": np.zeros(frames, np.int8)}
+    )
+
+
+def run(problem: Problem, options: Options, seed: int) -> xr.Dataset:
+    frames = problem.time.size
+    rng = np.random.default_rng(seed)
+    outer, inner = initialise(problem, options, rng)
+    record = _empty_record(*problem.y.shape)
+    with progress(f"nested filter, seed {seed}", frames) as bar:
+        for frame in range(frames):
+            outer, posterior = nested_step(outer, inner, frame, problem, options, rng)
+            for name, value in zip(Posterior._fields, posterior, strict=True):
+                record[name][frame] = value
+            bar.update()
+
+    result = estimates(record["state"], record["state_sd"], record["wave"], record["wave_sd"])
+    result.update(forecasts(record["forecast"], record["forecast_sd"], record["log_evidence"]))
+    return result.assign(
+        effective_size=("time", record["effective_size"], about("effective parameter particles")),
+        resampled=("time", record["resampled"], about("1 where the outer filter resampled")),
+    )

@@ -1,0 +1,36 @@
+"""Settings of the nested filter."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from fieldfilter.core.settings import Fraction, NonNegative, Positive, Settings
+
+
+class Jitter(Settings):
+    """The constant c in the jitter's variance c N^-3/2."""
+
+    A: NonNegative = 1
+    """c in the jitter's variance c N^-3/2, for A. 0 turns its jitter off."""
+    nu: NonNegative = 1
+    """The same for nu."""
+    f: NonNegative = 1
+    """The same for f."""
+
+
+class Options(Settings):
+    """The defaults are those that the paper uses on its recording."""
+
+    parameter_particles: Annotated[int, Field(ge=1)] = 250
+    """N, the size of the outer ensemble."""
+    state_particles: Annotated[int, Field(ge=1)] = 250
+    """M, the size of each inner ensemble."""
+    process_noise: NonNegative = 0.5
+    """Q, the standard deviation added to the state in each frame, mV."""
+    observation_noise: Positive = 0.5
+    """R, the standard deviation of an observation, mV."""
+    jitter: Jitter = Jitter()
+    resample_below: Fraction = 0.5
+    """Resample when the effective sample size falls to this fraction of an ensemble."""
+    kernel: Literal["compiled", "numpy"] = "compiled"
+    """`numpy` is the slow reference that reads like the paper."""

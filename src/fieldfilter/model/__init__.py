@@ -1,0 +1,1 @@
+"""The Amari neural field and its forcing."""

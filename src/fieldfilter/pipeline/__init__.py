@@ -1,0 +1,1 @@
+"""The config, and the experiments that it asks for."""

@@ -1,0 +1,133 @@
+"""The whole config, assembled from the settings that each stage defines."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from fieldfilter.core.settings import Settings
+from fieldfilter.filters.methods import METHODS, find_method
+from fieldfilter.filters.nested.settings import Options as NestedOptions
+from fieldfilter.filters.problem import Assumptions
+from fieldfilter.model.field import Model
+from fieldfilter.preparation.settings import Preparation
+from fieldfilter.recording.chirp import Chirp
+from fieldfilter.recording.simulated import Simulation
+from fieldfilter.recording.source import Source
+from fieldfilter.sensitivity.settings import Sensitivity
+from fieldfilter.summary.settings import Analysis
+
+
+def _folder_name(name: str) -> str:
+    if not name or name[0] == "." or not all(c.isalnum() or c in "._-" for c in name):
+        raise ValueError(f"'{name}' names a folder: use only letters, digits, '.', '_' and '-'")
+    return name
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if len(set(values)) < len(values):
+        raise ValueError(f"list each entry once (got {values})")
+    return values
+
+
+def _method_name(name: str) -> str:
+    find_method(name)
+    return name
+
+
+Name = Annotated[str, AfterValidator(_folder_name)]
+Seeds = Annotated[int, Field(ge=1)]
+Methods = Annotated[
+    list[Annotated[str, AfterValidator(_method_name)]],
+    Field(min_length=1),
+    AfterValidator(_distinct),
+]
+
+
+class Filters(Assumptions):
+    nested: NestedOptions = NestedOptions()
+
+
+class Synthetic(Filters, Chirp):
+    pass
+
+
+class Recording(Filters, Preparation, Source):
+    angles: Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)] = Field(
+        default=[0, 60, 90, 150]
+    )
+    """Angles of the projections, degrees."""
+    simulation: Simulation = Simulation()
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.path is None
+
+    @model_validator(mode="after")
+    def _describes_a_file(self) -> Self:
+        given = [key for key in Source.model_fields if getattr(self, key) is not None]
+        if self.is_simulated and given:
+            raise ValueError(f"{given[0]} is set, but no recording is named. Add `path`.")
+        return self
+
+
+class Sweep(Settings):
+    base: Literal["synthetic", "recording"]
+    """The experiment to vary: `synthetic` or `recording`."""
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)] | None] | None = None
+    """Settings, each with a list of values. Every combination is run."""
+    points: Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
+    """A list of settings to run, in place of `grid`."""
+    fixed: dict[str, Any] = Field(default={})
+    """Settings that all points share."""
+    seeds: Seeds | None = None
+    """Seeds for each point. `null`: the top-level `seeds`."""
+    methods: Methods | None = None
+    """Methods to run, among the top-level `methods`. `null`: all of those."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if any((self.grid or {}).values()) == bool(self.points):
+            raise ValueError("give either `grid` or `points`, and set the other to null")
+        return self
+
+
+class Config(Settings):
+    name: Name = "default"
+    """Results go to `results/<name>/`."""
+    seeds: Seeds = 10
+    """Runs of each stochastic method, with the seeds 0, 1, ..."""
+    methods: Methods = list(METHODS)
+    """The filters to run."""
+    model: Model = Model()
+    synthetic: Synthetic = Synthetic()
+    recording: Recording = Recording()
+    analysis: Analysis = Analysis()
+    sensitivity: Sensitivity = Sensitivity()
+    sweeps: dict[Name, Sweep | None] = Field(default={})
+    """Named sweeps. `null` switches one off, or all of them."""
+
+    @field_validator("name")
+    @classmethod
+    def _not_reserved(cls, name: str) -> str:
+        if name.lower() == "published":
+            raise ValueError("'published' holds the committed results: choose another name")
+        return name
+
+    @field_validator("sweeps", mode="before")
+    @classmethod
+    def _null_means_none(cls, sweeps: Any) -> Any:
+        return {} if sweeps is None else sweeps
+
+    @model_validator(mode="after")
+    def _shown_angle_is_run(self) -> Self:
+        if self.analysis.angle not in (None, *self.recording.angles):
+            raise ValueError(
+                f"analysis.angle: {self.analysis.angle:g} is not among recording.angles "
+                f"{self.recording.angles}. Add it there, or choose one of them."
+            )
+        return self
+
+    @property
+    def shown_angle(self) -> float:
+        wanted = 60 if self.analysis.angle is None else self.analysis.angle
+        return min(self.recording.angles, key=lambda angle: abs(angle - wanted))

@@ -1,0 +1,1 @@
+"""Stage 2: a raw movie becomes a masked, binned movie in millivolts."""

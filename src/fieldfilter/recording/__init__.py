@@ -1,0 +1,1 @@
+"""Stage 1: recordings, read from files or simulated."""

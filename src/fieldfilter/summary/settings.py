@@ -1,0 +1,51 @@
+"""Settings of the analyses that the tables and figures show."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from fieldfilter.core.settings import Positive, Settings
+
+Index = Annotated[int, Field(ge=0)]
+
+
+class Scoring(Settings):
+    burn_in_frames: Index = 20
+    """Frames left out at the start of the parameter plots and statistics."""
+    resampling_window: Annotated[int, Field(ge=1)] = 100
+    """Frames in the rolling resampling rate."""
+    wrong_mode_gap: Positive = 0.05
+    """A seed is flagged when its log evidence per observation is this far below the best seed's,
+    or this fraction of it, whichever is more."""
+    collapse_fraction: Annotated[float, Field(gt=0, lt=1)] = 0.05
+    """A run is flagged when its median effective sample size is below this fraction of N, or 2."""
+
+
+class Selection(Settings):
+    """Which parts of a recording to show. Each `null` picks one that suits the recording."""
+
+    times: list[float] | None = None
+    """Times of the snapshots, s. `null`: the middle of each stage's longest bout, or three
+    evenly spread times."""
+    pixels: list[tuple[Index, Index]] | None = None
+    """Pixels to trace, as [column, row] of the prepared movie. The second one's row and column
+    are the slices. `null`: upper left, upper right and lower right of the cortex."""
+    slice_angles: Annotated[list[float], Field(min_length=1)] = [60, 150]
+    """Angles of the sinogram's slices, degrees."""
+
+
+class Comparison(Settings):
+    """How estimates are set against the observations."""
+
+    position: float | None = None
+    """Where traces, envelopes and spectra are taken, mm. `null`: the middle node."""
+    envelope_window: Positive = 20
+    """Window of the envelope's moving RMS, s; at most a fifth of the recording is used."""
+    blocks: Annotated[int, Field(ge=2)] = 9
+    """Equal blocks for the densities of A and f. The first is dropped."""
+
+
+class Analysis(Comparison, Selection, Scoring):
+    angle: float | None = None
+    """The angle that the state, envelope, densities, spectra and sweeps use. `null`: the one of
+    `recording.angles` that is nearest to 60 degrees."""

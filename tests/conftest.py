@@ -1,0 +1,24 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+import fieldfilter as ff
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    """The folder with `ketamine/` and `formats/`; see docs/architecture.md."""
+    folder = os.environ.get("FIELDFILTER_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("FIELDFILTER_TEST_DATA does not name a folder")
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def twin():
+    return ff.simulate_chirp(duration=8, chirp_rate=0, truth_nodes=150)

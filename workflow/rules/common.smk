@@ -1,0 +1,87 @@
+import os
+import re
+import sys
+from collections import defaultdict
+from pathlib import Path
+
+HOME = Path(workflow.basedir)
+if (HOME / "src").is_dir():
+    # A checkout runs its own package, also inside the conda environment.
+    sys.path.insert(0, str(HOME / "src"))
+    os.environ["PYTHONPATH"] = os.pathsep.join(
+        filter(None, [str(HOME / "src"), os.environ.get("PYTHONPATH")])
+    )
+
+from fieldfilter.core.errors import InputError
+from fieldfilter.core.sources import fingerprint, module_file
+from fieldfilter.filters.methods import METHODS
+from fieldfilter.pipeline.config import Config
+from fieldfilter.pipeline.experiments import angle_folder, part, plan
+from fieldfilter.summary.settings import Comparison, Scoring, Selection
+
+try:
+    SETTINGS = Config.parse(config)
+    EXPERIMENTS = plan(SETTINGS)
+except InputError as error:
+    print(f"The config cannot be used.\n{error}", file=sys.stderr, flush=True)
+    os._exit(2)  # Snakemake would bury the message under a traceback
+
+OUT = f"results/{SETTINGS.name}"
+LOGS = f"{OUT}/logs"
+ENVIRONMENT = str(HOME / "envs/environment.yaml")
+SHOWN = EXPERIMENTS[angle_folder(SETTINGS.shown_angle)]
+GROUPS = defaultdict(list)
+for experiment in EXPERIMENTS.values():
+    GROUPS[experiment.group].append(experiment)
+PRODUCTS = defaultdict(list)  # the files that each target makes
+
+
+def one_of(names):
+    """A wildcard pattern for exactly these names."""
+    return "|".join(map(re.escape, sorted(set(names)))) or "(?!)"
+
+
+def code(script, *modules):
+    """Changes when the script, these modules, or any package module they import changes."""
+    return fingerprint(HOME / f"workflow/scripts/{script}.py", *map(module_file, modules))
+
+
+def products(*targets):
+    return [file for target in targets for file in PRODUCTS[target]]
+
+
+def experiment_of(wildcards):
+    return EXPERIMENTS[wildcards.experiment]
+
+
+def observed_file(experiment):
+    return f"{OUT}/{experiment.observed_in}/observed.nc"
+
+
+def run_files(experiment, method):
+    return [f"{OUT}/{experiment.folder}/{method}/seed{k}.nc" for k in experiment.seeds_of(method)]
+
+
+def summary_files(*experiments, method=None):
+    return [
+        f"{OUT}/{experiment.folder}/{name}/summary.nc"
+        for experiment in experiments
+        for name in experiment.methods
+        if method in (None, name)
+    ]
+
+
+def movie_settings(wildcards):
+    return next(e for e in EXPERIMENTS.values() if e.movie_in == wildcards.folder).movie_settings
+
+
+def recording_files(wildcards):
+    source = movie_settings(wildcards).get("source")
+    return {"recording": source["path"]} if source else {}
+
+
+wildcard_constraints:
+    experiment=one_of(EXPERIMENTS),
+    group=one_of(GROUPS),
+    method=one_of(METHODS),
+    seed=r"\d+",

@@ -1,0 +1,30 @@
+"""Imported first by every script: gives it its job, with logging and plain error messages."""
+
+import gc
+import logging
+import os
+import sys
+from types import TracebackType
+from typing import Any
+
+from fieldfilter.core.errors import InputError
+
+job: Any = sys.modules["__main__"].snakemake
+os.environ["NUMBA_NUM_THREADS"] = str(job.threads)  # Snakemake limits BLAS, but not Numba
+gc.set_threshold(200_000)  # imports make many objects and no garbage
+
+_log = logging.getLogger("fieldfilter")
+_log.setLevel(logging.INFO)
+_log.propagate = False
+_console = logging.StreamHandler()
+_console.setLevel(logging.WARNING)
+_console.setFormatter(logging.Formatter(f"%(levelname)s for {job.output[0]}:\n  %(message)s"))
+_log.addHandler(_console)
+_log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
+
+
+def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+    _log.error("%s", error, exc_info=None if isinstance(error, InputError) else error)
+
+
+sys.excepthook = _report

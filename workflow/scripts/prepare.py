@@ -1,0 +1,13 @@
+from job import job
+
+from fieldfilter.core.frames import save_movie
+from fieldfilter.preparation.prepare import prepare
+from fieldfilter.recording.load import load_recording
+from fieldfilter.recording.simulated import Simulation, simulate_recording
+
+settings = job.params.settings
+if "simulation" in settings:
+    movie = simulate_recording(Simulation.parse(settings["simulation"]))
+else:
+    movie = load_recording(**settings["source"])
+save_movie(prepare(movie, **settings["preparation"]), job.output[0])

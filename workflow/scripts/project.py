@@ -1,0 +1,8 @@
+from job import job
+
+from fieldfilter.core.storage import open_result, provenance, save
+from fieldfilter.projection.radon import project
+
+with open_result(job.input[0]) as prepared:
+    observed = project(prepared.movie, job.params.angle)
+    save(observed.to_dataset(name="observed").assign_attrs(provenance(observed)), job.output[0])
