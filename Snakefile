@@ -1,4 +1,4 @@
-"""Regenerate every result. config/README.md describes the settings."""
+# Regenerate every result. config/README.md describes the settings.
 
 
 configfile: f"{workflow.basedir}/config/config.yaml"

@@ -20,13 +20,15 @@ class BlockedEnsembles:
         dtype: type,
         block_bytes: int,
     ) -> None:
-        self.problem, self.options, self.dtype = problem, options, dtype
-        self.particles = particles.astype(dtype, order="C")
+        self.problem, self.options, self.dtype = problem, options, np.dtype(dtype)
+        self.particles: np.ndarray = particles.astype(dtype, order="C")
         self.log_weights = np.full(particles.shape[:2], -np.log(particles.shape[1]))
         self.spare = np.empty_like(self.particles), np.empty_like(self.log_weights)
         self.block = max(1, block_bytes // self.particles[0].nbytes)
         coupling = problem.field.step_ratio * problem.field.coupling.T
-        self.coupling = np.where(np.abs(coupling) < 1e-9, 0, coupling).astype(dtype, order="C")
+        self.coupling: np.ndarray = np.where(np.abs(coupling) < 1e-9, 0, coupling).astype(
+            dtype, order="C"
+        )
 
     def _moments(self, weights: np.ndarray, x: np.ndarray, work: np.ndarray) -> list[np.ndarray]:
         weights = np.where(weights < 1e-9, 0, weights).astype(self.dtype)[:, None]

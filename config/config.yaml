@@ -13,10 +13,7 @@ synthetic:
     process_noise: 0.1
 
 recording:
-  simulation: { duration: 20 } # s; used until a recording is named
-  nested:
-    parameter_particles: 64
-    state_particles: 64
+  simulation: { duration: 20, particles: 48 } # used until a recording is named
 
 sensitivity:
   samples: 256

@@ -6,8 +6,7 @@ synthetic:
   nested: { parameter_particles: 500, state_particles: 500 }
 
 recording:
-  simulation: { duration: 900 }
-  nested: { parameter_particles: 250, state_particles: 250 }
+  simulation: { duration: 900, particles: 250 }
 
 sensitivity:
   samples: 512

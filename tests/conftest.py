@@ -1,7 +1,9 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray as xr
 from hypothesis import settings
 
 import fieldfilter as ff
@@ -22,3 +24,13 @@ def public_data():
 @pytest.fixture(scope="session")
 def twin():
     return ff.simulate_chirp(duration=8, chirp_rate=0, truth_nodes=150)
+
+
+@pytest.fixture(scope="session")
+def as_movie():
+    def label(values, pixel_size=0.3):
+        steps = {"time": 0.04, "y": pixel_size, "x": pixel_size}
+        sizes = zip(steps.items(), values.shape, strict=True)
+        return xr.DataArray(values, {axis: np.arange(size) * step for (axis, step), size in sizes})
+
+    return label

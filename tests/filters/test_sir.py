@@ -41,7 +41,10 @@ def linear_problem(seed):
 
 def compiled_sir(wave, problem, options, rng):
     particles = problem.field.sample_prior((1, options.state_particles), rng)
-    layer, theta = CompiledEnsembles(problem, options, particles), np.array([wave[:3]], float)
+    layer, theta = (
+        CompiledEnsembles(problem, options, particles),
+        np.array([[wave.A, wave.nu, wave.f]], float),
+    )
     for frame in range(problem.time.size):
         yield Moments(*(value[0] for value in layer.advance(frame, np.arange(1), theta, rng)))
 

@@ -8,8 +8,8 @@ HOME = Path(workflow.basedir)
 if (HOME / "src").is_dir():
     # A checkout runs its own package, also inside the conda environment.
     sys.path.insert(0, str(HOME / "src"))
-    os.environ["PYTHONPATH"] = os.pathsep.join(
-        filter(None, [str(HOME / "src"), os.environ.get("PYTHONPATH")])
+    os.environ.update(
+        PYTHONPATH=os.pathsep.join(filter(None, [str(HOME / "src"), os.getenv("PYTHONPATH")]))
     )
 
 from fieldfilter.core.errors import InputError

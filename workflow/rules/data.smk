@@ -1,4 +1,4 @@
-"""Recording -> prepared movie -> observations."""
+# Recording -> prepared movie -> observations.
 
 
 rule simulate_chirp:

@@ -1,4 +1,4 @@
-"""Summaries -> figures. Each entry of FIGURES becomes a rule `plot_<name>`."""
+# Summaries -> figures. Each entry of FIGURES becomes a rule `plot_<name>`.
 
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ for method in SETTINGS.methods:
 
 for plot in FIGURES:
     stem = f"{OUT}/{plot.folder}/figures/{plot.file}"
-    PRODUCTS[plot.folder.split("/")[0]] += [f"{stem}.png", f"{stem}.pdf"]
+    PRODUCTS[Path(plot.folder).parts[0]] += [f"{stem}.png", f"{stem}.pdf"]
 
     rule:
         name:
@@ -58,6 +58,6 @@ for plot in FIGURES:
         params:
             draw=plot.draw,
             settings=plot.settings,
-            code=code("plot", "fieldfilter.figures." + plot.draw.split(".")[0]),
+            code=code("plot", f"fieldfilter.figures.{plot.draw.partition('.')[0]}"),
         script:
             "../scripts/plot.py"

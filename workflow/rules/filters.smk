@@ -1,4 +1,4 @@
-"""Observations -> one file for each method and seed."""
+# Observations -> one file for each method and seed.
 
 
 rule compile:

@@ -1,4 +1,4 @@
-"""Runs -> summaries -> tables."""
+# Runs -> summaries -> tables.
 
 
 rule summarise:
@@ -36,4 +36,4 @@ rule tabulate:
 
 
 for group in GROUPS:
-    PRODUCTS[group.split("/")[0]] += expand(rules.tabulate.output, group=group)
+    PRODUCTS[Path(group).parts[0]] += expand(rules.tabulate.output, group=group)

@@ -54,7 +54,8 @@ def on_demand(read: ReadFrames, shape: tuple[int, ...], source_dtype: np.dtype) 
     frames = _Frames(read, shape, np.result_type(source_dtype, np.float32))
     if math.prod(shape) * frames.dtype.itemsize <= _SMALL_BYTES:
         return frames.select((slice(None),) * len(shape))
-    return indexing.CopyOnWriteArray(indexing.LazilyIndexedArray(frames))
+    lazy: Any = indexing.LazilyIndexedArray(frames)
+    return indexing.CopyOnWriteArray(lazy)
 
 
 def save_movie(movie: xr.DataArray, path: str | Path) -> None:

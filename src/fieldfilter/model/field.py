@@ -1,7 +1,6 @@
 """The discrete Amari field: tau dU/dt = -U + W S(U) + I(t), stepped by Euler's method."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 from typing import Annotated
 
@@ -9,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from fieldfilter.core.settings import NonNegative, Positive, Settings
+from fieldfilter.model.forcing import Forcing
 
 
 class Model(Settings):
@@ -79,9 +79,7 @@ class NeuralField:
         """The logistic function, in a form that cannot overflow."""
         return 0.5 + 0.5 * np.tanh(0.5 * self.model.slope * (u - self.model.threshold))
 
-    def advance(
-        self, u: np.ndarray, time: float, forcing: Callable[[np.ndarray, float], np.ndarray]
-    ) -> np.ndarray:
+    def advance(self, u: np.ndarray, time: float, forcing: Forcing) -> np.ndarray:
         """Psi: the states `u` (..., node) one frame after `time`, under `forcing(r, t)`."""
         for substep in range(self.substeps):
             drive = forcing(self.r, time + substep * self.step)

@@ -1,11 +1,16 @@
 """The travelling wave that drives the field."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
 
-class Wave(NamedTuple):
+Forcing = Callable[[np.ndarray, float], np.ndarray]  # (r, t) -> input in mV
+
+
+@dataclass(frozen=True)
+class Wave:
     """A cos 2 pi (nu r - (f + chirp_rate t) t). Its real frequency is f + 2 chirp_rate t."""
 
     A: float

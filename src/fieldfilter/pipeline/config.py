@@ -63,6 +63,15 @@ class Recording(Filters, Preparation, Source):
         return self.path is None
 
     @model_validator(mode="after")
+    def _size_the_simulation(self) -> Self:
+        """A quick default run must not shrink the ensembles that a user's recording gets."""
+        if self.is_simulated:
+            unset = {"parameter_particles", "state_particles"} - self.nested.model_fields_set
+            sizes = dict.fromkeys(unset, self.simulation.particles)
+            object.__setattr__(self, "nested", self.nested.model_copy(update=sizes))
+        return self
+
+    @model_validator(mode="after")
     def _describes_a_file(self) -> Self:
         given = [key for key in Source.model_fields if getattr(self, key) is not None]
         if self.is_simulated and given:

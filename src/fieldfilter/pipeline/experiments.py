@@ -76,7 +76,9 @@ def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
         varied, point = sweeps.vary(config, sweep, given)
         folder = f"sweeps/{name}/{sweeps.folder_name(point)}"
         seeds = sweep.seeds or config.seeds
-        own = Experiment(folder, f"sweeps/{name}", sweep.base, varied, point, methods, seeds, folder)
+        own = Experiment(
+            folder, f"sweeps/{name}", sweep.base, varied, point, methods, seeds, folder
+        )
         if sweep.base == "synthetic":
             shared = own.chirp_settings == bases[0].chirp_settings
             yield replace(own, observed_in=bases[0].folder) if shared else own

@@ -15,7 +15,7 @@ from fieldfilter.pipeline.config import Config, Sweep
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested settings under dotted keys."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in settings.items():
         nested = isinstance(value, Mapping) and value
         flat |= flatten(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
@@ -44,7 +44,8 @@ def _targets(config: Config, base: str) -> dict[str, list[str]]:
 
 def vary(config: Config, sweep: Sweep, point: Mapping[str, Any]) -> tuple[Config, dict[str, Any]]:
     """The config at a point, and the point with its values as the config reads them."""
-    targets, plain = _targets(config, sweep.base), config.plain() | {"sweeps": {}}
+    targets, plain = _targets(config, sweep.base), config.plain()
+    del plain["sweeps"]
 
     def parent(root: dict[str, Any], path: str) -> tuple[dict[str, Any], str]:
         *groups, key = path.split(".")

@@ -1,6 +1,5 @@
 """Twin experiments: a finely resolved field, observed on a coarse grid through noise."""
 
-from collections.abc import Callable
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -10,7 +9,7 @@ from pydantic import Field, model_validator
 from fieldfilter.core.settings import NonNegative, Positive, Settings
 from fieldfilter.core.storage import PARAMETERS, POSITION, TIME, about, attributes
 from fieldfilter.model.field import Model, NeuralField
-from fieldfilter.model.forcing import Wave
+from fieldfilter.model.forcing import Forcing, Wave
 
 
 class Chirp(Settings):
@@ -52,9 +51,7 @@ class Chirp(Settings):
         return self
 
 
-def simulate_twin(
-    chirp: Chirp, model: Model, forcing: Callable[[np.ndarray, float], np.ndarray]
-) -> xr.Dataset:
+def simulate_twin(chirp: Chirp, model: Model, forcing: Forcing) -> xr.Dataset:
     """`observed` and `true_state` under any `forcing(r, t)`, on the grids that `chirp` sets."""
     fine_r = np.linspace(0, chirp.length, chirp.truth_nodes)
     ratio = min(model.max_step_ratio, chirp.truth_time_step / model.tau)

@@ -42,6 +42,8 @@ class Simulation(Settings):
     """Length of the simulated recording, s."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Its random seed."""
+    particles: Annotated[int, Field(ge=1)] = 250
+    """N and M for the simulated recording, where `recording.nested` does not give them."""
 
     @property
     def shape(self) -> tuple[int, int, int]:

@@ -40,9 +40,9 @@ class Posterior(NamedTuple):
     wave_sd: np.ndarray
     forecast: np.ndarray
     forecast_sd: np.ndarray
-    log_evidence: np.ndarray | float
-    effective_size: np.ndarray | float
-    resampled: np.ndarray | bool
+    log_evidence: float
+    effective_size: float
+    resampled: bool
 
 
 def initialise(problem: Problem, options: Options, rng: np.random.Generator) -> tuple[Outer, Inner]:
@@ -104,8 +104,15 @@ def nested_step(
     state, state_variance = _mixture(weights, moments.mean, moments.variance)
     wave, wave_variance = mean_and_variance(weights, theta)
     posterior = Posterior(
-        *(state, np.sqrt(state_variance), wave, np.sqrt(wave_variance)),
-        *(problem.gain * prior, np.sqrt(spread), log_evidence, size, resample),
+        state=state,
+        state_sd=np.sqrt(state_variance),
+        wave=wave,
+        wave_sd=np.sqrt(wave_variance),
+        forecast=problem.gain * prior,
+        forecast_sd=np.sqrt(spread),
+        log_evidence=log_evidence,
+        effective_size=size,
+        resampled=resample,
     )
 
     if resample:

@@ -26,7 +26,7 @@ class Ensembles(NamedTuple):
     """N weighted ensembles. Particle m of ensemble n is `survivors[n, ancestors[n, m]]`."""
 
     survivors: np.ndarray
-    count: np.ndarray  # how many rows of `survivors` are in use
+    counts: np.ndarray  # how many rows of `survivors` are in use
     mass: np.ndarray  # the total weight of each survivor's copies
     ancestors: np.ndarray
     log_weights: np.ndarray  # padded with -inf
@@ -79,7 +79,7 @@ def _advance_some(
     centres, particles, tile, misfits, drive, noise, weights, uniforms, rows, words = scratch
     for n in range(first, step.parents.size, stride):
         parent = step.parents[n]
-        source, count = old.survivors[parent], old.count[parent]
+        source, count = old.survivors[parent], old.counts[parent]
         for substep in range(dynamics.substeps):
             stages.wave_input(dynamics, step.theta[n], step.time + substep * dynamics.step, drive)
             stages.euler_step(dynamics, drive, source, count, tile, centres)
@@ -112,7 +112,7 @@ def _advance_some(
             for m in range(size):
                 rows[m], new.ancestors[n, m], new.mass[n, m] = m, m, weights[m]
         log_weights[size:] = -np.inf
-        new.count[n], survivors = count, new.survivors[n]
+        new.counts[n], survivors = count, new.survivors[n]
         for survivor in range(count):
             for offset in range(0, width, LANES):
                 row = load(particles, rows[survivor] * width + offset)

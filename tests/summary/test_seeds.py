@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+import xarray as xr
+
+from fieldfilter.filters.problem import estimates, forecasts
+from fieldfilter.summary.scores import score
+from fieldfilter.summary.seeds import summarise
+from fieldfilter.summary.settings import Scoring
+from fieldfilter.summary.tables import error_rows
+
+TIME, R = np.arange(200) * 0.05, np.arange(4.0)
+ONES = np.ones((200, 4))
+WAVE = np.sin(2 * np.pi * TIME)[:, None] * ONES
+DATA = xr.Dataset({"observed": (("time", "r"), WAVE)}, {"time": TIME, "r": R})
+
+
+def fake_run(seed, A=1.0, sd=0.1, evidence=-1.0, effective_size=50, state=WAVE):
+    run = estimates(state, ONES, A * ONES[:, :3], sd * ONES[:, :3])
+    run.update(forecasts(WAVE + 3, ONES, 4 * evidence * ONES[:, 0]))
+    run["gain"] = "r", np.full(4, 0.5)
+    run["effective_size"], run["resampled"] = run.A * 0 + effective_size, run.A * 0 + 1
+    run.attrs = {"seed": seed, "method": "nested", "parameter_particles": 100}
+    return run.assign_coords(DATA.coords)
+
+
+def test_total_variance_is_within_plus_between():
+    summary = summarise(DATA, [fake_run(0, A=1, sd=3), fake_run(1, A=5, sd=1)], Scoring())
+    np.testing.assert_allclose(summary.A, 3)
+    np.testing.assert_allclose(summary.A_sd**2, (9 + 1) / 2 + 4)
+
+
+def test_each_rmse_has_its_closed_form():
+    scores = score(fake_run(0, state=2 * WAVE), DATA)
+    assert scores["rmse"] == pytest.approx(0.5**0.5)
+    assert scores["rmse_through_gain"] == pytest.approx(0)
+    assert scores["rmse_forecast"] == pytest.approx(3)
+
+
+def test_peak_deviation_averages_over_nodes():
+    state = WAVE.copy()
+    state[:, 0] = 9 + np.sin(2 * np.pi * 3 * TIME)
+    assert score(fake_run(0, state=state), DATA)["peak_deviation"] == pytest.approx((3 - 1) / 4)
+
+
+def test_doubtful_seeds_are_flagged_and_kept():
+    runs = [fake_run(0), fake_run(1, A=4, evidence=-1.5), fake_run(2, effective_size=1.2)]
+    summary = summarise(DATA, runs, Scoring())
+    assert list(summary.wrong_mode) == [False, True, False]
+    assert list(summary.collapsed) == [False, False, True]
+    (row,) = error_rows(summary)
+    assert (row["seeds"], row["median_A"]) == (3, 2)
+    assert "Seeds 1 fit far worse" in row["warnings"]
