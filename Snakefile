@@ -11,13 +11,15 @@ include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/filters.smk"
 include: "workflow/rules/summaries.smk"
+include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/figures.smk"
+include: "workflow/rules/publish.smk"
 
 
 rule all:
     default_target: True
     input:
-        products("synthetic", "recording"),
+        products("synthetic", "recording", "sensitivity", "sweeps"),
 
 
 rule synthetic:
@@ -28,3 +30,13 @@ rule synthetic:
 rule recording:
     input:
         products("recording"),
+
+
+rule sensitivity:
+    input:
+        products("sensitivity"),
+
+
+rule sweeps:
+    input:
+        products("sweeps"),

@@ -17,6 +17,8 @@ from fieldfilter.core.sources import fingerprint, module_file
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.config import Config
 from fieldfilter.pipeline.experiments import angle_folder, part, plan
+from fieldfilter.pipeline.sweeps import describe
+from fieldfilter.sensitivity.settings import Study
 from fieldfilter.summary.settings import Comparison, Scoring, Selection
 
 try:
@@ -48,6 +50,39 @@ def code(script, *modules):
 
 def products(*targets):
     return [file for target in targets for file in PRODUCTS[target]]
+
+
+def reported(file, folder, caption, name):
+    """Mark a file for the report, in the section of its results folder."""
+    top, *rest = Path(folder).parts
+    real = not SETTINGS.recording.is_simulated and any(
+        experiment.base == "recording"
+        for experiment in EXPERIMENTS.values()
+        if folder in (experiment.folder, experiment.group)
+    )
+    return report(
+        file,
+        caption=str(HOME / f"workflow/report/{caption}.rst"),
+        category=" ".join([top.capitalize(), *rest[:1]]) + ("" if real else " (simulated)"),
+        subcategory="Figures" if file.endswith(".png") else "Tables",
+        labels={"name": " ".join([name, *rest[1:]]).replace("_", " ")},
+    )
+
+
+def table_files(folder, *names):
+    """Each table as CSV, and as a page for the report. They join the folder's target."""
+    files = {}
+    for name in names:
+        stem = f"{OUT}/{folder}/tables/{name}"
+        files |= {name: f"{stem}.csv", f"{name}_page": reported(f"{stem}.html", folder, name, name)}
+    PRODUCTS[Path(folder).parts[0]] += map(str, files.values())
+    return files
+
+
+def rule_name(*words):
+    """A free name, also where two folders differ only in punctuation."""
+    name = re.sub(r"\W", "_", "_".join(words))
+    return rule_name(name, "again") if workflow.is_rule(name) else name
 
 
 def experiment_of(wildcards):
@@ -82,6 +117,5 @@ def recording_files(wildcards):
 
 wildcard_constraints:
     experiment=one_of(EXPERIMENTS),
-    group=one_of(GROUPS),
     method=one_of(METHODS),
     seed=r"\d+",

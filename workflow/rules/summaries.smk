@@ -18,22 +18,56 @@ rule summarise:
         "../scripts/summarise.py"
 
 
-rule tabulate:
+for group, members in GROUPS.items():
+    staged = group == "recording"
+
+    rule:
+        name:
+            rule_name("tabulate", group)
+        input:
+            summaries=summary_files(*members),
+            stages=rules.stages.output if staged else [],
+        output:
+            **table_files(group, "errors", "seeds", *["by_stage"] * staged),
+        log:
+            f"{LOGS}/{group}/tables.log",
+        conda:
+            ENVIRONMENT
+        params:
+            points=[member.point for member in members for _ in member.methods],
+            code=code("tables"),
+        script:
+            "../scripts/tables.py"
+
+
+rule explore:
     input:
-        lambda wildcards: summary_files(*GROUPS[wildcards.group]),
+        movie=f"{OUT}/recording/prepared.nc",
+        stages=rules.stages.output[0],
     output:
-        errors=f"{OUT}/{{group}}/tables/errors.csv",
-        seeds=f"{OUT}/{{group}}/tables/seeds.csv",
+        f"{OUT}/recording/exploration.nc",
     log:
-        f"{LOGS}/{{group}}/tables.log",
+        f"{LOGS}/recording/exploration.log",
     conda:
         ENVIRONMENT
     params:
-        points=lambda wildcards: [e.point for e in GROUPS[wildcards.group] for _ in e.methods],
-        code=code("tables"),
+        selection=part(SETTINGS.analysis, Selection),
+        code=code("explore"),
     script:
-        "../scripts/tables.py"
+        "../scripts/explore.py"
 
 
-for group in GROUPS:
-    PRODUCTS[Path(group).parts[0]] += expand(rules.tabulate.output, group=group)
+rule compare:
+    input:
+        summary_files(SHOWN),
+    output:
+        f"{OUT}/recording/comparison.nc",
+    log:
+        f"{LOGS}/recording/comparison.log",
+    conda:
+        ENVIRONMENT
+    params:
+        settings=part(SETTINGS.analysis, Comparison),
+        code=code("compare"),
+    script:
+        "../scripts/compare.py"

@@ -1,17 +1,16 @@
 from importlib import import_module
 from typing import Any
 
-import pandas as pd
 from job import job
 
-from fieldfilter.core.storage import load
+from fieldfilter.core.storage import load, read_table
 from fieldfilter.figures.style import save_figure
 
 
 def read(files: str | list[str]) -> Any:
     if not isinstance(files, str):
         return [read(file) for file in files]
-    return pd.read_csv(files) if files.endswith(".csv") else load(files)
+    return read_table(files) if files.endswith(".csv") else load(files)
 
 
 module, function = job.params.draw.split(".")

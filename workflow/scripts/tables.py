@@ -1,13 +1,17 @@
-import pandas as pd
+from functools import partial
+
 from job import job
 
-from fieldfilter.core.storage import open_result, save_table
-from fieldfilter.summary.tables import TABLES, identity
+from fieldfilter.core.storage import open_result, read_table, save_table
+from fieldfilter.summary.tables import TABLES, as_table, identity, stage_rows
 
-rows: dict[str, list[dict]] = {name: [] for name in TABLES}
-for path, point in zip(job.input, job.params.points, strict=True):
+tables = dict(TABLES)
+if job.input.stages:
+    tables["by_stage"] = partial(stage_rows, stages=read_table(job.input.stages[0]))
+rows: dict[str, list[dict]] = {name: [] for name in tables}
+for path, point in zip(job.input.summaries, job.params.points, strict=True):
     with open_result(path) as summary:
-        for name, tabulate in TABLES.items():
+        for name, tabulate in tables.items():
             rows[name] += [identity(summary, point) | row for row in tabulate(summary)]
-for name, path in job.output.items():
-    save_table(pd.DataFrame(rows[name]), path)
+for name in tables:
+    save_table(as_table(rows[name]), job.output[name], job.output[f"{name}_page"])

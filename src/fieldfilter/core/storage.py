@@ -16,6 +16,11 @@ from fieldfilter.core.errors import InputError
 FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
 _PROVENANCE = ("simulated", "source", "preparation", "angle")
+_TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
+table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }
+td, th { border-bottom: 1px solid #ccc; padding: 4px 8px; text-align: left }
+</style>
+"""
 
 
 def about(long_name: str, units: str = "1") -> dict[str, str]:
@@ -63,9 +68,18 @@ def save(data: xr.Dataset, path: str | Path) -> None:
         data.assign_attrs(attributes({})).to_netcdf(scratch, engine="netcdf4")
 
 
-def save_table(table: pd.DataFrame, path: str | Path) -> None:
+def save_table(table: pd.DataFrame, path: str | Path, page: str | Path | None = None) -> None:
+    """Write CSV and, for the report, the same table as an HTML `page`."""
     with atomic(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.6g")
+    if page:
+        html = table.to_html(index=False, float_format="{:.3g}".format, na_rep="", border=0)
+        with atomic(page) as scratch:
+            scratch.write_text(_TABLE_HEAD + html, encoding="utf-8")
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    return pd.read_csv(path, keep_default_na=False, na_values=[""], dtype={"stage": str})
 
 
 def open_result(path: str | Path) -> xr.Dataset:

@@ -40,10 +40,14 @@ def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
 
 
 def _row_title(summary: xr.Dataset) -> str:
-    angle = f", {summary.attrs['angle']:g}°" if "angle" in summary.attrs else ""
     seeds = f", {summary.seed.size} seeds" if summary.seed.size > 1 else ""
     collapsed = int(summary.collapsed.sum()) if "collapsed" in summary else 0
-    return summary.attrs["method"] + angle + seeds + (f", {collapsed} collapsed" * bool(collapsed))
+    return (
+        summary.attrs["method"]
+        + style.angle_of(summary)
+        + seeds
+        + (f", {collapsed} collapsed" * bool(collapsed))
+    )
 
 
 def tracks(

@@ -7,12 +7,12 @@ from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
 from fieldfilter.figures.style import COLOURS, ESTIMATE, GREY, POSITION_LABEL, TIME_LABEL, TRUTH
+from fieldfilter.summary.settings import nearest_node
 
 
 def fields_and_trace(summaries: Sequence[xr.Dataset], position: float | None) -> Figure:
     first = summaries[0]
-    angle = f" at {first.attrs['angle']:g}°" if "angle" in first.attrs else ""
-    title = f"Observations and estimated state{angle}"
+    title = f"Observations and estimated state{style.angle_of(first)}"
     figure, grid = style.canvas(len(summaries) + 2, 1, title, first, 1.5, sharex=True)
     *maps, trace = grid[:, 0]
     fields = {"observations": first.observed}
@@ -23,7 +23,7 @@ def fields_and_trace(summaries: Sequence[xr.Dataset], position: float | None) ->
         axes.set(title=name, ylabel=POSITION_LABEL)
     figure.colorbar(image, ax=maps, label="activity (mV)", aspect=40, pad=0.01)
 
-    node = first.r.size // 2 if position is None else int(abs(first.r - position).argmin("r"))  # type: ignore[arg-type]
+    node = nearest_node(first.r, position)
     for (name, field), colour in zip(fields.items(), [GREY, *COLOURS], strict=False):
         trace.plot(first.time, field.isel(r=node), color=colour, lw=0.6, label=name)
     if "true_state" in first:

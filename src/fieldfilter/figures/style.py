@@ -47,6 +47,10 @@ def canvas(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def angle_of(data: xr.Dataset) -> str:
+    return f", {data.attrs['angle']:g}°" if "angle" in data.attrs else ""
+
+
 def legend(figure: Figure) -> None:
     """One legend below all panels, with each label once."""
     entries = {
@@ -54,7 +58,7 @@ def legend(figure: Figure) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    columns = len(entries) if len(entries) <= 5 else 4
+    columns = min(len(entries), max(1, 120 // (8 + max(map(len, entries)))))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 

@@ -69,6 +69,10 @@ def show(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
+def describe(point: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {show(value)}" for key, value in point.items()) or "base"
+
+
 def folder_name(point: Mapping[str, Any]) -> str:
     """Depends on the point alone, so that adding another point moves no results."""
     label = ",".join(f"{key}={show(value)}" for key, value in sorted(point.items())) or "base"

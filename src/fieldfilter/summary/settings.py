@@ -2,8 +2,11 @@
 
 from typing import Annotated
 
+import numpy as np
+import xarray as xr
 from pydantic import Field
 
+from fieldfilter.core.errors import InputError
 from fieldfilter.core.settings import Positive, Settings
 
 Index = Annotated[int, Field(ge=0)]
@@ -43,6 +46,17 @@ class Comparison(Settings):
     """Window of the envelope's moving RMS, s; at most a fifth of the recording is used."""
     blocks: Annotated[int, Field(ge=2)] = 9
     """Equal blocks for the densities of A and f. The first is dropped."""
+
+
+def nearest_node(r: xr.DataArray, position: float | None) -> int:
+    if position is None:
+        return r.size // 2
+    if not r[0] <= position <= r[-1]:
+        raise InputError(
+            f"analysis.position is {position:g} mm, but the nodes run from {r[0]:g} to "
+            f"{r[-1]:g} mm. Change it, or set it to null."
+        )
+    return int(np.abs(r.values - position).argmin())
 
 
 class Analysis(Comparison, Selection, Scoring):

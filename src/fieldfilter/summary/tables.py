@@ -1,11 +1,14 @@
 """Tables over experiments and methods, from their summaries."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from itertools import takewhile
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fieldfilter.core.storage import PARAMETERS
 from fieldfilter.summary.scores import SCORES
 from fieldfilter.summary.seeds import FLAGS
 
@@ -14,6 +17,13 @@ def identity(summary: xr.Dataset, point: Mapping[str, Any]) -> dict[str, Any]:
     """The leading columns of every table."""
     data = "simulated" if summary.attrs.get("simulated") else "recorded"
     return {"data": data, **point, "method": summary.attrs["method"]}
+
+
+def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
+    """Rows may differ in their columns; a sweep's settings come first, and words last."""
+    table = pd.DataFrame(rows)
+    leading = dict.fromkeys(key for row in rows for key in takewhile("method".__ne__, row))
+    return table[sorted(table, key=lambda name: (name not in leading, name == "warnings"))]
 
 
 def seed_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
@@ -30,4 +40,30 @@ def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     return [row | {"warnings": summary.attrs["warnings"]}]
 
 
-TABLES = {"errors": error_rows, "seeds": seed_rows}
+def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]]:
+    """Each seed's median over a stage, then the mean and the deviation of those over seeds."""
+    time = summary.time.values
+    during = {"all": np.arange(time.size) >= min(summary.attrs["burn_in_frames"], time.size // 2)}
+    for stage, bouts in stages.groupby("stage", sort=False):
+        begun, ended = (
+            np.searchsorted(np.sort(bouts[end]), time, "right") for end in ("start", "stop")
+        )
+        during[str(stage)] = during["all"] & (begun > ended)
+    tracks = {name: summary[f"{name}_by_seed"].load() for name in PARAMETERS}
+    tracks["speed"] = tracks["f"] / tracks["nu"]
+    rows = []
+    for stage, frames in during.items():
+        if frames.any():
+            row = {"stage": stage, "seconds": frames.sum() * (time[1] - time[0])}
+            for name, track in tracks.items():
+                medians = pd.Series(track.isel(time=frames).median("time"))
+                row |= {name: medians.mean(), f"{name}_seed_sd": medians.std()}
+            caveats = summary.attrs.get("caveat", ""), summary.attrs["warnings"]
+            rows.append(row | {"warnings": " ".join(caveats).strip()})
+    return rows
+
+
+TABLES: dict[str, Callable[[xr.Dataset], list[dict[str, Any]]]] = {
+    "errors": error_rows,
+    "seeds": seed_rows,
+}

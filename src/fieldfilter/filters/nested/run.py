@@ -34,6 +34,7 @@ def run(problem: Problem, options: Options, seed: int) -> xr.Dataset:
 
     result = estimates(record["state"], record["state_sd"], record["wave"], record["wave_sd"])
     result.update(forecasts(record["forecast"], record["forecast_sd"], record["log_evidence"]))
+    result.attrs["caveat"] = "This filter's f sets the wave's phase, f t: it is no real frequency."
     return result.assign(
         effective_size=("time", record["effective_size"], about("effective parameter particles")),
         resampled=("time", record["resampled"], about("1 where the outer filter resampled")),

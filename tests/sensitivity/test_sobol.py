@@ -1,0 +1,86 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from SALib.sample import sobol
+
+from fieldfilter import InputError
+from fieldfilter.model.field import Model, NeuralField
+from fieldfilter.model.forcing import Wave
+from fieldfilter.sensitivity.reduced import find_basis, simulate
+from fieldfilter.sensitivity.sobol import QUANTITIES, indices, quantities
+
+# Tables 3 and 4 of the paper. Rows A, nu, f; columns ST and S1 of eta1, k90, R1 and T1.
+PAPER = {
+    "wide": [
+        [0.784, 0.405, 0.805, 0.1, 0.368, 0.076, 0.748, 0.355],
+        [0.161, 0.063, 0.303, 0.063, 0.903, 0.493, 0.298, 0.082],
+        [0.443, 0.065, 0.823, 0.061, 0.282, 0.028, 0.479, 0.127],
+    ],
+    "narrow": [
+        [0.182, 0.066, 0.309, 0.018, 0.344, 0.018, 0.358, 0.060],
+        [0.044, 0.0145, 0.162, 0.027, 0.574, 0.036, 0.712, 0.365],
+        [0.936, 0.824, 1.038, 0.595, 0.997, 0.239, 0.628, 0.260],
+    ],
+}
+
+
+@pytest.mark.parametrize(
+    ("nodes", "refresh", "millivolts"), [(501, 3, 0.02), (501, 1, 1e-3), (100, 1, 1e-3)]
+)
+def test_the_reduced_basis_follows_the_full_model(nodes, refresh, millivolts):
+    r = np.linspace(0, 10, nodes)
+    field, first = NeuralField(Model(tau=1), r, 0.005), np.sin(np.pi * r)
+    basis = find_basis(field, first, (0, 1))
+    assert basis.modes.shape[1] < 60
+    waves = np.random.default_rng(nodes).uniform(0, (10, 1, 1), (3, 3))
+    for wave, history in zip(
+        waves, simulate(field, basis, first, waves, 120, 10, refresh), strict=True
+    ):
+        full = [first]
+        for step in range(1199):
+            full.append(field.advance(full[-1], step * 0.005, Wave(*wave)))
+        np.testing.assert_allclose(history @ basis.modes.T, full[::10], atol=millivolts)
+
+        space, sizes, time = np.linalg.svd(np.transpose(full), full_matrices=False)
+        shares = sizes**2 / (sizes**2).sum()
+        expected = [
+            shares[0],
+            (shares.cumsum() <= 0.9).sum() + 1,
+            (np.gradient(space[:, 0], r) ** 2).sum(),
+            6 / (1 + np.abs(np.fft.rfft(time[0]))[1:].argmax()),
+        ]
+        np.testing.assert_allclose(quantities(history, basis.modes, r[1], 0.05), expected, 0.02)
+
+
+@pytest.fixture
+def additive():
+    problem = {"num_vars": 3, "names": ["A", "nu", "f"], "bounds": [[0, 1]] * 3}
+    values = sobol.sample(problem, 256, calc_second_order=False, seed=1) @ [1, 2, 0]
+    return xr.Dataset({name: ("run", values.copy()) for name in QUANTITIES}, attrs={"seed": 0})
+
+
+def test_indices_match_the_closed_form_and_repeat(additive):
+    table = indices(additive)
+    np.testing.assert_allclose(table[["S1", "ST"]][:3].T, [[0.2, 0.8, 0]] * 2, atol=0.02)
+    pd.testing.assert_frame_equal(table, indices(additive))
+
+
+def test_constant_and_missing_outputs_do_not_become_zeros(additive):
+    additive.k90[:] = 2
+    assert indices(additive).query("quantity == 'k90'").ST.isna().all()
+    additive.R1[5] = np.nan
+    with pytest.raises(InputError, match="R1 is not finite"):
+        indices(additive)
+
+
+def test_published_indices_agree_with_the_papers_tables():
+    table = pd.read_csv(Path(__file__).parents[2] / "results/published/sobol.csv")
+    assert len(table) == 24
+    for row in table.to_dict("records"):
+        theirs = PAPER[row["range"]][["A", "nu", "f"].index(row["parameter"])]
+        for offset, index in enumerate(["ST", "S1"]):
+            expected = theirs[2 * list(QUANTITIES).index(row["quantity"]) + offset]
+            assert abs(row[index] - expected) <= max(0.1, 1.5 * row[f"{index}_conf"]), row
