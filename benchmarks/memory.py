@@ -26,6 +26,7 @@ def filter_run(method: str, frames: int) -> Callable[[], object]:
 CASES: dict[str, Callable[[], Callable[[], object]]] = {
     "nested-4500": partial(filter_run, "nested", 4_500),
     "nested-45000": partial(filter_run, "nested", 45_000),
+    "kalman-45000": partial(filter_run, "kalman", 45_000),
 }
 
 

@@ -3,10 +3,13 @@ name: paper
 
 synthetic:
   duration: 100
+  priors: { A: [0, 10], nu: [0, 1], f: [0, 1] }
   nested: { parameter_particles: 500, state_particles: 500 }
+  kalman: { fit_frames: 1000 }
 
 recording:
-  simulation: { duration: 900, particles: 250 }
+  simulation: { duration: 900 }
+  if_simulated: null
 
 sensitivity:
   samples: 512

@@ -1,4 +1,4 @@
-# Summaries -> figures. Each entry of FIGURES becomes a rule `plot_<name>`.
+# Summaries -> figures. Each Plot becomes a rule named `plot_<folder>_<file>`.
 
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ def synthetic_plots():
     both = {"summaries": summary_files(synthetic)}
     yield Plot("synthetic", "parameters", "parameters.tracks_and_errors", both)
     yield Plot("synthetic", "state", "state.fields_and_trace", both, {"position": None})
+    yield Plot("synthetic", "frequency", "parameters.frequency", both)
     for file in summary_files(synthetic, method="nested"):
         yield Plot("synthetic", "sample_size", "state.sample_size", {"summary": file})
 
@@ -53,10 +54,14 @@ def sweep_plots():
             yield Plot(group, "overlay", "sweep.overlay", everything, words)
             for member, label in zip(members, labels):
                 point = {"summaries": summary_files(member)}
-                yield Plot(member.folder, "parameters", "parameters.tracks", point, {"title": label})
+                yield Plot(
+                    member.folder, "parameters", "parameters.tracks", point, {"title": label}
+                )
 
 
 FIGURES = [*synthetic_plots(), *movie_plots(), *estimate_plots(), *sweep_plots()]
+for base in ("synthetic", "recording"):
+    FIGURES.append(Plot(base, "trust", "trust.trust", {"table": f"{OUT}/{base}/tables/trust.csv"}))
 if RANGES:
     indices = {"indices": rules.sobol_indices.output.sobol}
     FIGURES.append(Plot("sensitivity", "sobol", "sensitivity.sobol", indices))

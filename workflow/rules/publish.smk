@@ -4,9 +4,9 @@ PUBLISHED = {
     "sobol.csv": "sensitivity/tables/sobol.csv",
     "sobol.png": "sensitivity/figures/sobol.png",
 }
-for name in ("parameters", "state", "sample_size"):
+for name in ("parameters", "state", "sample_size", "frequency", "trust"):
     PUBLISHED[f"synthetic_{name}.png"] = f"synthetic/figures/{name}.png"
-for name in ("errors", "seeds"):
+for name in ("errors", "seeds", "trust"):
     PUBLISHED[f"synthetic_{name}.csv"] = f"synthetic/tables/{name}.csv"
 for name in ("time_step", "nodes", "noise", "wrong_prior"):
     PUBLISHED[f"sweep_{name}.csv"] = f"sweeps/{name}/tables/errors.csv"

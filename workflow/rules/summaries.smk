@@ -28,7 +28,7 @@ for group, members in GROUPS.items():
             summaries=summary_files(*members),
             stages=rules.stages.output if staged else [],
         output:
-            **table_files(group, "errors", "seeds", *["by_stage"] * staged),
+            **table_files(group, "errors", "seeds", "trust", *["by_stage"] * staged),
         log:
             f"{LOGS}/{group}/tables.log",
         conda:

@@ -15,7 +15,7 @@ from fieldfilter.figures.style import ESTIMATE, GREY, LABELS, TIME_LABEL, TRUTH
 def _by_method(grid: np.ndarray, comparison: xr.Dataset) -> Iterator[tuple[np.ndarray, xr.Dataset]]:
     for row, method in zip(grid, comparison.method.values, strict=True):
         row[0].set_title(method, loc="left")
-        yield row, comparison.sel(method=method)
+        yield row, comparison.sel({"method": method})
 
 
 def _where(comparison: xr.Dataset) -> str:

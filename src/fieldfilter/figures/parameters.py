@@ -35,6 +35,8 @@ def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
         time, *band, color=ESTIMATE, alpha=0.25, lw=0, label=r"$\pm 2\sigma$", rasterized=True
     )
     axes.plot(time, mean, color=ESTIMATE, label="mean")
+    if f"{name}_smoothed" in summary:
+        axes.plot(time, summary[f"{name}_smoothed"], color=style.COLOURS[4], label="smoothed")
     draw_truth(axes, summary, name)
     axes.set_ylabel(LABELS[name])
 
@@ -63,6 +65,17 @@ def tracks(
         row[0].set_title(_row_title(summary), loc="left")
     for axes in grid[-1]:
         axes.set_xlabel(TIME_LABEL)
+    style.legend(figure)
+    return figure
+
+
+def frequency(summaries: Sequence[xr.Dataset]) -> Figure:
+    """Each method's f, side by side."""
+    title = "The frequency of a chirp"
+    figure, (row,) = style.canvas(1, len(summaries), title, summaries[0], 2.2, sharey=True)
+    for axes, summary in zip(row, map(after_burn_in, summaries), strict=True):
+        draw_track(axes, summary, "f")
+        axes.set(title=_row_title(summary), xlabel=TIME_LABEL)
     style.legend(figure)
     return figure
 

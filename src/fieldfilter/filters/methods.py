@@ -24,6 +24,7 @@ class Method(NamedTuple):
 
 METHODS = {
     "nested": Method("fieldfilter.filters.nested", stochastic=True, projection_taper=0.5),
+    "kalman": Method("fieldfilter.filters.kalman", stochastic=False, projection_taper=None),
 }
 
 

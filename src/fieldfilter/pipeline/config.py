@@ -1,10 +1,12 @@
 """The whole config, assembled from the settings that each stage defines."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fieldfilter.core.settings import Settings
+from fieldfilter.filters.kalman.settings import Options as KalmanOptions
 from fieldfilter.filters.methods import METHODS, find_method
 from fieldfilter.filters.nested.settings import Options as NestedOptions
 from fieldfilter.filters.problem import Assumptions
@@ -34,6 +36,12 @@ def _method_name(name: str) -> str:
     return name
 
 
+def _merged(below: Any, above: Any) -> Any:
+    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
+        return above
+    return {**below, **{key: _merged(below.get(key), value) for key, value in above.items()}}
+
+
 Name = Annotated[str, AfterValidator(_folder_name)]
 Seeds = Annotated[int, Field(ge=1)]
 Methods = Annotated[
@@ -45,6 +53,7 @@ Methods = Annotated[
 
 class Filters(Assumptions):
     nested: NestedOptions = NestedOptions()
+    kalman: KalmanOptions = KalmanOptions()
 
 
 class Synthetic(Filters, Chirp):
@@ -57,19 +66,20 @@ class Recording(Filters, Preparation, Source):
     )
     """Angles of the projections, degrees."""
     simulation: Simulation = Simulation()
+    if_simulated: dict[str, Any] | None = None
+    """Settings of `recording` that hold only for the simulated one, and only where they are not
+    given otherwise. They keep the default run quick without shrinking a run on your own data."""
 
     @property
     def is_simulated(self) -> bool:
         return self.path is None
 
-    @model_validator(mode="after")
-    def _size_the_simulation(self) -> Self:
-        """A quick default run must not shrink the ensembles that a user's recording gets."""
-        if self.is_simulated:
-            unset = {"parameter_particles", "state_particles"} - self.nested.model_fields_set
-            sizes = dict.fromkeys(unset, self.simulation.particles)
-            object.__setattr__(self, "nested", self.nested.model_copy(update=sizes))
-        return self
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_for_the_simulation(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping) or given.get("path") is not None:
+            return given
+        return _merged(given.get("if_simulated") or {}, given)
 
     @model_validator(mode="after")
     def _describes_a_file(self) -> Self:

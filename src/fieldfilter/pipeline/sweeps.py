@@ -37,6 +37,7 @@ def _targets(config: Config, base: str) -> dict[str, list[str]]:
         method, _, option = key.partition(".")
         if method in METHODS:
             targets.setdefault(option, []).append(f"{base}.{key}")
+    targets = {key: paths for key, paths in targets.items() if not key.startswith("if_simulated")}
     if targets.pop("angles", None):
         targets["angle"] = ["analysis.angle"]
     return targets

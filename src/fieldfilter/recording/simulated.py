@@ -32,8 +32,8 @@ class _Rhythm(NamedTuple):
 
 _RHYTHMS = {
     "slow": _Rhythm(0.5, 0.02, 0.05, 75, (0.35, 0.6, 0.25)),
-    "delta": _Rhythm(2, 0.15, 0.06, 20, (0.08, 0.12, 0.05)),
-    "theta": _Rhythm(6, 0.3, 0.05, 130, (0.04, 0.02, 0.1)),
+    "delta": _Rhythm(2, 0.15, 0.06, 20, (0.1, 0.12, 0.06)),
+    "theta": _Rhythm(6, 0.3, 0.05, 130, (0.08, 0.05, 0.12)),
 }
 
 
@@ -42,8 +42,6 @@ class Simulation(Settings):
     """Length of the simulated recording, s."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Its random seed."""
-    particles: Annotated[int, Field(ge=1)] = 250
-    """N and M for the simulated recording, where `recording.nested` does not give them."""
 
     @property
     def shape(self) -> tuple[int, int, int]:

@@ -60,7 +60,7 @@ def _spectra(name: str, dim: str, traces: np.ndarray, rate: float) -> dict[str, 
     coarse, smooth = signal.welch(centred(traces).T, rate, nperseg=segment)
     marked = np.zeros(power.shape, bool)
     for row, levels in enumerate(np.log10(smooth + 1e-30)):
-        peaks, found = signal.find_peaks(levels, prominence=0.5)
+        peaks, found = signal.find_peaks(levels, prominence=0.7)
         for peak in peaks[np.argsort(-found["prominences"])[:_MARKED_PEAKS]]:
             marked[row, (power[row] * (abs(frequency - coarse[peak]) <= coarse[1])).argmax()] = True
     spectrum = (dim, "frequency")

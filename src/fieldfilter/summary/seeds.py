@@ -9,6 +9,7 @@ import xarray as xr
 from fieldfilter.core.storage import PARAMETERS, about
 from fieldfilter.summary.scores import SCORES, relative_error, score, settled
 from fieldfilter.summary.settings import Scoring
+from fieldfilter.summary.trust import CHECKS, check, doubts
 
 _log = logging.getLogger(__name__)
 FLAGS = {
@@ -57,16 +58,16 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
             error = relative_error(summary[truth.split("_")[1]], data[truth])
             summary[f"error_to_{truth}"] = error.assign_attrs(about("relative error"))
 
-    scores = [score(run, data) for run in runs]
+    scores = [score(run, data) | check(run, data) for run in runs]
     for name in scores[0]:
-        summary[name] = "seed", [row[name] for row in scores], SCORES[name]
+        summary[name] = "seed", [row[name] for row in scores], (SCORES | CHECKS)[name]
     best = float(summary.evidence.max())
     lagging = summary.evidence.values < best - scoring.wrong_mode_gap * max(1, abs(best))
     summary["wrong_mode"] = "seed", lagging, about("the evidence is far below the best seed's")
     if "effective_size" in runs[0]:
         summary.update(_sample_sizes(runs, scoring))
 
-    warnings = [
+    warnings = doubts(summary) + [
         f"Seeds {' '.join(map(str, summary.seed.values[summary[flag]]))} {meaning}."
         for flag, meaning in FLAGS.items()
         if flag in summary and summary[flag].any()

@@ -11,6 +11,7 @@ import xarray as xr
 from fieldfilter.core.storage import PARAMETERS
 from fieldfilter.summary.scores import SCORES
 from fieldfilter.summary.seeds import FLAGS
+from fieldfilter.summary.trust import CHECKS
 
 
 def identity(summary: xr.Dataset, point: Mapping[str, Any]) -> dict[str, Any]:
@@ -40,6 +41,12 @@ def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     return [row | {"warnings": summary.attrs["warnings"]}]
 
 
+def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
+    names = [*CHECKS, "evidence", "error_A", "error_nu", "rmse_f", "rmse_truth"]
+    row = {name: float(summary[name].mean()) for name in names if name in summary}
+    return [row | {"warnings": summary.attrs["warnings"]}]
+
+
 def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]]:
     """Each seed's median over a stage, then the mean and the deviation of those over seeds."""
     time = summary.time.values
@@ -66,4 +73,5 @@ def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]
 TABLES: dict[str, Callable[[xr.Dataset], list[dict[str, Any]]]] = {
     "errors": error_rows,
     "seeds": seed_rows,
+    "trust": trust_rows,
 }

@@ -1,0 +1,165 @@
+"""The filter's two steps, compiled: a Gaussian prediction and the Kalman update.
+
+The model is linear but for the wave's phase, which is linearised at the mean, and the firing rate,
+which is averaged over the state's variance by the probit approximation.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldfilter.core.compilation import compiled, inlined
+from fieldfilter.filters.kalman.system import IMAGINARY, NU, REAL, WAVE_SIZE, Belief, F, System
+
+_TURN = 2 * np.pi
+
+
+class Pass(NamedTuple):
+    """What the filter found over a run of frames. The last four serve the smoother."""
+
+    end: Belief
+    log_evidence: np.ndarray
+    forecast: np.ndarray
+    forecast_variance: np.ndarray
+    means: np.ndarray
+    covariances: np.ndarray
+    prior_means: np.ndarray
+    prior_covariances: np.ndarray
+    cross_covariances: np.ndarray  # of a frame's state with the one before
+
+
+@inlined
+def _move_inputs(system: System, mean: np.ndarray, jacobian: np.ndarray) -> None:
+    """Turn the wave, and let the background fade, over one frame."""
+    dt = system.step * system.substeps
+    cos = system.wave_memory * np.cos(_TURN * mean[F] * dt)
+    sin = system.wave_memory * np.sin(_TURN * mean[F] * dt)
+    a, b = cos * mean[REAL] + sin * mean[IMAGINARY], cos * mean[IMAGINARY] - sin * mean[REAL]
+    mean[REAL], mean[IMAGINARY] = a, b
+    jacobian[REAL, REAL] = jacobian[IMAGINARY, IMAGINARY] = cos
+    jacobian[REAL, IMAGINARY], jacobian[IMAGINARY, REAL] = sin, -sin
+    jacobian[REAL, F], jacobian[IMAGINARY, F] = _TURN * dt * b, -_TURN * dt * a
+    jacobian[NU, NU] = jacobian[F, F] = 1
+    modes, memory = system.background.shape[1], system.background_memory
+    share = (1 - memory**2) / np.sqrt(1 + memory**2)  # gives each weight unit variance
+    for weight in range(WAVE_SIZE, WAVE_SIZE + modes):
+        mean[weight] = memory * mean[weight] + share * mean[weight + modes]
+        mean[weight + modes] *= memory
+        jacobian[weight, weight] = jacobian[weight + modes, weight + modes] = memory
+        jacobian[weight, weight + modes] = share
+
+
+@compiled(fastmath={"contract", "reassoc"})
+def transition(system: System, mean: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """Advance `mean` by a frame in place, and return the Jacobian of that move."""
+    size, nodes, ratio = mean.size, system.r.size, system.step_ratio
+    first = size - nodes
+    jacobian, x = np.zeros((size, size)), mean[first:]
+    points = len(system.refine)
+    rate, rate_slopes, rows = np.empty(points), np.empty((points, nodes)), jacobian[first:]
+    for substep in range(system.substeps):
+        for point in range(points):
+            u, left, right = 0.0, first + point // 2, first + (point + 1) // 2
+            for j in range(nodes):
+                u += system.refine[point, j] * x[j]
+            variance = (covariance[left, left] + covariance[right, right]) / 2
+            spread = np.pi / 8 * system.slope**2 * (variance + system.within_node_variance)
+            slope = system.slope / np.sqrt(1 + spread)
+            rate[point] = 1 / (1 + np.exp(min(slope * (system.threshold - u), 60.0)))
+            slope *= ratio * rate[point] * (1 - rate[point])
+            for j in range(nodes):
+                rate_slopes[point, j] = slope * system.refine[point, j]
+        local = np.dot(system.coupling, rate_slopes)
+        for i in range(nodes):
+            local[i, i] += 1 - ratio
+        chained = np.dot(local, rows) if substep else local
+        for i in range(nodes):
+            row = rows[i, size - chained.shape[1] :]
+            for j in range(row.size):
+                row[j] = chained[i, j]
+
+        elapsed = substep * system.step
+        for i in range(nodes):
+            phase = _TURN * (mean[NU] * system.r[i] - mean[F] * elapsed)
+            cos, sin = np.cos(phase), np.sin(phase)
+            drive = mean[REAL] * cos - mean[IMAGINARY] * sin
+            per_turn = -_TURN * ratio * (mean[REAL] * sin + mean[IMAGINARY] * cos)
+            rows[i, REAL] += ratio * cos
+            rows[i, IMAGINARY] -= ratio * sin
+            rows[i, NU] += per_turn * system.r[i]
+            rows[i, F] -= per_turn * elapsed
+            for mode in range(system.background.shape[1]):
+                drive += system.background[i, mode] * mean[WAVE_SIZE + mode]
+                rows[i, WAVE_SIZE + mode] += ratio * system.background[i, mode]
+            for point in range(points):
+                drive += system.coupling[i, point] * rate[point]
+            x[i] += ratio * (drive - x[i])
+    _move_inputs(system, mean, jacobian)
+    return jacobian
+
+
+@compiled(fastmath={"contract"})
+def _update(system: System, y: np.ndarray, mean: np.ndarray, covariance: np.ndarray) -> float:
+    """Condition on a frame in place, node by node, and return its log evidence."""
+    size, first = mean.size, mean.size - y.size
+    # Row k is the state's covariance with the kth innovation, scaled to unit variance.
+    factors, seen, log_evidence = np.empty((y.size, size)), 0, 0.0
+    for node in range(y.size):
+        if np.isnan(y[node]):
+            continue
+        at, gain, factor = first + node, system.gain[node], factors[seen]
+        for j in range(size):
+            factor[j] = covariance[at, j]
+        for earlier in range(seen):
+            weight, other = factors[earlier, at], factors[earlier]
+            for j in range(size):
+                factor[j] -= weight * other[j]
+        sd = np.sqrt(gain**2 * factor[at] + system.observation_variance)
+        innovation, scale = (y[node] - gain * mean[at]) / sd, gain / sd
+        for j in range(size):
+            factor[j] *= scale
+            mean[j] += factor[j] * innovation
+        log_evidence -= 0.5 * (innovation**2 + np.log(_TURN * sd**2))
+        seen += 1
+    if seen:
+        explained = np.dot(factors[:seen].T, factors[:seen])
+        for i in range(size):
+            for j in range(size):
+                covariance[i, j] -= explained[i, j]
+    return log_evidence
+
+
+@compiled()
+def _filter(system: System, y: np.ndarray, out: Pass) -> None:
+    mean, covariance = out.end
+    size, first = mean.size, mean.size - y.shape[1]
+    for frame in range(len(y)):
+        slot = frame % len(out.means)
+        jacobian, cross = transition(system, mean, covariance), out.cross_covariances[slot]
+        np.dot(jacobian, covariance, cross)
+        moved = np.dot(cross, jacobian.T)
+        for i in range(size):
+            out.prior_means[slot, i] = mean[i]
+            for j in range(size):
+                value = 0.5 * (moved[i, j] + moved[j, i]) + system.process_covariance[i, j]
+                covariance[i, j] = out.prior_covariances[slot, i, j] = value
+        for node in range(y.shape[1]):
+            at, gain = first + node, system.gain[node]
+            out.forecast[frame, node] = gain * mean[at]
+            variance = gain**2 * covariance[at, at] + system.observation_variance
+            out.forecast_variance[frame, node] = variance
+        out.log_evidence[frame] = _update(system, y[frame], mean, covariance)
+        for i in range(size):
+            out.means[slot, i] = mean[i]
+            for j in range(size):
+                out.covariances[slot, i, j] = covariance[i, j]
+
+
+def filter_frames(system: System, belief: Belief, y: np.ndarray, history: bool = False) -> Pass:
+    """Filter `y` from `belief`. Without `history`, only the last frame's moments are kept."""
+    vectors = (len(y) if history else 1, belief.mean.size)
+    matrices = (*vectors, belief.mean.size)
+    shapes = len(y), y.shape, y.shape, vectors, matrices, vectors, matrices, matrices
+    out = Pass(Belief(belief.mean.copy(), belief.covariance.copy()), *map(np.empty, shapes))
+    _filter(system, np.array(y, float, order="C"), out)
+    return out

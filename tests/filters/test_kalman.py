@@ -1,0 +1,104 @@
+"""The whole Kalman method on twins with a known truth, and on a real recording."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import fieldfilter as ff
+from fieldfilter.filters.kalman.settings import Levels
+from fieldfilter.model.field import Model
+from fieldfilter.recording.chirp import Chirp, simulate_twin
+from fieldfilter.summary.trust import check
+
+TIME = np.linspace(0, 14, 2801)
+TWINS = {
+    "jump in f": {"f": np.where(TIME < 5.3, 0.5, 2)},
+    "swelling A": {"A": np.interp(TIME, [5, 11], [1, 2])},
+    "other way": {"f": -0.7},
+    "other nu and f": {"nu": 0.3, "f": 2.5},
+    "f through zero": {"f": 0.3 - 0.04 * TIME},
+    "nu through zero": {"nu": 0.03 - 0.003 * TIME, "f": 1},
+    "10 Hz frames": {"time_step": 0.1},
+    "20 % missing": {"missing": 0.2},
+}
+
+
+def run_twin(seed, A=1, nu=0.1, f=0.5, missing=0, time_step=0.02):
+    wave = {name: value + 0 * TIME for name, value in (("A", A), ("nu", nu), ("f", f))}
+    cycles = np.cumsum(wave["f"]) * TIME[1]
+
+    def forcing(r, t):
+        k = round(t / TIME[1])
+        return wave["A"][k] * np.cos(2 * np.pi * (wave["nu"][k] * (r - 3) - cycles[k]))
+
+    grid = {"length": 6, "nodes": 19, "truth_nodes": 109, "time_step": time_step}
+    twin = simulate_twin(Chirp(duration=14, noise_seed=seed, **grid), Model(), forcing)
+    for name, values in wave.items():
+        twin[name] = "time", np.interp(twin.time, TIME, values)
+    kept = np.random.default_rng(seed).random(twin.observed.shape) >= missing
+    return ff.estimate(twin.observed.where(kept), "kalman", fit_frames=200), twin
+
+
+@pytest.mark.parametrize(("seed", "case"), list(enumerate(TWINS)))
+def test_it_follows_the_wave(seed, case):
+    whole, twin = run_twin(seed, **TWINS[case])
+    run = whole.sel(time=slice(8, None))
+    for kind in "", "_smoothed":
+        assert abs(run[f"A{kind}"] / twin.A - 1).median() < 0.08
+        assert abs(run[f"nu{kind}"] - twin.nu).median() < 0.008
+        assert abs(run[f"f{kind}"] - twin.f).median() < 0.03
+    errors = [
+        ((run[name] - twin.true_state) ** 2).mean() ** 0.5 for name in ("state", "state_smoothed")
+    ]
+    assert errors[1] < errors[0] < 0.25
+    assert whole.restarted.any() == (case == "jump in f")
+    assert whole.observation_noise == pytest.approx(0.5, rel=0.1)
+
+
+def test_no_wave_is_found_where_there_is_none():
+    assert run_twin(0, A=0)[0].A.median() < 0.12
+
+
+@pytest.fixture(scope="module")
+def fitted(twin):
+    return ff.estimate(twin.observed[:400], "kalman", fit_frames=100, background=0, fit_tau=True)
+
+
+def test_stored_levels_repeat_a_run_without_fitting(twin, fitted):
+    assert fitted.background == 0
+    assert "background" not in fitted.fitted.split() and "tau" in fitted.fitted.split()
+    levels = {name: fitted.attrs[name] for name in Levels._fields}
+    again = ff.estimate(twin.observed[:400], "kalman", seed=5, **levels)
+    assert again.fitted == ""
+    xr.testing.assert_equal(again, fitted)
+
+
+def test_forecasts_do_not_see_the_future(twin, fitted):
+    changed = twin.observed[:400].copy()
+    changed[350:] *= -3
+    other = ff.estimate(changed, "kalman", fit_frames=100, background=0, fit_tau=True)
+    xr.testing.assert_equal(other.forecast[:351], fitted.forecast[:351])
+
+
+def test_a_start_without_data_is_explained(twin):
+    with pytest.raises(ff.InputError, match="Trim the start"):
+        ff.estimate(twin.observed.where(twin.time > 5), "kalman")
+
+
+@pytest.fixture(scope="module")
+def ketamine(public_data):
+    movie = ff.load_recording(public_data / "ketamine", frame_rate=25, pixel_size=0.05)
+    return ff.prepare(movie, signal="raw")
+
+
+@pytest.mark.parametrize(("angle", "direction"), [(0, 1), (60, 1), (90, None), (150, -1)])
+def test_slow_waves_under_ketamine(ketamine, angle, direction):
+    """The directions are those of the Hilbert phase, which has next to none at 90 degrees."""
+    observed = ff.project(ketamine, angle)
+    run = ff.estimate(observed, "kalman")
+    np.testing.assert_allclose(run.gain, observed.chord / observed.chord.max())
+    assert 1.2 < abs(run.f).median() < 1.8
+    assert direction in (None, np.sign((run.nu * run.f).median()))
+    assert 0.7 < run.A[-250:].median() / run.A[:250].median() < 1.4
+    checks = check(run, observed.to_dataset())
+    assert checks["rmse_late_forecast"] < 0.85 * checks["rmse_late_persistence"]

@@ -1,0 +1,78 @@
+import re
+from contextlib import contextmanager
+
+import pandas as pd
+import xarray as xr
+
+
+@contextmanager
+def edited(file):
+    original = file.read_bytes()
+    file.write_bytes(original + b"\nEDITED = True\n")
+    try:
+        yield
+    finally:
+        file.write_bytes(original)
+
+
+def runs(files):
+    return {file for file in files if re.search(r"/seed\d+\.nc$", file)}
+
+
+def test_results_are_labelled_and_a_second_call_has_nothing_to_do(finished):
+    results = finished.folder / "results/tiny"
+    for file in results.rglob("*.nc"):
+        with xr.open_dataset(file, decode_timedelta=False) as data:
+            assert data.format_version == 1
+            assert all("units" in values.attrs for values in data.variables.values()), file
+    assert set(pd.read_csv(results / "recording/tables/errors.csv").data) == {"simulated"}
+    stages = pd.read_csv(results / "recording/tables/by_stage.csv")
+    assert set(stages.stage) == {"all", "unclassified", "SWS", "REM"}
+    assert "Nothing to be done" in finished.run()
+
+
+def test_a_new_point_runs_only_itself_and_its_summaries(finished):
+    sweeps = dict.fromkeys(["time_step", "nodes", "noise", "wrong_prior", "taper"])
+    grid = {"process_noise": [0.1, 0.2]}
+    sweeps["mine"] = {"base": "synthetic", "methods": ["nested"], "grid": grid}
+    pending = finished.pending(sweeps=sweeps)
+    assert runs(pending) == {"sweeps/mine/process_noise=0.1/nested/seed0.nc"}
+    assert "sweeps/mine/tables/errors.csv" in pending
+    assert all(file.startswith("sweeps/mine/") and "=0.2" not in file for file in pending)
+
+
+def test_a_new_seed_runs_only_itself_and_its_summaries(finished):
+    pending = finished.pending(seeds=2)
+    folders = "synthetic", "recording/angle60", "sweeps/mine/process_noise=0.2"
+    assert runs(pending) == {f"{folder}/nested/seed1.nc" for folder in folders}
+    assert "synthetic/nested/summary.nc" in pending
+    assert not any("observed" in file or "sobol" in file for file in pending)
+
+
+def test_editing_a_plot_redraws_it_and_no_more(finished):
+    with edited(finished.folder / "src/fieldfilter/figures/sensitivity.py"):
+        assert finished.pending() == {f"sensitivity/figures/sobol.{end}" for end in ("png", "pdf")}
+
+
+def test_editing_a_filter_reruns_all_of_its_runs(finished):
+    results = finished.folder / "results/tiny"
+    nested = {str(file.relative_to(results)) for file in results.rglob("nested/seed*.nc")}
+    with edited(finished.folder / "src/fieldfilter/filters/nested/streams.py"):
+        assert runs(finished.pending()) == nested
+    assert len(nested) == 3
+
+
+def test_the_report_holds_every_figure_and_table(finished):
+    finished.run("--report", "report.html")
+    page, results = (finished.folder / "report.html").read_text(), finished.folder / "results"
+    shown = [*results.rglob("*.png"), *results.rglob("*.html")]
+    assert len(shown) > 20
+    assert all(str(file.relative_to(finished.folder)) in page for file in shown)
+    assert not re.search(r'<(script|link)[^>]+(src|href)="http', page)
+
+
+def test_a_bad_config_gets_one_message_before_any_job(project):
+    output = project.run(succeeds=False, recording={"anglse": [0]})
+    assert "Did you mean 'angles'" in output
+    assert "Traceback" not in output
+    assert not (project.folder / "results").exists()
