@@ -8,6 +8,10 @@ synthetic:
   kalman: { fit_frames: 1000 }
 
 recording:
+  # The collection's file names and format are not known here. The first run lists what it holds.
+  # The paper describes its data as 50 Hz, with pixels of 0.3 mm, in millivolts.
+  doi: 10.34973/2w2s-tg07 # null: the simulated recording, at the paper's size
+  file: "*"
   simulation: { duration: 900 }
   if_simulated: null
 

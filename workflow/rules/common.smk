@@ -1,3 +1,4 @@
+import hashlib
 import os
 import re
 import sys
@@ -15,15 +16,20 @@ if (HOME / "src").is_dir():
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.sources import fingerprint, module_file
 from fieldfilter.filters.methods import METHODS
+from fieldfilter.pipeline import costs
 from fieldfilter.pipeline.config import Config
-from fieldfilter.pipeline.experiments import angle_folder, part, plan
+from fieldfilter.pipeline.experiments import angle_folder, as_line, part, plan
 from fieldfilter.pipeline.sweeps import describe
+from fieldfilter.recording.source import Collection
 from fieldfilter.sensitivity.settings import Study
 from fieldfilter.summary.settings import Comparison, Scoring, Selection
 
 try:
     SETTINGS = Config.parse(config)
+    if costs.size_of(plan(SETTINGS)[angle_folder(SETTINGS.shown_angle)]).is_line:
+        SETTINGS = as_line(SETTINGS)
     EXPERIMENTS = plan(SETTINGS)
+    costs.refuse_what_cannot_fit(list(EXPERIMENTS.values()), SETTINGS.sensitivity)
 except InputError as error:
     print(f"The config cannot be used.\n{error}", file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would bury the message under a traceback
@@ -106,13 +112,25 @@ def summary_files(*experiments, method=None):
     ]
 
 
-def movie_settings(wildcards):
-    return next(e for e in EXPERIMENTS.values() if e.movie_in == wildcards.folder).movie_settings
+def movie_of(wildcards):
+    return next(e for e in EXPERIMENTS.values() if e.movie_in == wildcards.folder)
 
 
-def recording_files(wildcards):
-    source = movie_settings(wildcards).get("source")
-    return {"recording": source["path"]} if source else {}
+def local_files(*names):
+    """Those settings that name a file here, and not a variable or a file in a repository."""
+    parts = [part for name in names if name for part in (name, str(name).rpartition(":")[0])]
+    return [str(path) for part in parts if part and (path := Path(part).expanduser()).exists()]
+
+
+def stamp(path):
+    """Changes with a folder's files, which the folder's own date does not follow."""
+    files = (
+        sorted(Path(path).expanduser().iterdir())
+        if path and Path(path).expanduser().is_dir()
+        else []
+    )
+    facts = [(file.name, file.stat().st_size, file.stat().st_mtime_ns) for file in files]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 wildcard_constraints:

@@ -1,6 +1,28 @@
 # Recording -> prepared movie -> observations.
 
 
+RECORDING = SETTINGS.recording
+DOWNLOAD = {}
+if RECORDING.doi and not RECORDING.path:
+    DOWNLOAD["download"] = f"{OUT}/recording/download.json"
+    extras = {"recording.mask": RECORDING.mask, "recording.stages.path": RECORDING.stages.path}
+
+    rule download:
+        """The files are not outputs: Snakemake would delete them, and any half-fetched part."""
+        output:
+            DOWNLOAD["download"],
+        log:
+            f"{LOGS}/recording/download.log",
+        localrule: True
+        conda:
+            ENVIRONMENT
+        params:
+            collection=part(RECORDING, Collection),
+            extras={key: name for key, name in extras.items() if name and not local_files(name)},
+        script:
+            "../scripts/download.py"
+
+
 rule simulate_chirp:
     output:
         f"{OUT}/{{experiment}}/observed.nc",
@@ -19,7 +41,10 @@ rule simulate_chirp:
 
 rule prepare:
     input:
-        unpack(recording_files),
+        lambda wildcards: local_files(
+            movie_of(wildcards).config.recording.path, movie_of(wildcards).config.recording.mask
+        ),
+        **DOWNLOAD,
     output:
         f"{OUT}/{{folder}}/prepared.nc",
     log:
@@ -27,7 +52,8 @@ rule prepare:
     conda:
         ENVIRONMENT
     params:
-        settings=movie_settings,
+        settings=lambda wildcards: movie_of(wildcards).movie_settings,
+        frames=lambda wildcards: stamp(movie_of(wildcards).config.recording.path),
         code=code("prepare"),
     script:
         "../scripts/prepare.py"
@@ -52,6 +78,12 @@ rule project:
 
 
 rule stages:
+    input:
+        local_files(
+            RECORDING.stages.path,
+            isinstance(RECORDING.stages.codes, str) and RECORDING.stages.codes,
+        ),
+        **DOWNLOAD,
     output:
         f"{OUT}/recording/stages.csv",
     log:
@@ -59,6 +91,7 @@ rule stages:
     conda:
         ENVIRONMENT
     params:
+        staging=RECORDING.stages.plain(),
         simulation=SHOWN.movie_settings.get("simulation"),
         code=code("stages"),
     script:

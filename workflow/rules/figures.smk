@@ -59,7 +59,9 @@ def sweep_plots():
                 )
 
 
-FIGURES = [*synthetic_plots(), *movie_plots(), *estimate_plots(), *sweep_plots()]
+FIGURES = [*synthetic_plots(), *estimate_plots(), *sweep_plots()]
+if not costs.size_of(SHOWN).is_line:
+    FIGURES += movie_plots()
 for base in ("synthetic", "recording"):
     FIGURES.append(Plot(base, "trust", "trust.trust", {"table": f"{OUT}/{base}/tables/trust.csv"}))
 if RANGES:

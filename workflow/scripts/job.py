@@ -1,9 +1,11 @@
 """Imported first by every script: gives it its job, with logging and plain error messages."""
 
 import gc
+import json
 import logging
 import os
 import sys
+from pathlib import Path
 from types import TracebackType
 from typing import Any
 
@@ -28,3 +30,9 @@ def _report(kind: type[BaseException], error: BaseException, trace: TracebackTyp
 
 
 sys.excepthook = _report
+
+
+def downloaded(key: str, otherwise: str | None) -> str | None:
+    """The local copy of the file that a config key names, if it came from a repository."""
+    receipt = job.input.get("download")
+    return json.loads(Path(receipt).read_text()).get(key, otherwise) if receipt else otherwise

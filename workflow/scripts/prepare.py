@@ -1,4 +1,4 @@
-from job import job
+from job import downloaded, job
 
 from fieldfilter.core.frames import save_movie
 from fieldfilter.preparation.prepare import prepare
@@ -9,5 +9,8 @@ settings = job.params.settings
 if "simulation" in settings:
     movie = simulate_recording(Simulation.parse(settings["simulation"]))
 else:
-    movie = load_recording(**settings["source"])
+    source = settings["source"]
+    source["path"] = downloaded("recording.file", source["path"])
+    source["mask"] = downloaded("recording.mask", source["mask"])
+    movie = load_recording(**source)
 save_movie(prepare(movie, **settings["preparation"]), job.output[0])

@@ -49,13 +49,15 @@ class _Frames(BackendArray):
         return out[0] if isinstance(key[0], int | np.integer) else out
 
 
-def on_demand(read: ReadFrames, shape: tuple[int, ...], source_dtype: np.dtype) -> Any:
+def on_demand(
+    read: ReadFrames, shape: tuple[int, ...], source_dtype: np.dtype, lazy: bool = False
+) -> Any:
     """Floating-point data for a DataArray: an array if it is small, else read when indexed."""
     frames = _Frames(read, shape, np.result_type(source_dtype, np.float32))
-    if math.prod(shape) * frames.dtype.itemsize <= _SMALL_BYTES:
+    if not lazy and math.prod(shape) * frames.dtype.itemsize <= _SMALL_BYTES:
         return frames.select((slice(None),) * len(shape))
-    lazy: Any = indexing.LazilyIndexedArray(frames)
-    return indexing.CopyOnWriteArray(lazy)
+    indexed: Any = indexing.LazilyIndexedArray(frames)
+    return indexing.CopyOnWriteArray(indexed)
 
 
 def save_movie(movie: xr.DataArray, path: str | Path) -> None:

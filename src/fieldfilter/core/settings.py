@@ -1,8 +1,9 @@
 """Typed settings. One definition checks keyword arguments and the config, and documents both."""
 
 import difflib
+import re
 from collections.abc import Iterable, Mapping
-from typing import Annotated, Any, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -28,6 +29,7 @@ Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Interval = Annotated[tuple[float, float], AfterValidator(_increasing)]
+_DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(?!\d{3}$)\d+)")  # 1,000 could be a thousand
 
 
 def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
@@ -38,6 +40,13 @@ def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
         f"unknown {kind} '{name}'. Did you mean '{by_case[nearest]}'? "
         f"Valid here: {', '.join(by_case.values())}"
     )
+
+
+def merged(below: Any, above: Any) -> Any:
+    """`above` laid over `below`, as Snakemake merges config files."""
+    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
+        return above
+    return {**below, **{key: merged(below.get(key), value) for key, value in above.items()}}
 
 
 def _holds(annotation: Any, kind: type) -> bool:
@@ -59,18 +68,26 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, Mapping) else ():
-            if key not in cls.model_fields:
-                raise ValueError(unknown("key", key, cls.model_fields))
-        return given
+        if not isinstance(given, Mapping):
+            return given
+        by_case, settings = {key.lower(): key for key in cls.model_fields}, dict[str, Any]()
+        for typed, value in given.items():
+            if (key := by_case.get(str(typed).strip().lower())) is None:
+                raise ValueError(unknown("key", typed, cls.model_fields))
+            settings[key] = merged(settings.get(key), value)
+        return settings
 
     @field_validator("*", mode="before")
     @classmethod
-    def _no_boolean_numbers(cls, value: Any, info: ValidationInfo) -> Any:
-        # YAML reads `yes` and `on` as True, which would pass for the number 1.
+    def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
         annotation = cls.model_fields[str(info.field_name)].annotation
+        # YAML reads `yes` and `on` as True, which would pass for the number 1.
         if isinstance(value, bool) and not _holds(annotation, bool):
             raise ValueError(f"this is not a true/false setting (got {value})")
+        if isinstance(value, str) and get_origin(annotation) is Literal:
+            return value.strip().lower()
+        if isinstance(value, str) and _holds(annotation, float) and _DECIMAL_COMMA.fullmatch(value):
+            return value.replace(",", ".")
         return value
 
     @classmethod
@@ -80,6 +97,11 @@ class Settings(BaseModel):
             return cls.model_validate(given)
         except ValidationError as failure:
             raise InputError("\n".join(map(_explain, failure.errors()))) from None
+
+    @classmethod
+    def pick(cls, given: Mapping[str, Any]) -> Self:
+        """`parse` for those of `given` that belong to this group."""
+        return cls.parse({key: given[key] for key in cls.model_fields if key in given})
 
     def plain(self) -> dict[str, Any]:
         """The settings as built-in types only."""

@@ -71,7 +71,7 @@ def save(data: xr.Dataset, path: str | Path) -> None:
 def save_table(table: pd.DataFrame, path: str | Path, page: str | Path | None = None) -> None:
     """Write CSV and, for the report, the same table as an HTML `page`."""
     with atomic(path) as scratch:
-        table.to_csv(scratch, index=False, float_format="%.6g")
+        table.to_csv(scratch, index=False, float_format="%.8g")
     if page:
         html = table.to_html(index=False, float_format="{:.3g}".format, na_rep="", border=0)
         with atomic(page) as scratch:

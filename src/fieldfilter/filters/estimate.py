@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.memory import require_memory
 from fieldfilter.core.settings import unknown
 from fieldfilter.core.storage import POSITION, TIME, about, attributes, provenance
 from fieldfilter.filters.methods import find_method
@@ -32,12 +33,10 @@ def estimate(
         raise InputError(unknown(f"{method} setting", stray[0], valid))
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or above (got {seed!r}).")
-    model, assumptions, options = (
-        group.parse({key: settings[key] for key in group.model_fields if key in settings})
-        for group in groups
-    )
-    assert isinstance(model, Model) and isinstance(assumptions, Assumptions)
-    observed = checked(observed)
+    model, assumptions = Model.pick(settings), Assumptions.pick(settings)
+    options, observed = chosen.settings.pick(settings), checked(observed)
+    cure = "Use fewer particles, nodes or frames."
+    require_memory(options.memory(*observed.shape), f"The {method} filter", cure)
 
     taper = assumptions.taper
     if taper is None:

@@ -4,7 +4,8 @@ from importlib import import_module
 from typing import Any, NamedTuple
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.settings import Settings, unknown
+from fieldfilter.core.settings import unknown
+from fieldfilter.filters.problem import MethodOptions
 
 
 class Method(NamedTuple):
@@ -14,7 +15,7 @@ class Method(NamedTuple):
 
     # Imported by name, so that one method's results do not depend on another's code.
     @property
-    def settings(self) -> type[Settings]:
+    def settings(self) -> type[MethodOptions]:
         return import_module(f"{self.package}.settings").Options
 
     @property

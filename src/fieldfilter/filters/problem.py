@@ -1,5 +1,6 @@
 """What every filter is given: checked observations, the model, G and the priors."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Self
 
@@ -42,6 +43,17 @@ class Assumptions(Settings):
     taper: Fraction | None = None
     """Tapered fraction of the Tukey window G; 0 means G = I. With `null`, a projection gets the
     method's own G (`nested`: 0.5, `kalman`: the chord length) and other data gets G = I."""
+
+
+class MethodOptions(Settings):
+    """A method's own settings, and what a run with them takes, on a slow core."""
+
+    @abstractmethod
+    def memory(self, frames: int, nodes: int) -> float:
+        """Bytes."""
+
+    @abstractmethod
+    def seconds(self, frames: int, nodes: int) -> float: ...
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fieldfilter.core.settings import Settings
+from fieldfilter.core.settings import Settings, merged
 from fieldfilter.filters.kalman.settings import Options as KalmanOptions
 from fieldfilter.filters.methods import METHODS, find_method
 from fieldfilter.filters.nested.settings import Options as NestedOptions
@@ -14,7 +14,7 @@ from fieldfilter.model.field import Model
 from fieldfilter.preparation.settings import Preparation
 from fieldfilter.recording.chirp import Chirp
 from fieldfilter.recording.simulated import Simulation
-from fieldfilter.recording.source import Source
+from fieldfilter.recording.source import Collection, Source, Staging
 from fieldfilter.sensitivity.settings import Sensitivity
 from fieldfilter.summary.settings import Analysis
 
@@ -32,14 +32,8 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def _method_name(name: str) -> str:
-    find_method(name)
+    find_method(name := name.strip().lower())
     return name
-
-
-def _merged(below: Any, above: Any) -> Any:
-    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
-        return above
-    return {**below, **{key: _merged(below.get(key), value) for key, value in above.items()}}
 
 
 Name = Annotated[str, AfterValidator(_folder_name)]
@@ -60,11 +54,12 @@ class Synthetic(Filters, Chirp):
     pass
 
 
-class Recording(Filters, Preparation, Source):
+class Recording(Filters, Preparation, Collection, Source):
     angles: Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)] = Field(
         default=[0, 60, 90, 150]
     )
     """Angles of the projections, degrees."""
+    stages: Staging = Staging()
     simulation: Simulation = Simulation()
     if_simulated: dict[str, Any] | None = None
     """Settings of `recording` that hold only for the simulated one, and only where they are not
@@ -72,20 +67,21 @@ class Recording(Filters, Preparation, Source):
 
     @property
     def is_simulated(self) -> bool:
-        return self.path is None
+        return self.path is None and self.doi is None
 
     @model_validator(mode="before")
     @classmethod
     def _fill_in_for_the_simulation(cls, given: Any) -> Any:
-        if not isinstance(given, Mapping) or given.get("path") is not None:
+        keys = {str(k).lower(): v for k, v in given.items()} if isinstance(given, Mapping) else {}
+        if keys.get("path") or keys.get("doi") or not isinstance(keys.get("if_simulated"), Mapping):
             return given
-        return _merged(given.get("if_simulated") or {}, given)
+        return merged(keys["if_simulated"], given)
 
     @model_validator(mode="after")
     def _describes_a_file(self) -> Self:
         given = [key for key in Source.model_fields if getattr(self, key) is not None]
         if self.is_simulated and given:
-            raise ValueError(f"{given[0]} is set, but no recording is named. Add `path`.")
+            raise ValueError(f"{given[0]} is set, but no recording is named. Add `path` or `doi`.")
         return self
 
 

@@ -61,6 +61,13 @@ def angle_folder(angle: float) -> str:
     return f"recording/angle{sweeps.show(float(angle))}"
 
 
+def as_line(config: Config) -> Config:
+    """A line of sites is not projected, so it has one experiment, not one for each angle."""
+    recording = config.recording.model_copy(update={"angles": [0.0]})
+    analysis = config.analysis.model_copy(update={"angle": None})
+    return config.model_copy(update={"recording": recording, "analysis": analysis})
+
+
 def _bases(config: Config) -> Iterator[Experiment]:
     runs = config.methods, config.seeds
     yield Experiment("synthetic", "synthetic", "synthetic", config, {}, *runs, "synthetic")

@@ -11,6 +11,9 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.core.settings import unknown
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.config import Config, Sweep
+from fieldfilter.recording.source import Collection
+
+_NOT_SWEPT = ("if_simulated", "stages", *Collection.model_fields)
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -37,7 +40,7 @@ def _targets(config: Config, base: str) -> dict[str, list[str]]:
         method, _, option = key.partition(".")
         if method in METHODS:
             targets.setdefault(option, []).append(f"{base}.{key}")
-    targets = {key: paths for key, paths in targets.items() if not key.startswith("if_simulated")}
+    targets = {key: paths for key, paths in targets.items() if not key.startswith(_NOT_SWEPT)}
     if targets.pop("angles", None):
         targets["angle"] = ["analysis.angle"]
     return targets

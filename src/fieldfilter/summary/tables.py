@@ -1,5 +1,6 @@
 """Tables over experiments and methods, from their summaries."""
 
+import logging
 from collections.abc import Callable, Mapping
 from itertools import takewhile
 from typing import Any
@@ -12,6 +13,8 @@ from fieldfilter.core.storage import PARAMETERS
 from fieldfilter.summary.scores import SCORES
 from fieldfilter.summary.seeds import FLAGS
 from fieldfilter.summary.trust import CHECKS
+
+_log = logging.getLogger(__name__)
 
 
 def identity(summary: xr.Dataset, point: Mapping[str, Any]) -> dict[str, Any]:
@@ -67,6 +70,8 @@ def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]
                 row |= {name: medians.mean(), f"{name}_seed_sd": medians.std()}
             caveats = summary.attrs.get("caveat", ""), summary.attrs["warnings"]
             rows.append(row | {"warnings": " ".join(caveats).strip()})
+    if len(stages) and len(rows) == 1:
+        _log.warning("No sleep stage falls within the recording. Check stages.first_frame_at.")
     return rows
 
 

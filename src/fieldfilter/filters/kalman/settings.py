@@ -4,10 +4,11 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from fieldfilter.core.settings import NonNegative, Positive, Settings
+from fieldfilter.core.settings import NonNegative, Positive
+from fieldfilter.filters.problem import MethodOptions
 
 
-class Options(Settings):
+class Options(MethodOptions):
     """A level that is `null` is fitted by evidence; a number fixes it."""
 
     observation_noise: Positive | None = None
@@ -39,6 +40,13 @@ class Options(Settings):
     fit_frames: Annotated[int, Field(ge=10)] = 1000
     """Frames at the start that the fit uses. It never passes the middle of the recording, so
     that forecasts of the second half are a fair test."""
+
+    def memory(self, frames: int, nodes: int) -> float:
+        return 100 * frames * nodes + (8e3 + frames) * (nodes + 16) ** 2
+
+    def seconds(self, frames: int, nodes: int) -> float:
+        passes = 10 * frames + 250 * min(self.fit_frames, frames // 2)
+        return passes * (3e-5 + 1e-9 * (nodes + 16) ** 3)
 
 
 class Levels(NamedTuple):

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from fieldfilter.core.settings import Fraction, NonNegative, Positive, Settings
+from fieldfilter.filters.problem import MethodOptions
 
 
 class Jitter(Settings):
@@ -18,7 +19,7 @@ class Jitter(Settings):
     """The same for f."""
 
 
-class Options(Settings):
+class Options(MethodOptions):
     """The defaults are those that the paper uses on its recording."""
 
     parameter_particles: Annotated[int, Field(ge=1)] = 250
@@ -34,3 +35,11 @@ class Options(Settings):
     """Resample when the effective sample size falls to this fraction of an ensemble."""
     kernel: Literal["compiled", "numpy"] = "compiled"
     """`numpy` is the slow reference that reads like the paper."""
+
+    def memory(self, frames: int, nodes: int) -> float:
+        particles = self.parameter_particles * self.state_particles
+        return 24 * particles * (nodes + 16) + 32 * frames * nodes + 50 * nodes**2
+
+    def seconds(self, frames: int, nodes: int) -> float:
+        updates = self.parameter_particles * self.state_particles * (nodes + 16)
+        return frames * (1e-3 + updates * (5e-9 if self.kernel == "compiled" else 1e-7))

@@ -1,0 +1,1 @@
+"""Downloads from the Donders (Radboud Data) Repository."""
