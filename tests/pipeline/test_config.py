@@ -67,3 +67,22 @@ def test_recording_sweeps_reuse_what_they_do_not_change():
 def test_every_point_is_checked(sweep, message):
     with pytest.raises(InputError, match=message):
         swept(**sweep)
+
+
+def test_letter_case_and_decimal_commas_do_not_matter():
+    typed = {"Recording": {"Path": "a", "PIXEL_SIZE": "0,05", "signal": "Relative"}}
+    recording = Config.parse({"recording": {"frame_rate": 25}} | typed).recording
+    assert (recording.frame_rate, recording.pixel_size, recording.signal) == (25, 0.05, "relative")
+    with pytest.raises(InputError, match="valid number"):
+        Config.parse({"synthetic": {"duration": "1,000"}})
+
+
+def test_reduced_sizes_apply_to_the_simulated_recording_alone():
+    recording = {"if_simulated": {"nested": {"state_particles": 8, "parameter_particles": 8}}}
+    for more, sizes in (
+        ({}, (8, 8)),
+        ({"path": "a"}, (250, 250)),
+        ({"nested": {"state_particles": 9}}, (8, 9)),
+    ):
+        nested = Config.parse({"recording": recording | more}).recording.nested
+        assert (nested.parameter_particles, nested.state_particles) == sizes

@@ -76,3 +76,22 @@ def test_a_bad_config_gets_one_message_before_any_job(project):
     assert "Did you mean 'angles'" in output
     assert "Traceback" not in output
     assert not (project.folder / "results").exists()
+
+
+def test_a_recording_is_downloaded_without_leaking_the_login(project, repository, monkeypatch):
+    repository.login = True
+    monkeypatch.setenv("FIELDFILTER_USER", repository.user)
+    monkeypatch.setenv("FIELDFILTER_PASSWORD", repository.password)
+    recording = {"doi": repository.doi, "file": "*.npy", "frame_rate": 25, "pixel_size": 0.3}
+    target = "results/tiny/recording/angle0/observed.nc"
+    output = project.run(target, recording=recording)
+    observed = xr.load_dataset(project.folder / target).observed
+    assert (observed.shape, observed.simulated) == ((200, 20), 0)
+    written = [file.read_bytes() for file in project.folder.rglob("*") if file.is_file()]
+    assert not any(repository.password.encode() in text for text in [output.encode(), *written])
+
+
+def test_settings_that_cannot_fit_in_memory_are_refused_at_once(project):
+    huge = {"nested": {"parameter_particles": 10**6, "state_particles": 10**6}}
+    assert re.search(r"needs about \S+ GB", project.run(succeeds=False, synthetic=huge))
+    assert not (project.folder / "results").exists()
