@@ -1,4 +1,4 @@
-"""A stand-in for the Donders repository: real WebDAV (WsgiDAV) on loopback, with faults to order."""
+"""A stand-in for the Donders repository: real WebDAV (WsgiDAV) on loopback, with set faults."""
 
 import hashlib
 import io

@@ -1,2 +1,3 @@
 cores: all
 scheduler: greedy # the default solves an integer program after every job
+rerun-incomplete: true # after a kill, filters resume from their checkpoints

@@ -1,26 +1,78 @@
 """The `fieldfilter` command."""
 
 import argparse
+import os
 import sys
 from pathlib import Path
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.text import read_text
+
+# A wheel carries the workflow inside the package; a checkout has it at its root.
+_BUNDLE = Path(__file__).parent / "bundle"
+HOME = _BUNDLE if _BUNDLE.is_dir() else Path(__file__).parents[2]
 
 
-def _inspect(path: Path) -> int:
+def _as_utf8(config: str) -> str:
+    """Snakemake reads only UTF-8, so any other config reaches it as a copy."""
+    path = Path(config)
+    if not path.is_file() or (text := read_text(path).encode()) == path.read_bytes():
+        return config
+    copy = Path(".snakemake/configs", "_".join(path.resolve().parts[1:]))
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    copy.write_bytes(text)
+    return str(copy)
+
+
+def snakemake_command(arguments: list[str]) -> list[str]:
+    """The user's arguments, with shipped configs and profiles found from any folder."""
+    command, option = (
+        [sys.executable, "-m", "snakemake", "--snakefile", str(HOME / "Snakefile")],
+        "",
+    )
+    for argument in arguments:
+        if argument.startswith("-"):
+            option = argument
+        elif option in ("--configfile", "--configfiles", "--profile", "--workflow-profile"):
+            if not Path(argument).exists() and (HOME / argument).exists():
+                argument = str(HOME / argument)
+            argument = _as_utf8(argument)
+        command.append(argument)
+    return command
+
+
+def _init(path: Path) -> None:
+    try:
+        with path.open("xb") as file:
+            file.write((HOME / "config/own-recording.yaml").read_bytes())
+    except OSError as error:
+        raise InputError(f"{path} was not written: {error.strerror}. Give another name.") from None
+    print(f"Wrote {path}. Edit it, then run: fieldfilter run recording --configfile {path}")
+
+
+def _inspect(path: Path) -> None:
     from fieldfilter.recording.inspection import describe  # slow to import, and only needed here
 
     print(describe(path.expanduser()))
-    return 0
 
 
 def main(arguments: list[str] | None = None) -> int:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if arguments[:1] == ["run"]:
+        os.execv(sys.executable, snakemake_command(arguments[1:]))
     parser = argparse.ArgumentParser(prog="fieldfilter")
-    commands = parser.add_subparsers(dest="command", required=True)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    commands.add_parser("run", help="run the workflow here; takes any of Snakemake's arguments")
+    init = commands.add_parser("init", help="write a commented config to start from")
+    init.add_argument("path", type=Path, nargs="?", default="my.yaml", help="default: my.yaml")
+    init.set_defaults(action=_init)
     inspect = commands.add_parser("inspect", help="show what a file holds, and a config for it")
-    inspect.add_argument("path", type=Path)
+    inspect.add_argument("path", type=Path, help="a recording, a folder of frames, or sleep stages")
+    inspect.set_defaults(action=_inspect)
+    chosen = parser.parse_args(arguments)
     try:
-        return _inspect(parser.parse_args(arguments).path)
+        chosen.action(chosen.path)
     except InputError as error:
         print(error, file=sys.stderr)
         return 1
+    return 0

@@ -46,7 +46,7 @@ def summary():
     wave = 3 * np.sin(2 * np.pi * time)[:, None] * np.ones(3)
     tracks = {"A": 1 + (time >= 60), "nu": 0.1 + 0 * time, "f": -0.5 + 0 * time}
     return xr.Dataset(
-        {name: (("time", "r"), wave) for name in ("observed", "state")}
+        dict.fromkeys(("observed", "state"), (("time", "r"), wave))
         | {name: ("time", values) for name, values in tracks.items()}
         | {f"{name}_by_seed": (("seed", "time"), [values]) for name, values in tracks.items()},
         {"time": time, "r": [0, 1, 2]},

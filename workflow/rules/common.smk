@@ -34,6 +34,7 @@ except InputError as error:
     print(f"The config cannot be used.\n{error}", file=sys.stderr, flush=True)
     os._exit(2)  # Snakemake would bury the message under a traceback
 
+config["checkpoint_interval"] = SETTINGS.checkpoint_interval
 OUT = f"results/{SETTINGS.name}"
 LOGS = f"{OUT}/logs"
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
@@ -52,6 +53,15 @@ def one_of(names):
 def code(script, *modules):
     """Changes when the script, these modules, or any package module they import changes."""
     return fingerprint(HOME / f"workflow/scripts/{script}.py", *map(module_file, modules))
+
+
+def needs(cost=costs.Cost(0, 0)):
+    """A rule's memory and run time, from a Cost or a function of the wildcards that gives one."""
+    of = cost if callable(cost) else lambda wildcards: cost
+    return {
+        "mem_mb": lambda wildcards, attempt: of(wildcards).megabytes(attempt),
+        "runtime": lambda wildcards, attempt, threads: of(wildcards).minutes(attempt, threads),
+    }
 
 
 def products(*targets):

@@ -32,6 +32,8 @@ rule simulate_chirp:
         experiment=one_of(e.folder for e in EXPERIMENTS.values() if e.base == "synthetic"),
     conda:
         ENVIRONMENT
+    resources:
+        **needs(lambda wildcards: costs.data_cost(experiment_of(wildcards))),
     params:
         settings=lambda wildcards: experiment_of(wildcards).chirp_settings,
         code=code("simulate_chirp"),
@@ -51,6 +53,8 @@ rule prepare:
         f"{LOGS}/{{folder}}/prepared.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs(lambda wildcards: costs.data_cost(movie_of(wildcards))),
     params:
         settings=lambda wildcards: movie_of(wildcards).movie_settings,
         frames=lambda wildcards: stamp(movie_of(wildcards).config.recording.path),
@@ -70,6 +74,8 @@ rule project:
         experiment=one_of(e.folder for e in EXPERIMENTS.values() if e.base == "recording"),
     conda:
         ENVIRONMENT
+    resources:
+        **needs(lambda wildcards: costs.data_cost(experiment_of(wildcards))),
     params:
         angle=lambda wildcards: experiment_of(wildcards).angle,
         code=code("project"),
@@ -90,6 +96,8 @@ rule stages:
         f"{LOGS}/recording/stages.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs(),
     params:
         staging=RECORDING.stages.plain(),
         simulation=SHOWN.movie_settings.get("simulation"),
@@ -105,6 +113,8 @@ rule simulated_truth:
         f"{LOGS}/recording/simulated_truth.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs(),
     params:
         simulation=SETTINGS.recording.simulation.plain(),
         code=code("simulated_truth"),

@@ -85,6 +85,12 @@ for plot in FIGURES:
             f"{LOGS}/{plot.folder}/figures/{plot.file}.log",
         conda:
             ENVIRONMENT
+        resources:
+            **needs(
+                costs.summary_cost(
+                    *(e for e in EXPERIMENTS.values() if plot.folder in (e.folder, e.group))
+                )
+            ),
         params:
             draw=plot.draw,
             settings=plot.settings,

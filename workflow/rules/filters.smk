@@ -10,13 +10,16 @@ rule compile:
     priority: 2
     conda:
         ENVIRONMENT
+    resources:
+        **needs(),
     params:
-        code=lambda wildcards: code("compile", f"{METHODS[wildcards.method].package}.run"),
+        code=lambda wildcards: code("compile", METHODS[wildcards.method].module),
     script:
         "../scripts/compile.py"
 
 
 rule filter:
+    """Its checkpoint is neither an output nor a log, since Snakemake deletes both before a job."""
     input:
         observed=lambda wildcards: observed_file(experiment_of(wildcards)),
         compiled=ancient(rules.compile.output[0]),
@@ -26,9 +29,11 @@ rule filter:
         f"{LOGS}/{{experiment}}/{{method}}/seed{{seed}}.log",
     conda:
         ENVIRONMENT
-    threads: 1
+    threads: lambda wildcards: costs.filter_threads(experiment_of(wildcards), wildcards.method)
+    resources:
+        **needs(lambda wildcards: costs.filter_cost(experiment_of(wildcards), wildcards.method)),
     params:
         settings=lambda wildcards: experiment_of(wildcards).filter_settings(wildcards.method),
-        code=lambda wildcards: code("filter", f"{METHODS[wildcards.method].package}.run"),
+        code=lambda wildcards: code("filter", METHODS[wildcards.method].module),
     script:
         "../scripts/filter.py"

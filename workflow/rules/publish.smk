@@ -22,6 +22,7 @@ if SETTINGS.name == "paper":
             expand("results/published/{file}", file=PUBLISHED),
         log:
             f"{LOGS}/publish.log",
+        localrule: True
         conda:
             ENVIRONMENT
         script:

@@ -12,6 +12,8 @@ rule sobol_runs:
         range=one_of(RANGES),
     conda:
         ENVIRONMENT
+    resources:
+        **needs(costs.sobol_cost(SETTINGS.sensitivity)),
     params:
         study=part(SETTINGS.sensitivity, Study),
         bounds=lambda wildcards: RANGES[wildcards.range].plain(),
@@ -32,6 +34,8 @@ if RANGES:
             f"{LOGS}/sensitivity/tables.log",
         conda:
             ENVIRONMENT
+        resources:
+            **needs(),
         params:
             code=code("sobol_indices"),
         script:

@@ -11,6 +11,8 @@ rule summarise:
         f"{LOGS}/{{experiment}}/{{method}}/summary.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs(lambda wildcards: costs.summary_cost(experiment_of(wildcards))),
     params:
         scoring=part(SETTINGS.analysis, Scoring),
         code=code("summarise"),
@@ -33,6 +35,8 @@ for group, members in GROUPS.items():
             f"{LOGS}/{group}/tables.log",
         conda:
             ENVIRONMENT
+        resources:
+            **needs(costs.summary_cost(*members)),
         params:
             points=[member.point for member in members for _ in member.methods],
             code=code("tables"),
@@ -50,6 +54,8 @@ rule explore:
         f"{LOGS}/recording/exploration.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs(costs.data_cost(SHOWN)),
     params:
         selection=part(SETTINGS.analysis, Selection),
         code=code("explore"),
@@ -66,6 +72,8 @@ rule compare:
         f"{LOGS}/recording/comparison.log",
     conda:
         ENVIRONMENT
+    resources:
+        **needs(costs.summary_cost(SHOWN)),
     params:
         settings=part(SETTINGS.analysis, Comparison),
         code=code("compare"),

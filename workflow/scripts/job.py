@@ -1,5 +1,6 @@
 """Imported first by every script: gives it its job, with logging and plain error messages."""
 
+import atexit
 import gc
 import json
 import logging
@@ -25,11 +26,21 @@ _log.addHandler(_console)
 _log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
 
 
+def _leave(status: int) -> None:
+    """Skip the interpreter's slow teardown. Outputs are already on disk."""
+    logging.shutdown()
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
+
+
 def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
     _log.error("%s", error, exc_info=None if isinstance(error, InputError) else error)
+    _leave(1)
 
 
 sys.excepthook = _report
+atexit.register(_leave, 0)
 
 
 def downloaded(key: str, otherwise: str | None) -> str | None:

@@ -1,7 +1,9 @@
 """Result files: self-describing, versioned, and whole or absent."""
 
+import glob
 import json
 import os
+import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -53,7 +55,10 @@ def atomic(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path that takes the name `path` only once it is complete and on disk."""
     path = Path(path)
     path.parent.mkdir(parents=True, exist_ok=True)
-    scratch = path.with_name(f".{path.name}.part")
+    for leftover in path.parent.glob(f".{glob.escape(path.name)}.*.part"):
+        leftover.unlink(missing_ok=True)
+    # A name of its own, since a job can outlive a killed Snakemake and meet its successor.
+    scratch = path.with_name(f".{path.name}.{uuid.uuid4().hex}.part")
     try:
         yield scratch
         with scratch.open("rb+") as file:

@@ -93,9 +93,12 @@ def _edges(centres: np.ndarray) -> tuple[float, float]:
 
 
 def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
+    # Lay it out once: with an engine in place, each format would be laid out and drawn twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
     for path in map(Path, paths):
         image = io.BytesIO()
         figure.savefig(image, format=path.suffix[1:])
-        figure.set_layout_engine("none")  # the layout is found once, for every format
         with atomic(path) as scratch:
             scratch.write_bytes(image.getvalue())

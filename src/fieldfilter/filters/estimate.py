@@ -1,14 +1,19 @@
 """The one entry to every filter."""
 
+from itertools import chain
+from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
 import xarray as xr
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.memory import require_memory
 from fieldfilter.core.settings import unknown
+from fieldfilter.core.sources import fingerprint, module_file
 from fieldfilter.core.storage import POSITION, TIME, about, attributes, provenance
+from fieldfilter.filters.checkpoint import Checkpoint
 from fieldfilter.filters.methods import find_method
 from fieldfilter.filters.problem import Assumptions, Problem, checked
 from fieldfilter.model.field import Model
@@ -16,12 +21,20 @@ from fieldfilter.model.observation import tukey
 
 
 def estimate(
-    observed: xr.DataArray, method: str = "nested", *, seed: int = 0, **settings: Any
+    observed: xr.DataArray,
+    method: str = "nested",
+    *,
+    seed: int = 0,
+    checkpoint: str | Path | None = None,
+    checkpoint_interval: float = 60,
+    **settings: Any,
 ) -> xr.Dataset:
     """Estimate the hidden activity and the wave that drives it.
 
     `observed` is in mV on (time [s], r [mm]), with NaN where a value is missing. The other
     keywords are the config's keys: `priors`, `taper`, those of `model` and those of the method.
+    With a `checkpoint` file, the run saves itself every `checkpoint_interval` seconds, and the same
+    call resumes it.
 
     Returns `state`, `forecast` (of the observations, one step ahead), `A`, `nu` and `f`, each with
     its `_sd`, each frame's `log_evidence`, and the method's own diagnostics.
@@ -49,7 +62,12 @@ def estimate(
     resolved = model.plain() | assumptions.plain() | options.plain()
     resolved |= {"taper": taper, "method": method, "seed": int(seed)}
 
-    run = chosen.run(problem, options, seed)
+    code = fingerprint(Path(__file__), module_file(chosen.module))
+    recipe = repr((resolved, code, np.__version__, numba.__version__)).encode()
+    arrays = (array.tobytes() for array in (problem.y, problem.time, problem.field.r, gain))
+    saved = Checkpoint(checkpoint, checkpoint_interval, chain([recipe], arrays))
+
+    run = chosen.run(problem, options, seed, saved)
     run["gain"] = "r", gain, about("diagonal of the observation operator G")
     run.attrs = provenance(observed) | attributes(resolved | run.attrs)
     return run.assign_coords(time=("time", problem.time, TIME), r=("r", problem.field.r, POSITION))

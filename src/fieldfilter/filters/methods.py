@@ -11,6 +11,7 @@ from fieldfilter.filters.problem import MethodOptions
 class Method(NamedTuple):
     package: str
     stochastic: bool  # only then is it repeated over seeds
+    threaded: bool
     projection_taper: float | None  # its G for a projection; None is the chord length
 
     # Imported by name, so that one method's results do not depend on another's code.
@@ -19,13 +20,21 @@ class Method(NamedTuple):
         return import_module(f"{self.package}.settings").Options
 
     @property
+    def module(self) -> str:
+        return f"{self.package}.run"
+
+    @property
     def run(self) -> Any:
-        return import_module(f"{self.package}.run").run
+        return import_module(self.module).run
 
 
 METHODS = {
-    "nested": Method("fieldfilter.filters.nested", stochastic=True, projection_taper=0.5),
-    "kalman": Method("fieldfilter.filters.kalman", stochastic=False, projection_taper=None),
+    "nested": Method(
+        "fieldfilter.filters.nested", stochastic=True, threaded=True, projection_taper=0.5
+    ),
+    "kalman": Method(
+        "fieldfilter.filters.kalman", stochastic=False, threaded=False, projection_taper=None
+    ),
 }
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-
 Forcing = Callable[[np.ndarray, float], np.ndarray]  # (r, t) -> input in mV
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fieldfilter.core.settings import Settings, merged
+from fieldfilter.core.settings import NonNegative, Settings, merged
 from fieldfilter.filters.kalman.settings import Options as KalmanOptions
 from fieldfilter.filters.methods import METHODS, find_method
 from fieldfilter.filters.nested.settings import Options as NestedOptions
@@ -113,6 +113,10 @@ class Config(Settings):
     """Runs of each stochastic method, with the seeds 0, 1, ..."""
     methods: Methods = list(METHODS)
     """The filters to run."""
+    checkpoint_interval: NonNegative = 60
+    """Seconds between a filter's checkpoints. Changing it reruns nothing."""
+    max_threads: Annotated[int, Field(ge=1)] = 1
+    """The most threads that one long nested run gets. Results do not depend on it."""
     model: Model = Model()
     synthetic: Synthetic = Synthetic()
     recording: Recording = Recording()

@@ -6,6 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 from fieldfilter.core.memory import require_memory
+from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.experiments import Experiment
 from fieldfilter.recording.simulated import PIXEL_SIZE, Simulation
 from fieldfilter.recording.source import Source
@@ -27,12 +28,12 @@ class Cost(NamedTuple):
     memory: float  # bytes
     seconds: float  # of one core
 
-    def resources(self) -> dict[str, int]:
-        """Snakemake's `mem_mb` and `runtime` (minutes), with room to spare."""
-        return {
-            "mem_mb": math.ceil((_BASE_BYTES + 1.5 * self.memory) / 1e6),
-            "runtime": math.ceil(_MARGIN * (_BASE_SECONDS + self.seconds) / 60),
-        }
+    def megabytes(self, attempt: int) -> int:
+        return math.ceil(attempt * (_BASE_BYTES + 1.5 * self.memory) / 1e6)
+
+    def minutes(self, attempt: int, threads: int) -> int:
+        speed = (1 + threads) / 2  # each further thread adds about half a core
+        return math.ceil(attempt * _MARGIN * (_BASE_SECONDS + self.seconds / speed) / 60)
 
 
 @cache
@@ -73,6 +74,12 @@ def filter_cost(experiment: Experiment, method: str) -> Cost:
     return Cost(options.memory(size.frames, size.nodes), options.seconds(size.frames, size.nodes))
 
 
+def filter_threads(experiment: Experiment, method: str) -> int:
+    """One for every five minutes of work, as far as the method and the config allow."""
+    most = experiment.config.max_threads if METHODS[method].threaded else 1
+    return min(most, math.ceil(filter_cost(experiment, method).seconds / 300))
+
+
 def data_cost(experiment: Experiment) -> Cost:
     """Simulating, preparing, projecting or exploring its data."""
     size, chirp = size_of(experiment), experiment.config.synthetic
@@ -90,7 +97,7 @@ def summary_cost(*experiments: Experiment) -> Cost:
     """Summarising, tabulating or drawing them."""
     sizes = [(size_of(experiment), experiment.seeds) for experiment in experiments]
     values = [size.frames * size.nodes for size, _ in sizes]
-    runs = max(20 * size.frames * size.nodes * seeds for size, seeds in sizes)
+    runs = max((20 * size.frames * size.nodes * seeds for size, seeds in sizes), default=0)
     return Cost(runs + 100 * sum(values), 1e-5 * sum(values))
 
 

@@ -43,7 +43,7 @@ def open_recording(source: Source, lazy: bool = False) -> xr.DataArray:
             )
         if given and stated and not np.isclose(given, stated, rtol=1e-2):
             _log.warning("%s states %s = %g; the setting %g is used.", path, key, stated, given)
-        return float(given or stated)
+        return given or stated
 
     rate, size = (
         settle("frame_rate", stated_rate, "Hz"),

@@ -27,7 +27,7 @@ class Study(Settings):
     tau: Positive = 1
     """Time constant, s, in place of `model.tau`."""
     seed: Annotated[int, Field(ge=0)] = 0
-    """Seed of the bootstrap that gives the confidence intervals."""
+    """Seed of the sample's scrambling and of the bootstrap."""
 
     @model_validator(mode="after")
     def _feasible(self) -> Self:

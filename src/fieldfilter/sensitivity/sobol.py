@@ -44,10 +44,7 @@ def quantities(history: np.ndarray, modes: np.ndarray, dr: float, dt: float) -> 
 def sample_runs(study: Study, bounds: Range, model: Model) -> xr.Dataset:
     """Run the field for each wave of Saltelli's design."""
     problem = {"num_vars": 3, "names": list(PARAMETERS), "bounds": list(bounds.plain().values())}
-    # Not scrambled, and without its first block: SALib's form of Saltelli's design.
-    waves = sobol_sampling.sample(
-        problem, study.samples, calc_second_order=False, scramble=False, skip_values=study.samples
-    )
+    waves = sobol_sampling.sample(problem, study.samples, calc_second_order=False, seed=study.seed)
     r, model = (
         np.linspace(0, study.length, study.nodes),
         model.model_copy(update={"tau": study.tau}),

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.progress import progress
 from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.system import build, without_wave
 from fieldfilter.filters.kalman.tracker import Tracker
@@ -97,23 +99,30 @@ def fit_frames(problem: Problem, options: Options) -> int:
     return min(options.fit_frames, problem.time.size // 2)
 
 
-def fit(problem: Problem, options: Options) -> tuple[Levels, list[str]]:
-    """All levels, and the names of those that were fitted."""
-    given = options.plain() | {"tau": None if options.fit_tau else problem.field.model.tau}
-    names = [name for name in Levels._fields if given[name] is None]
+def _given(problem: Problem, options: Options) -> dict[str, Any]:
+    return options.plain() | {"tau": None if options.fit_tau else problem.field.model.tau}
+
+
+def free_levels(problem: Problem, options: Options) -> list[str]:
+    return [name for name in Levels._fields if _given(problem, options)[name] is None]
+
+
+def fit(problem: Problem, options: Options) -> Levels:
+    given, names = _given(problem, options), free_levels(problem, options)
 
     def levels(x: np.ndarray) -> Levels:
         values = given | dict(zip(names, np.exp(x).tolist(), strict=True))
         return Levels(*(values[name] for name in Levels._fields))
 
     if not names:
-        return levels(np.empty(0)), names
+        return levels(np.empty(0))
     frames = fit_frames(problem, options)
     problem = replace(problem, y=problem.y[:frames], time=problem.time[:frames])
     limits = np.log(_guesses(problem))[:, np.isin(Levels._fields, names)]
     x, restarts = limits[0], None
 
     def evidence(x: np.ndarray) -> np.ndarray:
+        bar.update()
         tracker.system, parts = build(problem, levels(x)), []
         belief = without_wave(problem, tracker.system)
         for index, block in enumerate(tracker.blocks):
@@ -122,11 +131,13 @@ def fit(problem: Problem, options: Options) -> tuple[Levels, list[str]]:
         return np.concatenate(parts)
 
     # The evidence is smooth only while the restarts stay put, so the two are found in turns.
-    for _ in range(_ROUNDS):
-        tracker = Tracker(problem, build(problem, levels(x)))
-        for _ in tracker:
-            pass
-        if restarts == (restarts := [block.restart for block in tracker.blocks]):
-            break
-        x = _ascend(evidence, x, limits)
-    return levels(x), names
+    with progress("fitting noise levels", None, unit="pass") as bar:
+        for _ in range(_ROUNDS):
+            tracker = Tracker(problem, build(problem, levels(x)))
+            for _ in tracker:
+                pass
+            earlier, restarts = restarts, [block.restart for block in tracker.blocks]
+            if restarts == earlier:
+                break
+            x = _ascend(evidence, x, limits)
+    return levels(x)

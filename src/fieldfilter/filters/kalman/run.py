@@ -1,12 +1,15 @@
 """Fit, filter and smooth a recording, and record what they find."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from fieldfilter.core.progress import progress
 from fieldfilter.core.storage import about
-from fieldfilter.filters.kalman.fit import fit, fit_frames
-from fieldfilter.filters.kalman.settings import Options
+from fieldfilter.filters.checkpoint import Checkpoint
+from fieldfilter.filters.kalman.fit import fit, fit_frames, free_levels
+from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.smoother import smooth
 from fieldfilter.filters.kalman.system import NU, Belief, F, build
 from fieldfilter.filters.kalman.tracker import Tracker
@@ -36,36 +39,57 @@ def _oriented(marginals: np.ndarray, restarted: np.ndarray, kind: str = "") -> x
     return estimates(state, state_sd, means[:, :3], sds[:, :3], kind)
 
 
-def run(problem: Problem, options: Options, seed: int) -> xr.Dataset:
+def _empty_record(frames: int, nodes: int) -> dict[str, np.ndarray]:
+    return (
+        {name: np.zeros((2, frames, 3 + nodes)) for name in ("filtered", "smoothed")}
+        | {name: np.zeros((frames, nodes), np.float32) for name in ("forecast", "forecast_sd")}
+        | {name: np.zeros(frames) for name in ("log_evidence", "taken_over")}
+    )
+
+
+def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
     """`seed` is not used: the method is deterministic."""
     frames, nodes = problem.y.shape
-    levels, fitted = fit(problem, options)
+    saved, record = checkpoint.load(), _empty_record(frames, nodes)
+    levels = Levels(*saved["levels"].tolist()) if saved else fit(problem, options)
     tracker = Tracker(problem, build(problem, levels))
-    filtered, smoothed = np.zeros((2, 2, frames, 3 + nodes))
-    forecast, forecast_sd = np.zeros((2, frames, nodes), np.float32)
-    log_evidence, (taken_over, restarted) = np.zeros(frames), np.zeros((2, frames), np.int8)
-    with progress("Kalman filter", (1 + options.smooth) * frames) as bar:
+    smoothed_blocks, later = 0, tracker.belief  # how far back the smoother is, and its belief there
+    if saved:
+        tracker.restore(saved)
+        record = {name: saved[name] for name in record}
+        smoothed_blocks = int(saved["smoothed_blocks"])
+        later = Belief(saved["mean"], saved["covariance"])
+
+    def state() -> dict[str, Any]:
+        counts = {"levels": levels, "smoothed_blocks": smoothed_blocks}
+        return counts | record | tracker.snapshot() | later._asdict()
+
+    total, done = (1 + options.smooth) * frames, len(tracker.blocks) + smoothed_blocks
+    with progress("Kalman filter", total, done * tracker.block_frames) as bar:
         for span, found in tracker:
-            filtered[:, span] = _marginals(Belief(found.means, found.covariances), nodes)
-            forecast[span], forecast_sd[span] = found.forecast, np.sqrt(found.forecast_variance)
-            log_evidence[span] = found.log_evidence
-            taken_over[span.stop : span.stop + 1] = tracker.belief is not found.end
+            record["filtered"][:, span] = _marginals(Belief(found.means, found.covariances), nodes)
+            record["forecast"][span] = found.forecast
+            record["forecast_sd"][span] = np.sqrt(found.forecast_variance)
+            record["log_evidence"][span] = found.log_evidence
+            record["taken_over"][span.stop : span.stop + 1] = tracker.belief is not found.end
+            later = tracker.belief
+            checkpoint.save_if_due(state)
             bar.update(len(found.means))
-        last = len(tracker.blocks) - 1 if options.smooth else -1
-        for index, moments, _ in smooth(tracker, last, tracker.belief):
-            span = tracker.frames(index)
-            smoothed[:, span] = _marginals(moments, nodes)
+        last = len(tracker.blocks) - 1 - smoothed_blocks if options.smooth else -1
+        for index, moments, before in smooth(tracker, last, later):
+            record["smoothed"][:, tracker.frames(index)] = _marginals(moments, nodes)
+            smoothed_blocks, later = smoothed_blocks + 1, before
+            checkpoint.save_if_due(state)
             bar.update(len(moments.mean))
 
-    restarted[:: tracker.block_frames][1:] = [
-        block.restart is not None for block in tracker.blocks[1:]
-    ]
-    result = _oriented(filtered, taken_over)
+    restarted = np.zeros(frames, np.int8)
+    restarted[:: tracker.block_frames][1:] = [bool(block.restart) for block in tracker.blocks[1:]]
+    result = _oriented(record["filtered"], record["taken_over"])
     if options.smooth:
-        result.update(_oriented(smoothed, restarted, "smoothed"))
-    result.update(forecasts(forecast, forecast_sd, log_evidence))
+        result.update(_oriented(record["smoothed"], restarted, "smoothed"))
+    result.update(forecasts(record["forecast"], record["forecast_sd"], record["log_evidence"]))
     result["restarted"] = "time", restarted, about("1 where the wave jumped and was found anew")
-    stretch = fit_frames(problem, options) if fitted else 0
+    fitted = " ".join(free_levels(problem, options))
     return result.assign_attrs(
-        levels._asdict() | {"fitted": " ".join(fitted), "fit_frames": stretch}
+        levels._asdict(), fitted=fitted, fit_frames=fit_frames(problem, options)
     )

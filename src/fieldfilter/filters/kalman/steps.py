@@ -159,7 +159,7 @@ def filter_frames(system: System, belief: Belief, y: np.ndarray, history: bool =
     """Filter `y` from `belief`. Without `history`, only the last frame's moments are kept."""
     vectors = (len(y) if history else 1, belief.mean.size)
     matrices = (*vectors, belief.mean.size)
-    shapes = len(y), y.shape, y.shape, vectors, matrices, vectors, matrices, matrices
+    shapes = (len(y),), y.shape, y.shape, vectors, matrices, vectors, matrices, matrices
     out = Pass(Belief(belief.mean.copy(), belief.covariance.copy()), *map(np.empty, shapes))
     _filter(system, np.array(y, float, order="C"), out)
     return out

@@ -39,6 +39,22 @@ class Tracker:
         self.belief = without_wave(problem, system)
         self.innovations = np.empty((0, problem.gain.size))  # the last window's
 
+    def snapshot(self) -> dict[str, np.ndarray]:
+        beliefs = [*(block.before for block in self.blocks), self.belief]
+        return {
+            "means": np.array([belief.mean for belief in beliefs]),
+            "covariances": np.array([belief.covariance for belief in beliefs]),
+            "restarts": np.array([block.restart or (np.nan, np.nan) for block in self.blocks]),
+            "block_evidence": np.array([block.log_evidence for block in self.blocks]),
+            "innovations": self.innovations,
+        }
+
+    def restore(self, saved: dict[str, np.ndarray]) -> None:
+        *before, self.belief = map(Belief, saved["means"], saved["covariances"])
+        restarts = [None if np.isnan(nu) else Hypothesis(nu, f) for nu, f in saved["restarts"]]
+        self.blocks = list(map(Block, before, restarts, saved["block_evidence"]))
+        self.innovations = saved["innovations"]
+
     def frames(self, first: int, blocks: int = 1) -> slice:
         return slice(first * self.block_frames, (first + blocks) * self.block_frames)
 
@@ -71,10 +87,12 @@ class Tracker:
         stop, margin, winner = len(self.blocks), float(_JUMP_COST), None
         for hypothesis in self.search.hypotheses(self.innovations, _CHALLENGERS, clear=True):
             for first in range(max(0, stop - _WINDOW_BLOCKS), stop):
-                total, *history = self._race(first, stop, self.blocks[first].before, hypothesis)
+                total, blocks, belief = self._race(
+                    first, stop, self.blocks[first].before, hypothesis
+                )
                 gain = total - sum(block.log_evidence for block in self.blocks[first:])
                 if gain > margin:
-                    margin, winner = gain, (first, *history)
+                    margin, winner = gain, (first, blocks, belief)
         if winner:
             first, self.blocks[first:], self.belief = winner
             self.innovations = self.innovations[:0]

@@ -1,11 +1,15 @@
 """Run the nested filter over a recording, and record what it finds."""
 
+import json
+from typing import Any
+
 import numpy as np
 import xarray as xr
 
 from fieldfilter.core.progress import progress
 from fieldfilter.core.storage import about
-from fieldfilter.filters.nested.algorithm import Posterior, initialise, nested_step
+from fieldfilter.filters.checkpoint import Checkpoint
+from fieldfilter.filters.nested.algorithm import Outer, Posterior, initialise, nested_step
 from fieldfilter.filters.nested.settings import Options
 from fieldfilter.filters.problem import Problem, estimates, forecasts
 
@@ -20,16 +24,32 @@ def _empty_record(frames: int, nodes: int) -> dict[str, np.ndarray]:
     )
 
 
-def run(problem: Problem, options: Options, seed: int) -> xr.Dataset:
+def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
     frames = problem.time.size
     rng = np.random.default_rng(seed)
     outer, inner = initialise(problem, options, rng)
     record = _empty_record(*problem.y.shape)
-    with progress(f"nested filter, seed {seed}", frames) as bar:
-        for frame in range(frames):
+    done = 0
+    if saved := checkpoint.load():
+        done, record = int(saved["done"]), {name: saved[name] for name in record}
+        rng.bit_generator.state = json.loads(str(saved["rng"]))
+        outer = Outer(*(saved[f"outer_{name}"] for name in Outer._fields))
+        for name, array in inner.arrays._asdict().items():
+            array[...] = saved[f"inner_{name}"]
+
+    def state() -> dict[str, Any]:
+        return (
+            {"done": frame + 1, "rng": json.dumps(rng.bit_generator.state), **record}
+            | {f"outer_{name}": array for name, array in outer._asdict().items()}
+            | {f"inner_{name}": array for name, array in inner.arrays._asdict().items()}
+        )
+
+    with progress(f"nested filter, seed {seed}", frames, done) as bar:
+        for frame in range(done, frames):
             outer, posterior = nested_step(outer, inner, frame, problem, options, rng)
             for name, value in zip(Posterior._fields, posterior, strict=True):
                 record[name][frame] = value
+            checkpoint.save_if_due(state)
             bar.update()
 
     result = estimates(record["state"], record["state_sd"], record["wave"], record["wave_sd"])

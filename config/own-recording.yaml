@@ -1,0 +1,23 @@
+# Your own recording. These settings lie on top of the defaults; config/README.md lists all keys.
+#   fieldfilter inspect PATH                          shows what to write under `recording`
+#   fieldfilter run recording --configfile my.yaml    runs it
+
+name: my-recording # results go to results/my-recording/
+
+recording:
+  path: null # a file, or a folder of frames; null runs the simulated recording
+  frame_rate: null # Hz; null takes it from the file
+  pixel_size: null # mm; null takes it from the file
+  signal: raw # raw (camera counts), relative (dF/F) or millivolt (used as it is)
+  # variable: dat.dfof # if the file holds several movies
+  # axes: yxt # the stored order, if the file does not state it
+  # mask: mask.tif # a file or a variable; found automatically if left out
+  # stages: stages.csv # sleep stages, with the columns start, stop and stage
+  angles: [0, 60, 90, 150] # degrees
+
+methods: [nested, kalman] # kalman alone is much quicker, and its f is the real frequency
+seeds: 10 # runs of the nested filter
+
+# Vary any setting with `fieldfilter run sweeps --configfile my.yaml`:
+# sweeps:
+#   my_resolution: { base: recording, methods: [kalman], grid: { resolution: [0.2, 0.4] } }

@@ -1,0 +1,31 @@
+from pathlib import Path
+
+import yaml
+
+from fieldfilter.cli import main, snakemake_command
+from fieldfilter.pipeline.config import Config
+
+
+def test_init_writes_a_valid_config_and_overwrites_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["init"]) == 0
+    assert Config.parse(yaml.safe_load(Path("my.yaml").read_text())).name == "my-recording"
+    Path("my.yaml").write_text("mine")
+    assert main(["init"]) == 1
+    assert Path("my.yaml").read_text() == "mine"
+    assert "another name" in capsys.readouterr().err
+
+
+def test_run_finds_shipped_files_and_reads_utf16(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("my.yaml").write_text("name: mäuse\n", encoding="utf-16")
+    *_, paper, mine, last = snakemake_command(
+        ["--configfile", "config/paper.yaml", "my.yaml", "-n"]
+    )
+    assert yaml.safe_load(Path(paper).read_text())["name"] == "paper"
+    assert (Path(mine).read_text(encoding="utf-8"), last) == ("name: mäuse\n", "-n")
+
+
+def test_inspect_explains_a_missing_file(tmp_path, capsys):
+    assert main(["inspect", str(tmp_path / "none.mat")]) == 1
+    assert "does not exist" in capsys.readouterr().err
