@@ -22,6 +22,9 @@ sensitivity:
   samples: 128
   nodes: 101
   time_step: 0.05
+  ranges:
+    wide: { A: [0, 10], nu: [0, 1], f: [0, 1] }
+    narrow: { A: [0.5, 1.5], nu: [0.05, 0.5], f: [0, 1] }
 
 # The paper's robustness experiments.
 sweeps:

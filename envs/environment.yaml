@@ -6,12 +6,14 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - filelock==4.6.2
       - h5py==3.16.0
       - matplotlib==3.11.2
       - netCDF4==1.7.6
       - numba==0.68.1
       - numpy==2.4.6
       - pandas==3.1.2
+      - pillow==13.0.0
       - psutil==7.2.2
       - pydantic==2.14.4
       - PyYAML==6.0.5

@@ -52,7 +52,11 @@ class Project:
 
     def pending(self, **overlay):
         """The results that the next run would make, without the run's own folder."""
-        lines = [line for line in self.run("-n", **overlay).splitlines() if " output: " in line]
+        lines = [
+            line
+            for line in self.run("-n", **overlay).splitlines()
+            if line.startswith("    output: ")
+        ]
         files = [file for line in lines for file in line.split("output: ")[1].split(", ")]
         return {file.removeprefix("results/tiny/") for file in files}
 

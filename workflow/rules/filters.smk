@@ -1,28 +1,10 @@
 # Observations -> one file for each method and seed.
 
 
-rule compile:
-    """Fill Numba's cache once, so that parallel jobs do not all compile at the same time."""
-    output:
-        touch(f"{OUT}/.compiled/{{method}}"),
-    log:
-        f"{LOGS}/compile/{{method}}.log",
-    priority: 2
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs(),
-    params:
-        code=lambda wildcards: code("compile", METHODS[wildcards.method].module),
-    script:
-        "../scripts/compile.py"
-
-
 rule filter:
     """Its checkpoint is neither an output nor a log, since Snakemake deletes both before a job."""
     input:
-        observed=lambda wildcards: observed_file(experiment_of(wildcards)),
-        compiled=ancient(rules.compile.output[0]),
+        lambda wildcards: observed_file(experiment_of(wildcards)),
     output:
         f"{OUT}/{{experiment}}/{{method}}/seed{{seed}}.nc",
     log:

@@ -71,3 +71,10 @@ def estimate(
     run["gain"] = "r", gain, about("diagonal of the observation operator G")
     run.attrs = provenance(observed) | attributes(resolved | run.attrs)
     return run.assign_coords(time=("time", problem.time, TIME), r=("r", problem.field.r, POSITION))
+
+
+def warm_up(method: str) -> None:
+    """Compile a method, by running it on a scrap of noise."""
+    time, r = np.arange(40) * 0.02, np.arange(5) * 0.3
+    noise = np.random.default_rng(0).standard_normal((time.size, r.size))
+    estimate(xr.DataArray(noise, {"time": time, "r": r}), method)

@@ -39,8 +39,5 @@ class Study(Settings):
 
 
 class Sensitivity(Study):
-    ranges: dict[str, Range | None] = {
-        "wide": Range(A=(0, 10), nu=(0, 1), f=(0, 1)),
-        "narrow": Range(A=(0.5, 1.5), nu=(0.05, 0.5), f=(0, 1)),
-    }
+    ranges: dict[str, Range | None] = {}
     """Named ranges of A, nu and f. `null` switches one off."""
