@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: results test lint environment
+.PHONY: results test lint reference environment
 
 results: environment
 	. $(BIN)/activate && snakemake $(ARGS)
@@ -15,6 +15,9 @@ lint: environment
 	$(BIN)/mypy
 	. $(BIN)/activate && snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
+
+reference: environment
+	$(BIN)/python workflow/schemas/generate.py
 
 environment: .venv/installed
 

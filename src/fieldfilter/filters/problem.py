@@ -18,7 +18,8 @@ class Priors(Settings):
     """Uniform priors, each as [low, high]."""
 
     A: Interval = (0, 30)
-    """Prior range of the amplitude, mV."""
+    """Prior range of the amplitude, mV. `nested` stays within its priors; `kalman` only searches
+    them, in both directions of travel, and may leave them."""
     nu: Interval = (0, 1)
     """Prior range of the spatial frequency, 1/mm."""
     f: Interval = (-10, 10)

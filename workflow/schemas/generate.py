@@ -1,0 +1,71 @@
+"""Write the config's JSON schema and the key tables of config/README.md, from the typed settings.
+
+Run `make reference` after changing a setting. A test fails if you forget.
+"""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from fieldfilter.core.settings import Settings
+from fieldfilter.pipeline.config import Config, Filters, Sweep
+
+ROOT = Path(__file__).parents[2]
+MARK = "<!-- The rest is written by `make reference`. -->\n"
+
+
+def rows(group: type[Settings], *values: Settings | None, prefix: str = "") -> Iterator[str]:
+    """A row for each key, with its value in each of `values`; `None` stands for the defaults."""
+    group.model_rebuild()
+    for key, field in group.model_fields.items():
+        found: list[Any] = [getattr(one, key) if one else field.default for one in values]
+        if isinstance(found[0], Settings):
+            if group is not Config:
+                yield from rows(type(found[0]), *found, prefix=f"{prefix}{key}.")
+        else:
+            shown = ["required" if field.is_required() and not values[0] else show(v) for v in found]
+            yield f"| `{prefix}{key}` | {' | '.join(shown)} | {' '.join(str(field.description).split())} |"
+
+
+def show(value: Any) -> str:
+    if isinstance(value, dict) and value:
+        return "see config.yaml"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(show, value))}]"
+    return f"{value:.4g}" if isinstance(value, float) else json.dumps(value).strip('"')
+
+
+def table(title: str, lines: Iterator[str], columns: tuple[str, ...] = ("default",)) -> str:
+    header = ["key", *columns, "meaning"]
+    return "\n".join([f"\n## {title}\n", f"| {' | '.join(header)} |", "|---" * len(header) + "|", *lines]) + "\n"
+
+
+def reference() -> str:
+    given = yaml.safe_load((ROOT / "config/config.yaml").read_text())
+    default = Config.parse(given)
+    own = Config.parse(given | {"recording": given["recording"] | {"path": "yours"}}).recording
+    text = table("Top level", rows(Config, default))
+    for name in "model", "synthetic", "recording", "analysis", "sensitivity":
+        section = getattr(default, name)
+        lines = rows(type(section), section)
+        shared = tuple(f"| `{key}{end}" for key in Filters.model_fields for end in "`.")
+        text += table(f"`{name}`", (line for line in lines if not line.startswith(shared)))
+    title = "Filter settings, under `synthetic` and under `recording`"
+    text += table(title, rows(Filters, default.synthetic, own), ("synthetic", "your recording"))
+    return text + table("`sweeps.<name>`", rows(Sweep, None))
+
+
+def files() -> dict[Path, str]:
+    readme = ROOT / "config/README.md"
+    return {
+        readme: readme.read_text().split(MARK)[0] + MARK + reference(),
+        ROOT / "workflow/schemas/config.schema.json": json.dumps(Config.model_json_schema(), indent=1) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for path, content in files().items():
+        path.write_text(content)
