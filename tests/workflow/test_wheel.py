@@ -21,10 +21,16 @@ def test_the_wheel_runs_the_workflow_in_a_folder_with_a_space(tmp_path):
         for folder in "workflow", "config", "envs", "profiles":
             for file in (ROOT / folder).rglob("*.*"):
                 if "__pycache__" not in file.parts:
-                    assert archive.read(f"fieldfilter/bundle/{file.relative_to(ROOT)}") == file.read_bytes()
+                    assert (
+                        archive.read(f"fieldfilter/bundle/{file.relative_to(ROOT)}")
+                        == file.read_bytes()
+                    )
     call(sys.executable, "-m", "pip", "install", "--no-index", "--no-deps", "--target", site, wheel)
     work.mkdir()
-    command, where = site / "bin/fieldfilter", {"cwd": work, "env": os.environ | {"PYTHONPATH": str(site)}}
+    command, where = (
+        site / "bin/fieldfilter",
+        {"cwd": work, "env": os.environ | {"PYTHONPATH": str(site)}},
+    )
     call(command, "init", **where)
     figure = "results/my-recording/recording/figures/snapshots.png"
     log = call(command, "run", figure, "--configfile", "my.yaml", **where)

@@ -26,7 +26,9 @@ def rows(group: type[Settings], *values: Settings | None, prefix: str = "") -> I
             if group is not Config:
                 yield from rows(type(found[0]), *found, prefix=f"{prefix}{key}.")
         else:
-            shown = ["required" if field.is_required() and not values[0] else show(v) for v in found]
+            shown = [
+                "required" if field.is_required() and not values[0] else show(v) for v in found
+            ]
             yield f"| `{prefix}{key}` | {' | '.join(shown)} | {' '.join(str(field.description).split())} |"
 
 
@@ -40,7 +42,12 @@ def show(value: Any) -> str:
 
 def table(title: str, lines: Iterator[str], columns: tuple[str, ...] = ("default",)) -> str:
     header = ["key", *columns, "meaning"]
-    return "\n".join([f"\n## {title}\n", f"| {' | '.join(header)} |", "|---" * len(header) + "|", *lines]) + "\n"
+    return (
+        "\n".join(
+            [f"\n## {title}\n", f"| {' | '.join(header)} |", "|---" * len(header) + "|", *lines]
+        )
+        + "\n"
+    )
 
 
 def reference() -> str:
@@ -62,7 +69,10 @@ def files() -> dict[Path, str]:
     readme = ROOT / "config/README.md"
     return {
         readme: readme.read_text().split(MARK)[0] + MARK + reference(),
-        ROOT / "workflow/schemas/config.schema.json": json.dumps(Config.model_json_schema(), indent=1) + "\n",
+        ROOT / "workflow/schemas/config.schema.json": json.dumps(
+            Config.model_json_schema(), indent=1
+        )
+        + "\n",
     }
 
 

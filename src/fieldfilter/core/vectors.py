@@ -9,16 +9,32 @@ import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import (
+    intrinsic,
+    lower_builtin,
+    models,
+    register_jitable,
+    register_model,
+    type_callable,
+)
 
 LANES = 16
 
 
 def padded(count: int, multiple: int = LANES) -> int:
     return -(-count // multiple) * multiple
+
+
+@register_jitable
+def aligned_zeros(size: int) -> np.ndarray:
+    """Floats that start on a cache line, so that no vector straddles two."""
+    spare = np.zeros(size + 2 * LANES, np.float32)
+    start = -np.intp(spare.ctypes.data // 4 % LANES) % LANES
+    return spare[start : start + size]
 
 
 class VectorType(types.Type):

@@ -5,13 +5,14 @@ and copies follow the same deterministic step, so only the distinct survivors ar
 stepped. That is exact: each particle still gets its own noise.
 """
 
+import math
 from typing import NamedTuple
 
 import numba
 import numpy as np
 
 from fieldfilter.core.compilation import compiled
-from fieldfilter.core.vectors import LANES, lane_sum, load, padded, store
+from fieldfilter.core.vectors import LANES, aligned_zeros, lane_sum, load, padded, store
 from fieldfilter.filters.nested import stages
 from fieldfilter.filters.nested.layout import Dynamics, fold
 from fieldfilter.filters.nested.settings import Options
@@ -49,15 +50,15 @@ def _scratch(like: Ensembles, nodes: int) -> tuple[np.ndarray, ...]:
     """One thread's work space."""
     rows, width = like.survivors.shape[1:]
     return (
-        np.empty((rows, width), np.float32),
-        np.empty((rows, width), np.float32),
-        np.empty((2, stages.TILE, width), np.float32),
-        np.empty((NOISE_BATCH, LANES), np.float32),
-        np.empty(width, np.float32),
-        # A row's padding reads on into the next row's noise, or into these spare zeros.
-        np.zeros(NOISE_BATCH * nodes + LANES, np.float32)[:-LANES],
-        np.empty(like.log_weights.shape[1], np.float32),
-        np.empty(like.log_weights.shape[1], np.float32),
+        aligned_zeros(rows * width).reshape(rows, width),
+        aligned_zeros(rows * width).reshape(rows, width),
+        aligned_zeros(2 * stages.TILE * width).reshape(2, stages.TILE, width),
+        aligned_zeros(NOISE_BATCH * LANES).reshape(NOISE_BATCH, LANES),
+        aligned_zeros(width),
+        # A row's padding reads on into the next row's noise, or into the spare zeros beyond.
+        aligned_zeros(NOISE_BATCH * nodes + LANES)[:-LANES],
+        aligned_zeros(like.log_weights.shape[1]),
+        aligned_zeros(like.log_weights.shape[1]),
         np.empty(rows, np.uint32),
         np.empty(STREAM_WORDS, np.uint32),
     )
@@ -140,17 +141,21 @@ class CompiledEnsembles:
 
     def __init__(self, problem: Problem, options: Options, particles: np.ndarray) -> None:
         self.problem, self.options, self.dynamics = problem, options, fold(problem.field)
+        self.arrays, self._spare = self._filled(particles), self._filled(particles)
+
+    def _filled(self, particles: np.ndarray) -> Ensembles:
         outer, size, _ = particles.shape
-        self.arrays = Ensembles(
-            np.zeros((outer, padded(size, stages.TILE), self.dynamics.live.size), np.float32),
+        shape = outer, padded(size, stages.TILE), self.dynamics.live.size
+        arrays = Ensembles(
+            aligned_zeros(math.prod(shape)).reshape(shape),
             np.full(outer, size),
             np.full((outer, size), 1 / size, np.float32),
             np.tile(np.arange(size, dtype=np.int32), (outer, 1)),
             np.full((outer, padded(size)), -np.inf, np.float32),
         )
-        self.arrays.survivors[:, :size, self.dynamics.slots] = particles
-        self.arrays.log_weights[:, :size] = -np.log(size)
-        self._spare = Ensembles(*(array.copy() for array in self.arrays))
+        arrays.survivors[:, :size, self.dynamics.slots] = particles
+        arrays.log_weights[:, :size] = -np.log(size)
+        return arrays
 
     def particles(self) -> np.ndarray:
         """Every particle, as (N, M, node)."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.core.vectors import LANES, padded
+from fieldfilter.core.vectors import LANES, aligned_zeros, padded
 from fieldfilter.model.field import NeuralField
 
 
@@ -45,12 +45,14 @@ def fold(field: NeuralField) -> Dynamics:
     coupling[np.abs(coupling) <= 2.0**-24 * np.abs(coupling).max()] = 0  # below float32's reach
 
     sources = [np.flatnonzero(rows.any(axis=0)) for rows in np.split(coupling, 2 * starts.size)]
+    stored = aligned_zeros(coupling.size).reshape(coupling.shape)
+    stored[:] = coupling.T
     return Dynamics(
         slots,
         field.r,
         live.astype(np.float32),
         np.concatenate([starts, left + starts]),
-        coupling.T.astype(np.float32, order="C"),
+        stored,
         np.array([(found[0], found[-1] + 1) if found.size else (0, 0) for found in sources]),
         field.substeps,
         *map(float, (field.step, field.step_ratio, field.model.slope, field.model.threshold)),
