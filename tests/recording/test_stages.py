@@ -54,6 +54,7 @@ def test_stages_move_onto_the_recordings_clock(read):
         ("start,stop,stage\n0,2,5,REM\n", "more cells"),
         ("start,stop,stage\n0,5,REM\n4,9,Wake\n", "overlap at 4"),
         ("start,stop,stage\n5,0,REM\n", "ends before"),
+        ("# scored on Monday\nstart,stop,stage\n#REF!,5,REM\n", "line 3: '#REF!'"),
         ("start,stop,stage\n", "no stages"),
         ("0,5,REM\n5,9,Wake\n", "Give it a header"),
     ],

@@ -20,6 +20,7 @@ def fake_run(seed, A=1.0, sd=0.1, evidence=-1.0, effective_size=50, state=WAVE):
     run["gain"] = "r", np.full(4, 0.5)
     run["effective_size"], run["resampled"] = run.A * 0 + effective_size, run.A * 0 + 1
     run.attrs = {"seed": seed, "method": "nested", "parameter_particles": 100}
+    run.attrs |= {"priors": '{"A": [0, 10]}', "taper": 0.5}
     return run.assign_coords(DATA.coords)
 
 
@@ -50,3 +51,19 @@ def test_doubtful_seeds_are_flagged_and_kept():
     (row,) = error_rows(summary)
     assert (row["seeds"], row["median_A"]) == (3, 2)
     assert "Seeds 1 fit far worse" in row["warnings"]
+
+
+@pytest.mark.parametrize(("A", "warned"), [(0.01, False), (5, False), (9.9, True), (40, True)])
+def test_an_estimate_that_presses_on_its_prior_is_flagged(A, warned):
+    summary = summarise(DATA, [fake_run(0, A=A)], Scoring())
+    assert ("widen priors.A" in summary.warnings) == warned
+
+
+@pytest.mark.parametrize(
+    ("method", "taper", "warned"),
+    [("kalman", 0.5, True), ("kalman", "null", False), ("nested", 0.5, False)],
+)
+def test_a_taper_that_replaces_the_chord_length_is_flagged(method, taper, warned):
+    run = fake_run(0).assign_attrs(method=method, taper=taper)
+    summary = summarise(DATA.assign_coords(chord=("r", R + 1)), [run], Scoring())
+    assert ("chord length" in summary.warnings) == warned

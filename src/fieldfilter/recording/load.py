@@ -36,14 +36,14 @@ def open_recording(source: Source, lazy: bool = False) -> xr.DataArray:
 
     def settle(key: str, stated: float | None, unit: str) -> float:
         given = getattr(source, key)
-        if given is None and stated is None:
+        if not (value := given or stated):
             raise InputError(
                 f"{path} does not state its {key.replace('_', ' ')}. Set `{key}`, in {unit}. "
                 f"It holds:\n{listing(arrays)}"
             )
         if given and stated and not np.isclose(given, stated, rtol=1e-2):
             _log.warning("%s states %s = %g; the setting %g is used.", path, key, stated, given)
-        return given or stated
+        return value
 
     rate, size = (
         settle("frame_rate", stated_rate, "Hz"),

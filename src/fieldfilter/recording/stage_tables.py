@@ -12,6 +12,7 @@ from fieldfilter.core.text import read_text
 from fieldfilter.recording.formats.stored import SECONDS, factor
 
 Row = tuple[int, list[str]]  # a line's number and its cells
+_COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]|#*$)")  # but not a spreadsheet's error, like #REF!
 _TIMES = {
     "start": ("start", "onset", "begin", "from", "start time", "time"),
     "stop": ("stop", "end", "to", "stop time", "end time"),
@@ -30,7 +31,7 @@ def _words(cell: str) -> str:
 def _rows(text: str, delimiter: str) -> list[Row]:
     reader = csv.reader(text.splitlines(), delimiter=delimiter, skipinitialspace=True)
     rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    return [row for row in rows if any(row[1]) and not row[1][0].startswith("#")]
+    return [row for row in rows if any(row[1]) and not _COMMENT.match(row[1][0])]
 
 
 def _seconds(path: Path, cells: list[tuple[int, str]], delimiter: str) -> np.ndarray:

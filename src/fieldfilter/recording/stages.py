@@ -3,6 +3,7 @@
 import json
 import logging
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +38,7 @@ def _key(label: object) -> str:
     try:
         return f"{float(str(label).replace(',', '.')):g}".replace("nan", "")
     except ValueError:
-        return re.sub(r"[\W_]", "", str(label).lower())
+        return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(label)).lower())
 
 
 def _is_code(key: str) -> bool:
@@ -140,6 +141,8 @@ def read_stages(staging: Staging) -> pd.DataFrame:
             "mean. Say so in `stages.codes`, for example {1: REM, 2: Wake, 3: NREM}."
         )
     meanings = [_key(codes.get(key, key)) or "unclassified" for key in keys]
+    if blank := keys.count(""):
+        _log.warning("%s: %d blank labels count as unclassified.", path, blank)
     if others := sorted(set(meanings) - set(_STAGES)):
         _log.warning("%s: kept as stages of their own: %s", path, ", ".join(others[:12]))
 

@@ -9,7 +9,7 @@ import xarray as xr
 from fieldfilter.core.storage import PARAMETERS, about
 from fieldfilter.summary.scores import SCORES, relative_error, score, settled
 from fieldfilter.summary.settings import Scoring
-from fieldfilter.summary.trust import CHECKS, check, doubts
+from fieldfilter.summary.trust import CHECKS, check, doubts, strained_assumptions
 
 _log = logging.getLogger(__name__)
 FLAGS = {
@@ -67,7 +67,8 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
     if "effective_size" in runs[0]:
         summary.update(_sample_sizes(runs, scoring))
 
-    warnings = doubts(summary) + [
+    warnings = doubts(summary) + strained_assumptions(summary)
+    warnings += [
         f"Seeds {' '.join(map(str, summary.seed.values[summary[flag]]))} {meaning}."
         for flag, meaning in FLAGS.items()
         if flag in summary and summary[flag].any()

@@ -3,10 +3,13 @@
 Forecasts are judged on the second half. Nothing was fitted there, neither noise levels nor AR(2).
 """
 
+import json
+
 import numpy as np
 import xarray as xr
 
 from fieldfilter.core.storage import about
+from fieldfilter.filters.methods import METHODS
 from fieldfilter.summary.scores import settled
 
 _ESTIMATES = ("A", "nu", "f", "state")
@@ -19,6 +22,7 @@ CHECKS = {
     **{f"coverage_{name}": about(f"time with the true {name} in the band") for name in _ESTIMATES},
 }
 _OVERCONFIDENT, _CORRELATED = 1.5, 0.3
+_EDGE_WIDTH, _TIME_AT_EDGE = 0.02, 0.2  # fractions of a prior's range, and of the time
 
 
 def _mean(values: np.ndarray) -> float:
@@ -75,3 +79,23 @@ def doubts(summary: xr.Dataset) -> list[str]:
         "structure.": abs(correlation) > _CORRELATED,
     }
     return [finding for finding, holds in findings.items() if holds]
+
+
+def _strains_prior(track: np.ndarray, low: float, high: float) -> bool:
+    """A bound of zero does not count: long, slow or faint waves belong there."""
+    at_edge = [np.abs(track - bound) < _EDGE_WIDTH * (high - low) for bound in (low, high) if bound]
+    beyond = np.abs(track) > max(-low, high)
+    return bool(np.any([beyond, *at_edge], axis=0).mean() > _TIME_AT_EDGE)
+
+
+def strained_assumptions(summary: xr.Dataset) -> list[str]:
+    """Settings that are likely to have bent the estimates."""
+    findings = [
+        f"{name} is often at or beyond the edge of its prior: widen priors.{name}."
+        for name, bounds in json.loads(summary.attrs["priors"]).items()
+        if _strains_prior(settled(summary)[f"{name}_by_seed"].values, *bounds)
+    ]
+    wants_chord = "chord" in summary and METHODS[summary.attrs["method"]].projection_taper is None
+    if wants_chord and summary.attrs["taper"] != "null":
+        findings.append("A taper in place of the projection's chord length distorts its estimates.")
+    return findings
