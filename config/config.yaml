@@ -6,16 +6,16 @@ seeds: 10
 
 # Small ensembles cannot cover the paper's wide priors, so the priors are narrower here.
 synthetic:
-  duration: 12 # s
+  duration: 20 # s
   priors: { A: [0, 2], nu: [0, 0.25], f: [0, 1] }
-  nested: { parameter_particles: 120, state_particles: 64, process_noise: 0.1 }
+  nested: { parameter_particles: 200, state_particles: 64, process_noise: 0.1 }
   kalman: { fit_frames: 300 }
 
 recording:
   simulation: { duration: 16 } # s; used until a recording is named
   if_simulated:
-    priors: { A: [0, 20], nu: [0, 0.15], f: [0, 1] }
-    nested: { parameter_particles: 40, state_particles: 32, jitter: { A: 300, nu: 0.01, f: 0.03 } }
+    priors: { nu: [0, 0.15], f: [0, 1] }
+    nested: { parameter_particles: 64, state_particles: 32, jitter: { A: 300, nu: 0.01, f: 0.03 } }
     kalman: { fit_frames: 200 }
 
 sensitivity:

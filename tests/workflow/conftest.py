@@ -34,8 +34,8 @@ class Project:
             shutil.copytree(ROOT / name, folder / name)
         shutil.copy2(ROOT / "Snakefile", folder)
 
-    def command(self, *arguments, **overlay):
-        (self.folder / "my.yaml").write_text(yaml.safe_dump(TINY | overlay))
+    def command(self, *arguments, defaults=False, **overlay):
+        (self.folder / "my.yaml").write_text(yaml.safe_dump(({} if defaults else TINY) | overlay))
         return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "my.yaml"]
 
     def run(self, *arguments, succeeds=True, **overlay):

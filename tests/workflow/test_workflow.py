@@ -1,8 +1,12 @@
 import re
 from contextlib import contextmanager
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
+
+DOCS = Path(__file__).parents[2] / "docs"
 
 
 @contextmanager
@@ -69,6 +73,25 @@ def test_the_report_holds_every_figure_and_table(finished):
     assert len(shown) > 20
     assert all(str(file.relative_to(finished.folder)) in page for file in shown)
     assert not re.search(r'<(script|link)[^>]+(src|href)="http', page)
+
+
+def test_the_docs_map_the_paper_to_files_that_the_default_run_makes(project):
+    planned = project.run("-n", defaults=True)
+    rows = re.findall(r"^\| (?:Figure|Table) \d+ .*", (DOCS / "paper.md").read_text(), re.M)
+    assert len(rows) == 22 + 5
+    for row in rows:
+        files = re.findall(r"`(\S+\.(?:png|csv))`", row)
+        assert files and all(f"results/default/{file}" in planned for file in files), row
+
+
+def test_a_line_of_sites_skips_the_projection(project, twin):
+    np.save(project.folder / "line.npy", twin.observed[:300, :10])
+    facts = {"axes": "tr", "frame_rate": 100, "pixel_size": 10 / 29, "signal": "millivolt"}
+    project.run("recording", recording={"path": "line.npy"} | facts, methods=["kalman"])
+    results = project.folder / "results/tiny/recording"
+    observed = xr.load_dataset(results / "angle0/observed.nc").observed
+    np.testing.assert_allclose(observed, twin.observed[:300, :10], atol=1e-5)
+    assert pd.read_csv(results / "tables/errors.csv").data.tolist() == ["recorded"]
 
 
 def test_a_bad_config_gets_one_message_before_any_job(project):

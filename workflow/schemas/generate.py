@@ -26,10 +26,13 @@ def rows(group: type[Settings], *values: Settings | None, prefix: str = "") -> I
             if group is not Config:
                 yield from rows(type(found[0]), *found, prefix=f"{prefix}{key}.")
         else:
-            shown = [
-                "required" if field.is_required() and not values[0] else show(v) for v in found
-            ]
-            yield f"| `{prefix}{key}` | {' | '.join(shown)} | {' '.join(str(field.description).split())} |"
+            required = field.is_required() and not values[0]
+            shown = ["required" if required else show(value) for value in found]
+            yield line([f"`{prefix}{key}`", *shown, " ".join(str(field.description).split())])
+
+
+def line(cells: list[str]) -> str:
+    return f"| {' | '.join(cells)} |\n"
 
 
 def show(value: Any) -> str:
@@ -42,12 +45,7 @@ def show(value: Any) -> str:
 
 def table(title: str, lines: Iterator[str], columns: tuple[str, ...] = ("default",)) -> str:
     header = ["key", *columns, "meaning"]
-    return (
-        "\n".join(
-            [f"\n## {title}\n", f"| {' | '.join(header)} |", "|---" * len(header) + "|", *lines]
-        )
-        + "\n"
-    )
+    return f"\n## {title}\n\n{line(header)}{'|---' * len(header)}|\n{''.join(lines)}"
 
 
 def reference() -> str:
@@ -59,7 +57,7 @@ def reference() -> str:
         section = getattr(default, name)
         lines = rows(type(section), section)
         shared = tuple(f"| `{key}{end}" for key in Filters.model_fields for end in "`.")
-        text += table(f"`{name}`", (line for line in lines if not line.startswith(shared)))
+        text += table(f"`{name}`", (row for row in lines if not row.startswith(shared)))
     title = "Filter settings, under `synthetic` and under `recording`"
     text += table(title, rows(Filters, default.synthetic, own), ("synthetic", "your recording"))
     return text + table("`sweeps.<name>`", rows(Sweep, None))
@@ -67,12 +65,10 @@ def reference() -> str:
 
 def files() -> dict[Path, str]:
     readme = ROOT / "config/README.md"
+    schema = json.dumps(Config.model_json_schema(), indent=1)
     return {
         readme: readme.read_text().split(MARK)[0] + MARK + reference(),
-        ROOT / "workflow/schemas/config.schema.json": json.dumps(
-            Config.model_json_schema(), indent=1
-        )
-        + "\n",
+        ROOT / "workflow/schemas/config.schema.json": f"{schema}\n",
     }
 
 
