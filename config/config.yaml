@@ -39,4 +39,4 @@ sweeps:
       - { process_noise: 0.5, observation_noise: 0.1 }
       - { process_noise: 1, observation_noise: 0.5 }
   wrong_prior: { base: synthetic, seeds: 1, points: [{ priors.A: [2, 10] }] }
-  taper: { base: recording, seeds: 1, grid: { taper: [0.3, 0.5, 0.7] } }
+  taper: { base: recording, methods: [nested], seeds: 1, grid: { taper: [0.3, 0.5, 0.7] } }

@@ -12,8 +12,16 @@ recording:
   # The paper describes its data as 50 Hz, with pixels of 0.3 mm, in millivolts.
   doi: 10.34973/2w2s-tg07 # null: the simulated recording, at the paper's size
   file: "*"
+  signal: millivolt
   simulation: { duration: 900 }
   if_simulated: null
+
+# The paper's own choices for its recording. Left out, like ones are picked for any recording.
+# analysis:
+#   times: [200, 600, 850]
+#   pixels: [[20, 10], [40, 10], [40, 25]]
+#   position: 5.4
+#   spectrum_position: 4.2
 
 sensitivity:
   samples: 512

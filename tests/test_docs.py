@@ -53,7 +53,7 @@ def test_configs_are_valid(text):
 @pytest.mark.parametrize("script", examples("sh"))
 def test_commands_name_real_flags_targets_and_files(script):
     rules = "".join(file.read_text() for file in [ROOT / "Snakefile", *ROOT.glob("*/rules/*")])
-    for line in script.splitlines():
+    for line in script.replace("\\\n", "").splitlines():
         match shlex.split(line, comments=True):
             case ["snakemake", *rest] | ["fieldfilter", "run", *rest]:
                 for target in get_argument_parser().parse_args(rest).targets:

@@ -6,7 +6,7 @@ from scipy import stats
 
 import fieldfilter as ff
 from fieldfilter.recording.simulated import Simulation, simulate_recording, simulated_stages
-from fieldfilter.summary.comparison import block_densities, compare
+from fieldfilter.summary.comparison import block_density, compare
 from fieldfilter.summary.exploration import explore
 from fieldfilter.summary.settings import Comparison, Selection
 from fieldfilter.summary.tables import stage_rows
@@ -33,11 +33,10 @@ def test_a_known_spatial_frequency_is_the_dominant_one(as_movie):
             explore(movie, NO_STAGES, selection)
 
 
-def test_block_densities_are_scipys_with_silvermans_bandwidth():
-    track = np.random.default_rng(0).normal(0, 3, 300)
-    grid, densities, _ = block_densities(track, 3)
-    expected = [stats.gaussian_kde(part, 0.9 * 100**-0.2)(grid) for part in np.split(track, 3)[1:]]
-    np.testing.assert_allclose(densities, expected, atol=1e-12)
+def test_a_density_is_scipys_with_silvermans_bandwidth():
+    block = np.random.default_rng(0).normal(0, 3, 100)
+    grid, density = block_density(block)
+    np.testing.assert_allclose(density, stats.gaussian_kde(block, 0.9 * 100**-0.2)(grid))
 
 
 @pytest.fixture
@@ -48,6 +47,7 @@ def summary():
     return xr.Dataset(
         dict.fromkeys(("observed", "state"), (("time", "r"), wave))
         | {name: ("time", values) for name, values in tracks.items()}
+        | {f"{name}_sd": ("time", 0.01 + 0.1 * (time >= 95)) for name in tracks}
         | {f"{name}_by_seed": (("seed", "time"), [values]) for name, values in tracks.items()},
         {"time": time, "r": [0, 1, 2]},
         {"method": "nested", "burn_in_frames": 0, "warnings": ""},
@@ -58,6 +58,22 @@ def test_envelope_and_spectrum_of_a_sine(summary):
     found = compare([summary], Comparison()).squeeze()
     np.testing.assert_allclose(found.envelope[100:-100], 3 / np.sqrt(2))
     assert float(found.state_power.idxmax()) == pytest.approx(1)
+
+
+def test_gaps_and_a_dead_node_leave_the_spectrum_nearly_as_it_was(summary):
+    kept = np.random.default_rng(0).random(summary.observed.shape) > 0.2
+    whole = compare([summary], Comparison()).squeeze()
+    gappy = summary.assign(observed=summary.observed.where(kept & (summary.r.values != 1)))
+    found = compare([gappy], Comparison()).squeeze()
+    assert found.position != 1
+    assert found.observed_power.max() == pytest.approx(whole.observed_power.max(), rel=0.15)
+    np.testing.assert_array_equal(found.observed_power, found.state_power)
+
+
+def test_no_speed_is_given_where_nu_may_be_zero(summary):
+    whole, late = stage_rows(summary, pd.DataFrame({"start": [95], "stop": [99], "stage": ["REM"]}))
+    assert whole["speed"] == -5
+    assert np.isnan(late["speed"]) and "no speed" in late["note"]
 
 
 def test_stages_pool_their_bouts(summary):

@@ -18,8 +18,8 @@ def _by_method(grid: np.ndarray, comparison: xr.Dataset) -> Iterator[tuple[np.nd
         yield row, comparison.sel({"method": method})
 
 
-def _where(comparison: xr.Dataset) -> str:
-    return f" at $r$ = {comparison.attrs['position']:.1f} mm{style.angle_of(comparison)}"
+def _where(comparison: xr.Dataset, key: str = "position") -> str:
+    return f" at $r$ = {comparison.attrs[key]:.1f} mm{style.angle_of(comparison)}"
 
 
 def envelope(comparison: xr.Dataset, stages: pd.DataFrame) -> Figure:
@@ -29,7 +29,9 @@ def envelope(comparison: xr.Dataset, stages: pd.DataFrame) -> Figure:
     for (axes,), one in _by_method(grid, after_burn_in(comparison)):
         axes.plot(one.time, one.A, color=ESTIMATE, label="$A$")
         axes.plot(one.time, one.envelope, color=TRUTH, ls="--", label=label)
-        axes.set(xlabel=TIME_LABEL, ylabel="amplitude (mV)", ylim=(0, None))
+        peaks = one.isel(time=one.envelope_peak)
+        axes.plot(peaks.time, peaks.envelope, "o", color=TRUTH, ms=4, label="its main peaks")
+        axes.set(xlabel=TIME_LABEL, ylabel="amplitude (mV)", ylim=(0, 1.08 * axes.dataLim.y1))
         style.shade_stages(axes, stages)
     style.legend(figure)
     return figure
@@ -42,12 +44,8 @@ def densities(comparison: xr.Dataset) -> Figure:
     for row, one in _by_method(grid, comparison):
         for axes, name in zip(row, "Af", strict=True):
             for place, density in enumerate(one[f"{name}_density"].values):
-                half = np.where(
-                    density > 1e-3 * density.max(), 0.45 * density / density.max(), np.nan
-                )
-                axes.fill_betweenx(
-                    one[f"{name}_grid"], place - half, place + half, color=GREY, lw=0
-                )
+                half, values = 0.45 * density / density.max(), one[f"{name}_grid"][place]
+                axes.fill_betweenx(values, place - half, place + half, color=GREY, lw=0)
             axes.plot(one[f"{name}_mean"].values, "o", color=ESTIMATE, ms=3, label="mean")
             axes.plot(one[f"{name}_median"].values, "_", color=TRUTH, ms=9, label="median")
             axes.set_xticks(range(starts.size), [f"{start:.3g}" for start in starts])
@@ -57,7 +55,7 @@ def densities(comparison: xr.Dataset) -> Figure:
 
 
 def spectra(comparison: xr.Dataset) -> Figure:
-    title = f"Welch spectra{_where(comparison)}"
+    title = f"Welch spectra{_where(comparison, 'spectrum_position')}"
     figure, grid = style.canvas(comparison.method.size, 1, title, comparison)
     for (axes,), one in _by_method(grid, comparison):
         axes.plot(one.frequency, one.observed_power, color=GREY, lw=1.6, label="observations")

@@ -88,7 +88,10 @@ def sinograms(movie: xr.Dataset) -> Figure:
 
 def fundamental_frequency(movie: xr.Dataset) -> Figure:
     figure, ((axes,),) = style.canvas(1, 1, "Fundamental spatial frequency by angle", movie, 2)
-    axes.plot(movie.angle, movie.fundamental, ".-", ms=3)
+    floor = "one cycle across the cortex: longer waves are not resolved"
+    axes.fill_between(movie.angle, movie.lowest, color=style.GREY, alpha=0.3, lw=0, label=floor)
+    axes.plot(movie.angle, movie.fundamental, ".-", ms=3, label="fundamental")
     axes.set(xlabel=_ANGLE, ylabel=_SPATIAL, xlim=(0, 180), xticks=range(0, 181, 30))
     axes.set_ylim(0, 1.2 * float(movie.fundamental.max()))
+    style.legend(figure)
     return figure

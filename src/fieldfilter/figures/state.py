@@ -23,7 +23,7 @@ def fields_and_trace(summaries: Sequence[xr.Dataset], position: float | None) ->
         axes.set(title=name, ylabel=POSITION_LABEL)
     figure.colorbar(image, ax=maps, label="activity (mV)", aspect=40, pad=0.01)
 
-    node = nearest_node(first.r, position)
+    node = nearest_node(first.observed, position)
     for (name, field), colour in zip(fields.items(), [GREY, *COLOURS], strict=False):
         trace.plot(first.time, field.isel(r=node), color=colour, lw=0.6, label=name)
     if "true_state" in first:

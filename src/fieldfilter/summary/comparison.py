@@ -1,5 +1,6 @@
 """Estimates set against the observations: the envelope, block densities and Welch spectra."""
 
+import logging
 from collections.abc import Sequence
 
 import numpy as np
@@ -10,55 +11,64 @@ from fieldfilter.core.storage import PARAMETERS, about, provenance
 from fieldfilter.summary.settings import Comparison, nearest_node
 from fieldfilter.summary.spectra import centred
 
-_DENSITY_POINTS = 300
+_DENSITY_POINTS, _MARKED_PEAKS = 300, 3
+_log = logging.getLogger(__name__)
 
 
-def block_densities(track: np.ndarray, blocks: int) -> tuple[np.ndarray, list, np.ndarray]:
-    """A grid, each block's Gaussian kernel density on it, and the blocks, less the first.
+def block_density(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A grid, and the Gaussian kernel density on it, with Silverman's bandwidth 0.9 sd n^-1/5."""
+    width = max(0.9 * block.std(ddof=1) * block.size**-0.2, 1e-9)
+    grid = np.linspace(block.min() - 4 * width, block.max() + 4 * width, _DENSITY_POINTS)
+    return grid, stats.norm.pdf(grid[:, None], block, width).mean(axis=1)
 
-    The bandwidth is Silverman's 0.9 sd n^-1/5, or the grid's step if that is wider.
-    """
-    parts = track[: track.size // blocks * blocks].reshape(blocks, -1)[1:]
-    widths = 0.9 * parts.std(axis=1, ddof=1) * parts.shape[1] ** -0.2
-    margin = 4 * widths.max() + 1e-6
-    grid, step = np.linspace(
-        parts.min() - margin, parts.max() + margin, _DENSITY_POINTS, retstep=True
-    )
-    densities = [
-        stats.norm.pdf(grid[:, None], part, max(width, step)).mean(axis=1)
-        for part, width in zip(parts, widths, strict=True)
-    ]
-    return grid, densities, parts
+
+def _prominent_peaks(values: np.ndarray) -> np.ndarray:
+    peaks, found = signal.find_peaks(np.nan_to_num(values), prominence=0.1 * np.nanmax(values))
+    return np.isin(np.arange(values.size), peaks[np.argsort(-found["prominences"])[:_MARKED_PEAKS]])
+
+
+def _spectra(at: xr.Dataset, rate: float) -> dict[str, tuple]:
+    missing, found = at.observed.isnull(), {}
+    if missing.any():
+        share = 100 * float(missing.mean())
+        _log.warning("Both spectra bridge the %.2g %% of frames that are missing.", share)
+    segment = min(missing.size, max(16, min(missing.size // 4, round(20 * rate))))
+    for name in "observed", "state":
+        # The state gets the same gaps, or it would look cleaner than the data.
+        trace = centred(at[name].where(~missing).values)
+        frequency, power = signal.welch(trace, rate, nperseg=segment)
+        found[f"{name}_power"] = "frequency", power, about(f"Welch spectrum, {name}", "mV^2/Hz")
+    return found | {"frequency": ("frequency", frequency, PARAMETERS["f"])}
 
 
 def _compare_one(summary: xr.Dataset, settings: Comparison) -> xr.Dataset:
-    at = summary.isel(r=nearest_node(summary.r, settings.position))
+    at = spectral = summary.isel(r=nearest_node(summary.observed, settings.position))
+    if settings.spectrum_position is not None:
+        spectral = summary.isel(r=nearest_node(summary.observed, settings.spectrum_position))
     time, frames = at.time.values, at.time.size
     rate = 1 / (time[1] - time[0])
     window = max(1, min(round(settings.envelope_window * rate), frames // 5))
     envelope = (at.observed**2).rolling(time=window, center=True, min_periods=1).mean() ** 0.5
-    segment = min(frames, max(16, min(frames // 4, round(20 * rate))))
     found: dict[str, tuple] = {
         "envelope": ("time", envelope.values, about("moving RMS of the observations", "mV")),
+        "envelope_peak": ("time", _prominent_peaks(envelope.values), about("a marked peak")),
         "A": ("time", at.A.values, PARAMETERS["A"]),
+        **_spectra(spectral, rate),
     }
-    for name in "observed", "state":
-        frequency, power = signal.welch(centred(at[name].values), rate, nperseg=segment)
-        found[f"{name}_power"] = "frequency", power, about(f"Welch spectrum, {name}", "mV^2/Hz")
-    found["frequency"] = "frequency", frequency, PARAMETERS["f"]
 
     blocks = min(settings.blocks, frames // 2)
     for name in "A", "f":
-        grid, densities, parts = block_densities(at[name].values, blocks)
+        parts = at[name].values[: frames // blocks * blocks].reshape(blocks, -1)[1:]
+        grids, densities = np.stack([block_density(part) for part in parts], axis=1)
         units = PARAMETERS[name]["units"]
-        found[f"{name}_grid"] = "point", grid, PARAMETERS[name]
+        found[f"{name}_grid"] = ("block", "point"), grids, PARAMETERS[name]
         found[f"{name}_density"] = ("block", "point"), densities, about("density", f"1/{units}")
         found[f"{name}_mean"] = "block", parts.mean(axis=1), about("a block's mean", units)
         found[f"{name}_median"] = "block", np.median(parts, 1), about("a block's median", units)
     starts = time[np.arange(1, blocks) * (frames // blocks)]
     found["block"] = "block", starts, about("start of a block", "s")
-    attrs = {"position": float(at.r), "envelope_window": window / rate}
-    attrs["burn_in_frames"] = summary.attrs["burn_in_frames"]
+    attrs = {"position": float(at.r), "spectrum_position": float(spectral.r)}
+    attrs |= {"envelope_window": window / rate, "burn_in_frames": summary.attrs["burn_in_frames"]}
     return xr.Dataset(found, {"time": summary.time}, provenance(summary) | attrs)
 
 

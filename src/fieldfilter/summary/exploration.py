@@ -100,10 +100,11 @@ def explore(movie: xr.DataArray, stages: pd.DataFrame, selection: Selection) -> 
     def sinograms(angles: np.ndarray | list[float]) -> np.ndarray:
         return np.stack([line_sums(radon_matrix(mask.shape, a), snapshots) for a in angles], -1)
 
-    fundamental = []
+    fundamental, lowest = [], []
     for angle in _ANGLES:
         frequencies, counts = _peak_counts(line_sums(cropped_matrix(mask, angle), sample), size)
         fundamental.append(frequencies[counts.argmax()] if counts.any() else np.nan)
+        lowest.append(frequencies[0])
     sinogram, rate = sinograms(_ANGLES), 1 / (time[1] - time[0])
     offsets = (np.arange(sinogram.shape[1]) - sinogram.shape[1] // 2) * size
     found = {
@@ -122,6 +123,7 @@ def explore(movie: xr.DataArray, stages: pd.DataFrame, selection: Selection) -> 
             about("slice of the sinogram", "mV"),
         ),
         "fundamental": ("angle", fundamental, about("commonest dominant frequency", "1/mm")),
+        "lowest": ("angle", lowest, about("one cycle across the cortex", "1/mm")),
         **_spectra("pixel", "pixel", np.concatenate(pixel_traces), rate),
         **_spectra("projection", "slice_angle", np.concatenate(node_traces), rate),
     }

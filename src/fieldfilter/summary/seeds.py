@@ -13,7 +13,7 @@ from fieldfilter.summary.trust import CHECKS, check, doubts, strained_assumption
 
 _log = logging.getLogger(__name__)
 FLAGS = {
-    "wrong_mode": "fit far worse than the best seed, as on a wrong mode",
+    "wrong_mode": "fit far worse than the best seed, perhaps on a wrong mode",
     "collapsed": "have a collapsed effective sample size, so their bands are too narrow",
 }
 

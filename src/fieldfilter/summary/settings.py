@@ -14,7 +14,7 @@ Index = Annotated[int, Field(ge=0)]
 
 class Scoring(Settings):
     burn_in_frames: Index = 20
-    """Frames left out at the start of the parameter plots and statistics."""
+    """Frames left out at the start of the parameter plots and of the table by stage."""
     resampling_window: Annotated[int, Field(ge=1)] = 100
     """Frames in the rolling resampling rate."""
     wrong_mode_gap: Positive = 0.05
@@ -41,22 +41,25 @@ class Comparison(Settings):
     """How estimates are set against the observations."""
 
     position: float | None = None
-    """Where traces, envelopes and spectra are taken, mm. `null`: the middle node."""
+    """Where traces and envelopes are taken, mm: at the nearest node with data. `null`: midway."""
+    spectrum_position: float | None = None
+    """The same for the Welch spectra. `null`: as `position`."""
     envelope_window: Positive = 20
     """Window of the envelope's moving RMS, s; at most a fifth of the recording is used."""
     blocks: Annotated[int, Field(ge=2)] = 9
     """Equal blocks for the densities of A and f. The first is dropped."""
 
 
-def nearest_node(r: xr.DataArray, position: float | None) -> int:
-    if position is None:
-        return r.size // 2
+def nearest_node(observed: xr.DataArray, position: float | None) -> int:
+    """Among those that are seen at least half as often as the best."""
+    r, seen = observed.r.values, observed.count("time").values
+    position = r[r.size // 2] if position is None else position
     if not r[0] <= position <= r[-1]:
         raise InputError(
-            f"analysis.position is {position:g} mm, but the nodes run from {r[0]:g} to "
+            f"A position in `analysis` is {position:g} mm, but the nodes run from {r[0]:g} to "
             f"{r[-1]:g} mm. Change it, or set it to null."
         )
-    return int(np.abs(r.values - position).argmin())
+    return int(np.where(2 * seen >= seen.max(), np.abs(r - position), np.inf).argmin())
 
 
 class Analysis(Comparison, Selection, Scoring):

@@ -1,11 +1,15 @@
-"""Peak frequencies. Missing values count as the mean, and zero frequency is never a peak."""
+"""Spectra of signals with gaps. Zero frequency is never a peak."""
 
 import numpy as np
 
 
 def centred(values: np.ndarray, axis: int = 0) -> np.ndarray:
-    count = (~np.isnan(values)).sum(axis, keepdims=True).clip(1)
-    return np.nan_to_num(values - np.nansum(values, axis, keepdims=True) / count)
+    """Without the mean, and with straight lines across gaps: a jump would add broadband power."""
+    lines = np.moveaxis(np.array(values, float), axis, -1)
+    known, index = ~np.isnan(lines), np.arange(lines.shape[-1])
+    for at in map(tuple, np.argwhere(known.any(-1) & ~known.all(-1))):
+        lines[at] = np.interp(index, index[known[at]], lines[at][known[at]])
+    return np.moveaxis(np.nan_to_num(lines - lines.mean(-1, keepdims=True)), -1, axis)
 
 
 def peak_frequency(values: np.ndarray, spacing: float, axis: int = 0) -> np.ndarray:

@@ -14,6 +14,9 @@ from fieldfilter.summary.scores import SCORES
 from fieldfilter.summary.seeds import FLAGS
 from fieldfilter.summary.trust import CHECKS
 
+_WORDS = ("warnings", "note")
+_APPARENT = "The speed is along r: a wave that crosses obliquely seems faster."
+_UNRESOLVED = "nu is within 2 sigma of zero, so no speed is given."
 _log = logging.getLogger(__name__)
 
 
@@ -27,12 +30,19 @@ def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Rows may differ in their columns; a sweep's settings come first, and words last."""
     table = pd.DataFrame(rows)
     leading = dict.fromkeys(key for row in rows for key in takewhile("method".__ne__, row))
-    return table[sorted(table, key=lambda name: (name not in leading, name == "warnings"))]
+    return table[sorted(table, key=lambda name: (name not in leading, name in _WORDS))]
+
+
+def _words(summary: xr.Dataset, *notes: str) -> dict[str, str]:
+    """What speaks against this fit, and what holds for any fit by its method."""
+    note = " ".join([summary.attrs.get("caveat", ""), *notes]).strip()
+    return {"warnings": summary.attrs["warnings"], "note": note}
 
 
 def seed_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     names = [name for name in summary.data_vars if summary[name].dims == ("seed",)]
-    return pd.DataFrame({name: summary[name] for name in ["seed", *names]}).to_dict("records")
+    table = pd.DataFrame({name: summary[name] for name in ["seed", *names]})
+    return table.assign(note=_words(summary)["note"]).to_dict("records")
 
 
 def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
@@ -41,7 +51,7 @@ def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     row |= {name: float(summary[name].mean()) for name in SCORES if name in summary}
     row |= {f"median_f_{end}": float(getattr(summary.median_f, end)()) for end in ("min", "max")}
     row |= {f"seeds_{flag}": int(summary[flag].sum()) for flag in FLAGS if flag in summary}
-    return [row | {"warnings": summary.attrs["warnings"]}]
+    return [row | _words(summary)]
 
 
 def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
@@ -51,7 +61,10 @@ def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
 
 
 def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each seed's median over a stage, then the mean and the deviation of those over seeds."""
+    """Each seed's median over a stage, then the mean and the deviation of those over seeds.
+
+    `_sd` is the median of a frame's total deviation.
+    """
     time = summary.time.values
     during = {"all": np.arange(time.size) >= min(summary.attrs["burn_in_frames"], time.size // 2)}
     for stage, bouts in stages.groupby("stage", sort=False):
@@ -64,12 +77,15 @@ def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]
     rows = []
     for stage, frames in during.items():
         if frames.any():
-            row = {"stage": stage, "seconds": frames.sum() * (time[1] - time[0])}
+            row: dict[str, Any] = {"stage": stage, "seconds": frames.sum() * (time[1] - time[0])}
             for name, track in tracks.items():
                 medians = pd.Series(track.isel(time=frames).median("time"))
                 row |= {name: medians.mean(), f"{name}_seed_sd": medians.std()}
-            caveats = summary.attrs.get("caveat", ""), summary.attrs["warnings"]
-            rows.append(row | {"warnings": " ".join(caveats).strip()})
+                if name in PARAMETERS:
+                    row[f"{name}_sd"] = float(summary[f"{name}_sd"][frames].median())
+            resolved = abs(row["nu"]) > 2 * row["nu_sd"]
+            row |= {} if resolved else {"speed": np.nan, "speed_seed_sd": np.nan}
+            rows.append(row | _words(summary, _APPARENT if resolved else _UNRESOLVED))
     if len(stages) and len(rows) == 1:
         _log.warning("No sleep stage falls within the recording. Check stages.first_frame_at.")
     return rows
