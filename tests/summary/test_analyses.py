@@ -66,7 +66,7 @@ def test_gaps_and_a_dead_node_leave_the_spectrum_nearly_as_it_was(summary):
     gappy = summary.assign(observed=summary.observed.where(kept & (summary.r.values != 1)))
     found = compare([gappy], Comparison()).squeeze()
     assert found.position != 1
-    assert found.observed_power.max() == pytest.approx(whole.observed_power.max(), rel=0.15)
+    assert 0.85 < found.observed_power.max() / whole.observed_power.max() < 1
     np.testing.assert_array_equal(found.observed_power, found.state_power)
 
 
