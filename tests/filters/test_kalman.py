@@ -20,10 +20,12 @@ TWINS = {
     "nu through zero": {"nu": 0.03 - 0.003 * TIME, "f": 1},
     "10 Hz frames": {"time_step": 0.1},
     "20 % missing": {"missing": 0.2},
+    "fast for its frames": {"f": 6},
+    "jump from silence": {"A": 1.0 * (TIME > 5.3)},
 }
 
 
-def run_twin(seed, A=1, nu=0.1, f=0.5, missing=0, time_step=0.02):
+def run_twin(seed, A=1, nu=0.1, f=0.5, missing=0, time_step=0.02, **settings):
     wave = {name: value + 0 * TIME for name, value in (("A", A), ("nu", nu), ("f", f))}
     cycles = np.cumsum(wave["f"]) * TIME[1]
 
@@ -36,7 +38,7 @@ def run_twin(seed, A=1, nu=0.1, f=0.5, missing=0, time_step=0.02):
     for name, values in wave.items():
         twin[name] = "time", np.interp(twin.time, TIME, values)
     kept = np.random.default_rng(seed).random(twin.observed.shape) >= missing
-    return ff.estimate(twin.observed.where(kept), "kalman", fit_frames=200), twin
+    return ff.estimate(twin.observed.where(kept), "kalman", fit_frames=200, **settings), twin
 
 
 @pytest.mark.parametrize(("seed", "case"), list(enumerate(TWINS)))
@@ -51,12 +53,20 @@ def test_it_follows_the_wave(seed, case):
         ((run[name] - twin.true_state) ** 2).mean() ** 0.5 for name in ("state", "state_smoothed")
     ]
     assert errors[1] < errors[0] < 0.25
-    assert whole.restarted.any() == (case == "jump in f")
+    assert whole.restarted.any() == case.startswith("jump")
     assert whole.observation_noise == pytest.approx(0.5, rel=0.1)
 
 
 def test_no_wave_is_found_where_there_is_none():
     assert run_twin(0, A=0)[0].A.median() < 0.12
+
+
+def test_a_wave_that_turns_lively_after_the_fit_is_followed_more_closely():
+    errors = []
+    for adapt in True, False:
+        run, twin = run_twin(0, f=np.interp(TIME, [5, 14], [0.5, 1.2]), adapt=adapt)
+        errors.append(abs(run.f - twin.f).sel(time=slice(9, None)).mean())
+    assert errors[0] < 0.7 * errors[1]
 
 
 @pytest.fixture(scope="module")

@@ -67,3 +67,8 @@ def test_a_taper_that_replaces_the_chord_length_is_flagged(method, taper, warned
     run = fake_run(0).assign_attrs(method=method, taper=taper)
     summary = summarise(DATA.assign_coords(chord=("r", R + 1)), [run], Scoring())
     assert ("chord length" in summary.warnings) == warned
+
+
+@pytest.mark.parametrize(("A", "warned"), [(0.02, True), (0.2, False)])
+def test_a_wave_too_faint_to_mean_anything_is_flagged(A, warned):
+    assert ("no wave" in summarise(DATA, [fake_run(0, A=A)], Scoring()).warnings) == warned

@@ -10,7 +10,7 @@ import xarray as xr
 
 from fieldfilter.core.storage import about
 from fieldfilter.filters.methods import METHODS
-from fieldfilter.summary.scores import settled
+from fieldfilter.summary.scores import rms, settled
 
 _ESTIMATES = ("A", "nu", "f", "state")
 CHECKS = {
@@ -19,9 +19,11 @@ CHECKS = {
     "rmse_late_ar2": about("RMSE of an AR(2) forecast fitted on the first half, second half", "mV"),
     "innovation_size": about("RMS forecast error in units of its predicted size; ideally 1"),
     "innovation_correlation": about("lag-one correlation of those errors; ideally 0"),
+    "restarts": about("times that the wave jumped and was found anew"),
     **{f"coverage_{name}": about(f"time with the true {name} in the band") for name in _ESTIMATES},
 }
 _OVERCONFIDENT, _CORRELATED = 1.5, 0.3
+_FAINT = 0.06  # of the observations' RMS; a field without a wave yields about half of that
 _EDGE_WIDTH, _TIME_AT_EDGE = 0.02, 0.2  # fractions of a prior's range, and of the time
 
 
@@ -52,6 +54,8 @@ def check(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
     scaled = error / run.forecast_sd.values[-late:]
     checks["innovation_size"] = _mean(scaled**2) ** 0.5
     checks["innovation_correlation"] = _mean(scaled[1:] * scaled[:-1]) / _mean(scaled**2)
+    if "restarted" in run:
+        checks["restarts"] = float(run.restarted.sum())
     found, truth = settled(run), settled(data)
     for name in _ESTIMATES:
         if f"true_{name}" in truth:
@@ -89,12 +93,14 @@ def _strains_prior(track: np.ndarray, low: float, high: float) -> bool:
 
 
 def strained_assumptions(summary: xr.Dataset) -> list[str]:
-    """Settings that are likely to have bent the estimates."""
+    """What the estimates themselves show to be amiss: a prior, G, or that there is a wave."""
     findings = [
         f"{name} is often at or beyond the edge of its prior: widen priors.{name}."
         for name, bounds in json.loads(summary.attrs["priors"]).items()
         if _strains_prior(settled(summary)[f"{name}_by_seed"].values, *bounds)
     ]
+    if summary.A.median() < _FAINT * rms(summary.observed):
+        findings.append("A is faint beside the data, so nu and f may describe no wave at all.")
     wants_chord = "chord" in summary and METHODS[summary.attrs["method"]].projection_taper is None
     if wants_chord and summary.attrs["taper"] != "null":
         findings.append("A taper in place of the projection's chord length distorts its estimates.")

@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.progress import progress
+from fieldfilter.filters.kalman.pace import FASTEST_F_DRIFT
 from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.system import build, without_wave
 from fieldfilter.filters.kalman.tracker import Tracker
@@ -18,6 +19,7 @@ _ROUNDS, _ITERATIONS = 2, 15
 _NUDGE = 1e-4  # in the logarithm of a level
 _PRIOR_SD = 3.0  # of that logarithm, about the first guess: it settles levels that do not matter
 _SMALL_GAIN = 1.0  # nats
+_LEAST_WAVE_POWER = 0.02  # the long-run mean of A^2, as a share of the observations' power
 
 
 def _guesses(problem: Problem) -> np.ndarray:
@@ -52,7 +54,7 @@ def _guesses(problem: Problem) -> np.ndarray:
         "wave_drift": (wave_drift, 0.03 * size, 30 * size),
         "wave_damping": ((wave_drift / size) ** 2, 1e-3, 10),
         "nu_drift": (0.015 / length, 0.01 / length, 0.04 / length),
-        "f_drift": (0.015, 0.01, 0.3),
+        "f_drift": (0.015, 0.01, FASTEST_F_DRIFT),
         "tau": (tau, tau / 2, 100 * tau),
     }
     guess, low, high = np.transpose([table[name] for name in Levels._fields])
@@ -110,16 +112,20 @@ def free_levels(problem: Problem, options: Options) -> list[str]:
 def fit(problem: Problem, options: Options) -> Levels:
     given, names = _given(problem, options), free_levels(problem, options)
 
-    def levels(x: np.ndarray) -> Levels:
-        values = given | dict(zip(names, np.exp(x).tolist(), strict=True))
-        return Levels(*(values[name] for name in Levels._fields))
-
     if not names:
-        return levels(np.empty(0))
+        return Levels(*(given[name] for name in Levels._fields))
     frames = fit_frames(problem, options)
     problem = replace(problem, y=problem.y[:frames], time=problem.time[:frames])
     limits = np.log(_guesses(problem))[:, np.isin(Levels._fields, names)]
-    x, restarts = limits[0], None
+    x, restarts, power = limits[0], None, float(np.nanmean(problem.y**2))
+
+    def levels(x: np.ndarray) -> Levels:
+        values = given | dict(zip(names, np.exp(x).tolist(), strict=True))
+        if "wave_damping" in names:
+            # A stretch without a wave must not rule one out: keep the typical A within reach.
+            most = values["wave_drift"] ** 2 / (_LEAST_WAVE_POWER * power)
+            values["wave_damping"] = min(values["wave_damping"], most)
+        return Levels(*(values[name] for name in Levels._fields))
 
     def evidence(x: np.ndarray) -> np.ndarray:
         bar.update()

@@ -11,23 +11,23 @@ from fieldfilter.filters.checkpoint import Checkpoint
 from fieldfilter.filters.kalman.fit import fit, fit_frames, free_levels
 from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.smoother import smooth
-from fieldfilter.filters.kalman.system import NU, Belief, F, build
+from fieldfilter.filters.kalman.system import NU, Belief, F, System, build, euler_gain
 from fieldfilter.filters.kalman.tracker import Tracker
 from fieldfilter.filters.problem import Problem, estimates, forecasts
 
 
-def _marginals(moments: Belief, nodes: int) -> np.ndarray:
+def _marginals(moments: Belief, system: System) -> np.ndarray:
     """Means and standard deviations of (A, nu, f, activity), from a stack of beliefs."""
     phasor = moments.mean[:, :NU]
     amplitude = np.linalg.norm(phasor, axis=1)
     angle = np.arctan2(phasor[:, 1], phasor[:, 0])
     radial = np.transpose([np.cos(angle), np.sin(angle)])
     variance = np.einsum("ki,kij,kj->k", radial, moments.covariance[:, :NU, :NU], radial)
-    others = [NU, F, *range(-nodes, 0)]
-    means = np.column_stack([amplitude, moments.mean[:, others]])
-    return np.array(
-        [means, np.sqrt(np.column_stack([variance, moments.covariance[:, others, others]]))]
-    )
+    others = [NU, F, *range(-system.r.size, 0)]
+    scale = euler_gain(system, moments.mean[:, F])  # so that A does not depend on the step
+    means = np.column_stack([scale * amplitude, moments.mean[:, others]])
+    variances = np.column_stack([scale**2 * variance, moments.covariance[:, others, others]])
+    return np.array([means, np.sqrt(variances)])
 
 
 def _oriented(marginals: np.ndarray, restarted: np.ndarray, kind: str = "") -> xr.Dataset:
@@ -49,10 +49,10 @@ def _empty_record(frames: int, nodes: int) -> dict[str, np.ndarray]:
 
 def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
     """`seed` is not used: the method is deterministic."""
-    frames, nodes = problem.y.shape
-    saved, record = checkpoint.load(), _empty_record(frames, nodes)
+    frames = problem.time.size
+    saved, record = checkpoint.load(), _empty_record(*problem.y.shape)
     levels = Levels(*saved["levels"].tolist()) if saved else fit(problem, options)
-    tracker = Tracker(problem, build(problem, levels))
+    tracker = Tracker(problem, build(problem, levels), options.adapt)
     smoothed_blocks, later = 0, tracker.belief  # how far back the smoother is, and its belief there
     if saved:
         tracker.restore(saved)
@@ -67,7 +67,8 @@ def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -
     total, done = (1 + options.smooth) * frames, len(tracker.blocks) + smoothed_blocks
     with progress("Kalman filter", total, done * tracker.block_frames) as bar:
         for span, found in tracker:
-            record["filtered"][:, span] = _marginals(Belief(found.means, found.covariances), nodes)
+            moments = Belief(found.means, found.covariances)
+            record["filtered"][:, span] = _marginals(moments, tracker.system)
             record["forecast"][span] = found.forecast
             record["forecast_sd"][span] = np.sqrt(found.forecast_variance)
             record["log_evidence"][span] = found.log_evidence
@@ -77,7 +78,7 @@ def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -
             bar.update(len(found.means))
         last = len(tracker.blocks) - 1 - smoothed_blocks if options.smooth else -1
         for index, moments, before in smooth(tracker, last, later):
-            record["smoothed"][:, tracker.frames(index)] = _marginals(moments, nodes)
+            record["smoothed"][:, tracker.frames(index)] = _marginals(moments, tracker.system)
             smoothed_blocks, later = smoothed_blocks + 1, before
             checkpoint.save_if_due(state)
             bar.update(len(moments.mean))

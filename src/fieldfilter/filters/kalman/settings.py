@@ -33,6 +33,8 @@ class Options(MethodOptions):
     """Random walk of nu, 1/mm per root second."""
     f_drift: NonNegative | None = None
     """Random walk of f, Hz per root second."""
+    adapt: bool = True
+    """Raise `wave_drift` and `f_drift` for as long as the wave changes faster than they allow."""
     smooth: bool = True
     """Also give smoothed estimates, which use the whole recording and end in `_smoothed`."""
     fit_tau: bool = False

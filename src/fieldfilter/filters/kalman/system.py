@@ -97,6 +97,12 @@ def build(problem: Problem, levels: Levels) -> System:
     )
 
 
+def euler_gain(system: System, f: np.ndarray) -> np.ndarray:
+    """How much more strongly the stepped field answers a wave at `f` than the continuous one."""
+    turn, ratio = 2j * np.pi * f * system.step, system.step_ratio
+    return np.abs((ratio + turn) / (ratio + np.expm1(turn)))
+
+
 def without_wave(problem: Problem, system: System) -> Belief:
     """The belief before the first frame, until a hypothesis about the wave is put in."""
     nodes, modes = system.background.shape

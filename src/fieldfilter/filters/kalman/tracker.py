@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.filters.kalman.pace import STEADY, at_pace, next_pace
 from fieldfilter.filters.kalman.search import Hypothesis, Search
 from fieldfilter.filters.kalman.steps import Pass, filter_frames
 from fieldfilter.filters.kalman.system import Belief, System, without_wave
@@ -31,12 +32,13 @@ class Block(NamedTuple):
 
 
 class Tracker:
-    def __init__(self, problem: Problem, system: System) -> None:
-        self.problem, self.system = problem, system
+    def __init__(self, problem: Problem, system: System, adapt: bool = False) -> None:
+        self.problem, self.system, self.adapt = problem, system, adapt
         self.block_frames = max(_MIN_BLOCK_FRAMES, round(_BLOCK_SECONDS / problem.field.frame_step))
         self.search = Search(problem, _WINDOW_BLOCKS * self.block_frames)
         self.blocks: list[Block] = []
         self.belief = without_wave(problem, system)
+        self.paces = [STEADY] * (len(problem.y) // self.block_frames + 2)  # one for each block
         self.innovations = np.empty((0, problem.gain.size))  # the last window's
 
     def snapshot(self) -> dict[str, np.ndarray]:
@@ -47,13 +49,14 @@ class Tracker:
             "restarts": np.array([block.restart or (np.nan, np.nan) for block in self.blocks]),
             "block_evidence": np.array([block.log_evidence for block in self.blocks]),
             "innovations": self.innovations,
+            "paces": np.array(self.paces),
         }
 
     def restore(self, saved: dict[str, np.ndarray]) -> None:
         *before, self.belief = map(Belief, saved["means"], saved["covariances"])
         restarts = [None if np.isnan(nu) else Hypothesis(nu, f) for nu, f in saved["restarts"]]
         self.blocks = list(map(Block, before, restarts, saved["block_evidence"]))
-        self.innovations = saved["innovations"]
+        self.innovations, self.paces = saved["innovations"], list(map(tuple, saved["paces"]))
 
     def frames(self, first: int, blocks: int = 1) -> slice:
         return slice(first * self.block_frames, (first + blocks) * self.block_frames)
@@ -62,7 +65,8 @@ class Tracker:
         self, index: int, belief: Belief, restart: Hypothesis | None, history: bool = False
     ) -> Pass:
         start = self.search.restart(belief, restart) if restart else belief
-        return filter_frames(self.system, start, self.problem.y[self.frames(index)], history)
+        system = at_pace(self.system, self.paces[index])
+        return filter_frames(system, start, self.problem.y[self.frames(index)], history)
 
     def _race(
         self, first: int, stop: int, belief: Belief, hypothesis: Hypothesis
@@ -114,4 +118,8 @@ class Tracker:
             recent = np.vstack([self.innovations, y[span] - found.forecast])
             self.innovations = recent[-_WINDOW_BLOCKS * self.block_frames :]
             self._challenge()
+            if self.adapt:
+                # After a jump, the corrections were to a wave that has just been replaced.
+                pace, kept = self.paces[index], self.belief is found.end
+                self.paces[index + 1] = next_pace(self.system, pace, found) if kept else pace
             yield span, found
