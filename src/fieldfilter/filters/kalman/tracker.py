@@ -38,7 +38,7 @@ class Tracker:
         self.search = Search(problem, _WINDOW_BLOCKS * self.block_frames)
         self.blocks: list[Block] = []
         self.belief = without_wave(problem, system)
-        self.paces = [STEADY] * (len(problem.y) // self.block_frames + 2)  # one for each block
+        self.paces = [STEADY] * (len(problem.y) // self.block_frames + _WINDOW_BLOCKS)  # by block
         self.innovations = np.empty((0, problem.gain.size))  # the last window's
 
     def snapshot(self) -> dict[str, np.ndarray]:

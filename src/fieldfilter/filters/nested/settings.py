@@ -9,18 +9,22 @@ from fieldfilter.filters.problem import MethodOptions
 
 
 class Jitter(Settings):
-    """The constant c in the jitter's variance c N^-3/2."""
+    """The constant c in the jitter's variance c N^-3/2, which the paper leaves open.
 
-    A: NonNegative = 1
+    The first frames leave a few particles, which the jitter must then carry to the truth. With
+    c = 1 it is often too short to leave a wrong mode. f gets the least, as it sets the phase.
+    """
+
+    A: NonNegative = 200
     """c in the jitter's variance c N^-3/2, for A. 0 turns its jitter off."""
-    nu: NonNegative = 1
+    nu: NonNegative = 50
     """The same for nu."""
-    f: NonNegative = 1
+    f: NonNegative = 3
     """The same for f."""
 
 
 class Options(MethodOptions):
-    """The defaults are those that the paper uses on its recording."""
+    """Sizes and noise levels default to those that the paper uses on its recording."""
 
     parameter_particles: Annotated[int, Field(ge=1)] = 250
     """N, the size of the outer ensemble."""
