@@ -79,3 +79,18 @@ rule compare:
         code=code("compare"),
     script:
         "../scripts/compare.py"
+
+
+rule model_table:
+    output:
+        **table_files("synthetic", "model"),
+    log:
+        f"{LOGS}/synthetic/model.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        model=SETTINGS.model.plain(),
+        code=code("model_table"),
+    script:
+        "../scripts/model_table.py"
