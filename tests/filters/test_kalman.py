@@ -8,6 +8,7 @@ import fieldfilter as ff
 from fieldfilter.filters.kalman.settings import Levels
 from fieldfilter.model.field import Model
 from fieldfilter.recording.chirp import Chirp, simulate_twin
+from fieldfilter.recording.simulated import Simulation, simulate_recording
 from fieldfilter.summary.trust import check
 
 TIME = np.linspace(0, 14, 2801)
@@ -59,6 +60,13 @@ def test_it_follows_the_wave(seed, case):
 
 def test_no_wave_is_found_where_there_is_none():
     assert run_twin(0, A=0)[0].A.median() < 0.12
+
+
+def test_a_wave_seen_side_on_is_not_traded_for_a_huge_one_at_rest():
+    movie = ff.prepare(simulate_recording(Simulation(duration=8)), signal="millivolt")
+    observed = ff.project(movie, 0)  # the simulated 0.5 Hz wave heads for 75 degrees
+    run = ff.estimate(observed, "kalman", priors={"nu": (0, 0.15), "f": (0, 1)}, fit_frames=200)
+    assert run.A.median() < 2 * observed.std()
 
 
 def test_a_wave_that_turns_lively_after_the_fit_is_followed_more_closely():

@@ -50,7 +50,7 @@ def test_doubtful_seeds_are_flagged_and_kept():
     assert list(summary.collapsed) == [False, False, True]
     (row,) = error_rows(summary)
     assert (row["seeds"], row["median_A"]) == (3, 2)
-    assert "Seeds 1 fit far worse" in row["warnings"]
+    assert "on a wrong mode (seeds: 1)" in row["warnings"]
 
 
 @pytest.mark.parametrize(("A", "warned"), [(0.01, False), (5, False), (9.9, True), (40, True)])
@@ -72,3 +72,17 @@ def test_a_taper_that_replaces_the_chord_length_is_flagged(method, taper, warned
 @pytest.mark.parametrize(("A", "warned"), [(0.02, True), (0.2, False)])
 def test_a_wave_too_faint_to_mean_anything_is_flagged(A, warned):
     assert ("no wave" in summarise(DATA, [fake_run(0, A=A)], Scoring()).warnings) == warned
+
+
+@pytest.mark.parametrize(("nu", "f", "warned"), [(0, 0.1, True), (0, 1, False), (0.2, 0, False)])
+def test_an_amplitude_that_could_hide_in_the_phase_is_flagged(nu, f, warned):
+    run = fake_run(0)
+    run["nu"][:], run["f"][:] = nu, f
+    assert ("from the phase" in summarise(DATA, [run], Scoring()).warnings) == warned
+
+
+@pytest.mark.parametrize(("later_f", "warned"), [(6, True), (1.2, False)])
+def test_a_median_over_two_rhythms_is_flagged(later_f, warned):
+    run = fake_run(0)
+    run["f"][100:], run["restarted"] = later_f, run.time == run.time[100]
+    assert ("jumps between" in summarise(DATA, [run], Scoring()).warnings) == warned

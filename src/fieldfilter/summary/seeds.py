@@ -13,8 +13,8 @@ from fieldfilter.summary.trust import CHECKS, check, doubts, strained_assumption
 
 _log = logging.getLogger(__name__)
 FLAGS = {
-    "wrong_mode": "fit far worse than the best seed, perhaps on a wrong mode",
-    "collapsed": "have a collapsed effective sample size, so their bands are too narrow",
+    "wrong_mode": "The fit is far worse than the best seed's, perhaps on a wrong mode",
+    "collapsed": "The effective sample size has collapsed, so the bands are too narrow",
 }
 
 
@@ -69,7 +69,7 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
 
     warnings = doubts(summary) + strained_assumptions(summary)
     warnings += [
-        f"Seeds {' '.join(map(str, summary.seed.values[summary[flag]]))} {meaning}."
+        f"{meaning} (seeds: {' '.join(map(str, summary.seed.values[summary[flag]]))})."
         for flag, meaning in FLAGS.items()
         if flag in summary and summary[flag].any()
     ]

@@ -24,6 +24,7 @@ CHECKS = {
 }
 _OVERCONFIDENT, _CORRELATED = 1.5, 0.3
 _FAINT = 0.06  # of the observations' RMS; a field without a wave yields about half of that
+_FEW_CYCLES = 0.1  # across the cortex
 _EDGE_WIDTH, _TIME_AT_EDGE = 0.02, 0.2  # fractions of a prior's range, and of the time
 
 
@@ -101,6 +102,18 @@ def strained_assumptions(summary: xr.Dataset) -> list[str]:
     ]
     if summary.A.median() < _FAINT * rms(summary.observed):
         findings.append("A is faint beside the data, so nu and f may describe no wave at all.")
+    uniform = abs(summary.nu) * np.ptp(summary.r.values) < _FEW_CYCLES
+    if (uniform & (abs(summary.f) < 2 * summary.f_sd)).mean() > 0.5:
+        findings.append(
+            "nu is near zero and f within 2 sigma of zero, so A cannot be told from the phase: "
+            "keep priors.f away from zero."
+        )
+    slow, fast = abs(settled(summary).f).quantile([0.1, 0.9]).values
+    if "restarts" in summary and summary.restarts.any() and fast > 2 * slow:
+        findings.append(
+            f"It jumps between waves, with |f| from {slow:.2g} to {fast:.2g} Hz, so a median may "
+            "describe neither: look at the track, or narrow priors.f."
+        )
     wants_chord = "chord" in summary and METHODS[summary.attrs["method"]].projection_taper is None
     if wants_chord and summary.attrs["taper"] != "null":
         findings.append("A taper in place of the projection's chord length distorts its estimates.")

@@ -103,6 +103,18 @@ def euler_gain(system: System, f: np.ndarray) -> np.ndarray:
     return np.abs((ratio + turn) / (ratio + np.expm1(turn)))
 
 
+def visible_power(system: System, belief: Belief, frames: int) -> float:
+    """The forcing's mean square over the last `frames`, as a share of A^2.
+
+    With nu and f near zero, a huge wave can rest at its zero crossing, where small turns of its
+    phase mimic any input. That fits well and means nothing.
+    """
+    a, b, nu, f = belief.mean[:WAVE_SIZE]
+    f *= f**2 > 4 * belief.covariance[F, F]  # a turning that is not resolved shows nothing
+    ago = np.arange(frames)[:, None] * system.step * system.substeps
+    return float((np.cos(np.arctan2(b, a) + 2 * np.pi * (nu * system.r + f * ago)) ** 2).mean())
+
+
 def without_wave(problem: Problem, system: System) -> Belief:
     """The belief before the first frame, until a hypothesis about the wave is put in."""
     nodes, modes = system.background.shape

@@ -14,13 +14,14 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.filters.kalman.pace import STEADY, at_pace, next_pace
 from fieldfilter.filters.kalman.search import Hypothesis, Search
 from fieldfilter.filters.kalman.steps import Pass, filter_frames
-from fieldfilter.filters.kalman.system import Belief, System, without_wave
+from fieldfilter.filters.kalman.system import Belief, System, visible_power, without_wave
 from fieldfilter.filters.problem import Problem
 
 _BLOCK_SECONDS, _MIN_BLOCK_FRAMES = 1.0, 10
 _WINDOW_BLOCKS = 3
 _STARTERS, _CHALLENGERS = 16, 2
 _JUMP_COST = 15  # nats that a challenger must gain
+_LEAST_VISIBLE = 0.25  # of A^2; a travelling wave shows a half
 
 
 class Block(NamedTuple):
@@ -78,7 +79,9 @@ class Tracker:
             blocks.append(Block(belief, restart, found.log_evidence.sum()))
             belief = found.end
         total = sum(block.log_evidence for block in blocks)
-        return (total if np.isfinite(total) else -np.inf), blocks, belief
+        visible = visible_power(self.system, belief, _WINDOW_BLOCKS * self.block_frames)
+        eligible = np.isfinite(total) and visible > _LEAST_VISIBLE
+        return (total if eligible else -np.inf), blocks, belief
 
     def _best_starter(self) -> Hypothesis:
         y = self.problem.y[self.frames(0, _WINDOW_BLOCKS)]
