@@ -19,7 +19,7 @@ class Jitter(Settings):
     """c in the jitter's variance c N^-3/2, for A. 0 turns its jitter off."""
     nu: NonNegative = 50
     """The same for nu."""
-    f: NonNegative = 1.5
+    f: NonNegative = 3
     """The same for f."""
 
 
