@@ -8,7 +8,7 @@ seeds: 10
 synthetic:
   duration: 20 # s
   priors: { A: [0, 2], nu: [0, 0.25], f: [0, 1] }
-  nested: { parameter_particles: 200, state_particles: 64, process_noise: 0.1 }
+  nested: { parameter_particles: 200, state_particles: 64, process_noise: 0.1, jitter: { f: 1.5 } }
   kalman: { fit_frames: 300 }
 
 recording:

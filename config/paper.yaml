@@ -4,7 +4,7 @@ name: paper
 synthetic:
   duration: 100
   priors: { A: [0, 10], nu: [0, 1], f: [0, 1] }
-  nested: { parameter_particles: 500, state_particles: 500 }
+  nested: { parameter_particles: 500, state_particles: 500, jitter: { f: 3 } }
   kalman: { fit_frames: 1000 }
 
 recording:
