@@ -7,7 +7,7 @@ import xarray as xr
 
 import fieldfilter as ff
 
-SIZES = {"parameter_particles": 40, "state_particles": 40, "process_noise": 0.1}
+SIZES = {"parameter_particles": 40, "state_particles": 40, "process_noise": 0.1, "jitter": {"f": 1}}
 SYNTHETIC = {"duration": 15, "nodes": 10, "truth_nodes": 40, "nested": SIZES}
 
 
