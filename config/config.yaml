@@ -5,6 +5,7 @@ name: default
 seeds: 10
 
 # Small ensembles cannot cover the paper's wide priors, so the priors are narrower here.
+# The jitter widens as N shrinks, so that of f is lowered to keep f from slipping cycles.
 synthetic:
   duration: 20 # s
   priors: { A: [0, 2], nu: [0, 0.25], f: [0, 1] }
