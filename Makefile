@@ -13,6 +13,7 @@ lint: environment
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	. $(BIN)/activate && snakefmt --check Snakefile workflow/rules
 	$(BIN)/snakemake --lint
 

@@ -7,6 +7,7 @@ configfile: f"{workflow.basedir}/config/config.yaml"
 report: "workflow/report/workflow.rst"
 
 
+include: "workflow/rules/package.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
 include: "workflow/rules/filters.smk"
@@ -19,24 +20,24 @@ include: "workflow/rules/publish.smk"
 rule all:
     default_target: True
     input:
-        products("synthetic", "recording", "sensitivity", "sweeps"),
+        PLAN.products("synthetic", "recording", "sensitivity", "sweeps"),
 
 
 rule synthetic:
     input:
-        products("synthetic"),
+        PLAN.products("synthetic"),
 
 
 rule recording:
     input:
-        products("recording"),
+        PLAN.products("recording"),
 
 
 rule sensitivity:
     input:
-        products("sensitivity"),
+        PLAN.products("sensitivity"),
 
 
 rule sweeps:
     input:
-        products("sweeps"),
+        PLAN.products("sweeps"),

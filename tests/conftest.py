@@ -8,7 +8,7 @@ from hypothesis import settings
 
 import fieldfilter as ff
 
-pytest_plugins = ["repository"]
+pytest_plugins = ["projects", "repository"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -11,8 +11,9 @@ from snakemake.cli import get_argument_parser
 from snakemake.utils import update_config
 
 from fieldfilter.pipeline.config import Config
-from fieldfilter.pipeline.experiments import plan
-from fieldfilter.recording.simulated import Simulation, simulate_recording
+from fieldfilter.pipeline.experiments import list_experiments
+from fieldfilter.simulation.cortex import simulate_recording
+from fieldfilter.simulation.settings import Simulation
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -47,7 +48,7 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 def test_configs_are_valid(text):
     config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
     update_config(config, yaml.safe_load(text))
-    assert plan(Config.parse(config))
+    assert list_experiments(Config.parse(config))
 
 
 @pytest.mark.parametrize("script", examples("sh"))

@@ -3,21 +3,17 @@
 import re
 import runpy
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import yaml
 
 ROOT = Path(__file__).parents[1]
-FLOW = "core model recording preparation projection filters sensitivity summary figures pipeline"
 
 
-def test_no_import_runs_against_the_flow_of_data():
-    stages, package = FLOW.split(), ROOT / "src/fieldfilter"
-    for file in package.glob("*/**/*.py"):
-        own = stages.index(file.relative_to(package).parts[0])
-        imported = re.findall(r"(?:from|import) fieldfilter\.(\w+)", file.read_text())
-        assert set(imported) <= set(stages[: own + 1]), file
-        assert not re.search(r"(from|import) snakemake", file.read_text()), file
+def test_modules_share_a_name_only_where_they_play_one_role():
+    names = Counter(file.stem for file in (ROOT / "src/fieldfilter").rglob("*.py"))
+    assert {name for name, count in names.items() if count > 1} == {"__init__", "settings", "run"}
 
 
 def test_the_schema_and_the_key_tables_are_current():

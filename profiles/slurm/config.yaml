@@ -7,5 +7,3 @@ latency-wait: 60 # s for a shared file system to show a new file
 retries: 2 # with more memory and time at each attempt; filters resume from their checkpoints
 rerun-incomplete: true
 keep-going: true
-config:
-  - max_threads=8

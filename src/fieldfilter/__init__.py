@@ -6,15 +6,18 @@ The names in `__all__` are the public interface. The subpackages are private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from fieldfilter.core.version import VERSION
+
 if TYPE_CHECKING:
     from fieldfilter.core.errors import InputError
     from fieldfilter.filters.estimate import estimate
     from fieldfilter.preparation.prepare import prepare
     from fieldfilter.projection.radon import project
-    from fieldfilter.recording.chirp import simulate_chirp
     from fieldfilter.recording.load import load_recording
+    from fieldfilter.simulation.chirp import simulate_chirp
 
 __all__ = ["InputError", "estimate", "load_recording", "prepare", "project", "simulate_chirp"]
+__version__ = VERSION
 
 # Imported on first use, so that each workflow job pays only for its own stage.
 _HOMES = {
@@ -23,13 +26,11 @@ _HOMES = {
     "load_recording": "recording.load",
     "prepare": "preparation.prepare",
     "project": "projection.radon",
-    "simulate_chirp": "recording.chirp",
+    "simulate_chirp": "simulation.chirp",
 }
 
 
 def __getattr__(name: str) -> Any:
-    if name == "__version__":
-        return import_module("importlib.metadata").version(__name__)
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -16,7 +16,10 @@ HOME = _BUNDLE if _BUNDLE.is_dir() else Path(__file__).parents[2]
 def _as_utf8(config: str) -> str:
     """Snakemake reads only UTF-8, so any other config reaches it as a copy."""
     path = Path(config)
-    if not path.is_file() or (text := read_text(path).encode()) == path.read_bytes():
+    if not path.is_file():
+        return config
+    text = read_text(path).encode()
+    if text == path.read_bytes():
         return config
     copy = Path(".snakemake/configs", "_".join(path.resolve().parts[1:]))
     copy.parent.mkdir(parents=True, exist_ok=True)
@@ -26,10 +29,8 @@ def _as_utf8(config: str) -> str:
 
 def snakemake_command(arguments: list[str]) -> list[str]:
     """The user's arguments, with shipped configs and profiles found from any folder."""
-    command, option = (
-        [sys.executable, "-m", "snakemake", "--snakefile", str(HOME / "Snakefile")],
-        "",
-    )
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(HOME / "Snakefile")]
+    option = ""  # the one that the next argument belongs to
     for argument in arguments:
         if argument.startswith("-"):
             option = argument
@@ -51,7 +52,7 @@ def _init(path: Path) -> None:
 
 
 def _inspect(path: Path) -> None:
-    from fieldfilter.recording.inspection import describe  # slow to import, and only needed here
+    from fieldfilter.pipeline.inspection import describe  # slow to import, and only needed here
 
     print(describe(path.expanduser()))
 

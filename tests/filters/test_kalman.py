@@ -7,8 +7,9 @@ import xarray as xr
 import fieldfilter as ff
 from fieldfilter.filters.kalman.settings import Levels
 from fieldfilter.model.field import Model
-from fieldfilter.recording.chirp import Chirp, simulate_twin
-from fieldfilter.recording.simulated import Simulation, simulate_recording
+from fieldfilter.simulation.chirp import simulate_twin
+from fieldfilter.simulation.cortex import simulate_recording
+from fieldfilter.simulation.settings import Chirp, Simulation
 from fieldfilter.summary.trust import check
 
 TIME = np.linspace(0, 14, 2801)

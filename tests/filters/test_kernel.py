@@ -9,8 +9,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
-from fieldfilter.core.vector_math import sigmoid
-from fieldfilter.core.vectors import LANES, load, padded, store
 from fieldfilter.filters.nested.kernel import NOISE_BATCH, CompiledEnsembles
 from fieldfilter.filters.nested.settings import Options
 from fieldfilter.filters.nested.sir import Ensemble, sir_step
@@ -18,6 +16,8 @@ from fieldfilter.filters.nested.streams import STREAM_WORDS, fill_normal, fill_u
 from fieldfilter.filters.problem import Priors, Problem
 from fieldfilter.model.field import Model, NeuralField
 from fieldfilter.model.forcing import Wave
+from fieldfilter.simd.vector_math import sigmoid
+from fieldfilter.simd.vectors import LANES, load, padded, store
 
 
 @numba.njit

@@ -2,12 +2,12 @@ import pytest
 
 from fieldfilter import InputError
 from fieldfilter.pipeline.config import Config
-from fieldfilter.pipeline.experiments import plan
+from fieldfilter.pipeline.experiments import list_experiments
 
 
 def swept(base="synthetic", **sweep):
-    experiments = plan(Config.parse({"sweeps": {"s": {"base": base, **sweep}}}))
-    return [experiment for experiment in experiments.values() if experiment.group == "sweeps/s"]
+    experiments = list_experiments(Config.parse({"sweeps": {"s": {"base": base, **sweep}}}))
+    return [experiment for experiment in experiments if experiment.group == "sweeps/s"]
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from repository import serving
 
 from fieldfilter import InputError
 from fieldfilter.recording.donders.collection import fetch
-from fieldfilter.recording.source import Collection
+from fieldfilter.recording.settings import Collection
 
 
 @pytest.fixture
@@ -38,6 +38,13 @@ def test_a_folder_and_its_stages_are_fetched(repository, get, tmp_path):
     )
     assert get("m/", stages="s.csv", mask="a.variable").name == "m"
     assert names(tmp_path) == {"1.tif", "2.tif", "s.csv", "LICENSE.txt"}
+
+
+def test_bids_events_come_with_their_description(repository, get, tmp_path):
+    wanted = ["a/m.npy", "a/sub-1_events.tsv", "task-sleep_events.json", "LICENSE.txt"]
+    repository.publish(dict.fromkeys([*wanted, "b/sub-2_events.json"], b"x"))
+    get(**{"recording.stages.path": "sub-1_events.tsv"})
+    assert names(tmp_path) == {Path(path).name for path in wanted}
 
 
 @pytest.mark.parametrize("ignores_range", [False, True])

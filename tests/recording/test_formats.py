@@ -10,8 +10,8 @@ from scipy.io import savemat
 
 import fieldfilter as ff
 from fieldfilter.core import frames
+from fieldfilter.pipeline.inspection import describe
 from fieldfilter.recording.formats import numpy_files
-from fieldfilter.recording.inspection import describe
 
 MOVIE = np.random.default_rng(0).integers(900, 1100, (30, 6, 9)).astype("uint16")
 MASK = np.tri(6, 9, 3)

@@ -8,8 +8,8 @@ from scipy.io import loadmat
 
 import fieldfilter as ff
 from fieldfilter.recording.donders.collection import parse_manifest
-from fieldfilter.recording.source import Staging
-from fieldfilter.recording.stages import read_stages
+from fieldfilter.sleep.bouts import read_stages
+from fieldfilter.sleep.settings import Staging
 
 FACTS = {"frame_rate": 20, "pixel_size": 0.1}
 

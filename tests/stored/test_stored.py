@@ -7,7 +7,7 @@ import yaml
 
 from fieldfilter.core.storage import load
 from fieldfilter.pipeline.config import Config
-from fieldfilter.pipeline.experiments import plan
+from fieldfilter.pipeline.experiments import list_experiments
 from fieldfilter.summary.seeds import summarise
 from fieldfilter.summary.settings import Scoring
 
@@ -31,4 +31,4 @@ def test_a_stored_config_with_every_key_keeps_its_values(folder):
 
     stored = yaml.safe_load((folder / "config.yaml").read_text())
     assert within(stored, Config.parse(stored).plain())
-    assert len(plan(Config.parse(stored))) == 16
+    assert len(list_experiments(Config.parse(stored))) == 16

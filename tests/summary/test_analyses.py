@@ -5,7 +5,8 @@ import xarray as xr
 from scipy import stats
 
 import fieldfilter as ff
-from fieldfilter.recording.simulated import Simulation, simulate_recording, simulated_stages
+from fieldfilter.simulation.cortex import simulate_recording, simulated_stages
+from fieldfilter.simulation.settings import Simulation
 from fieldfilter.summary.comparison import block_density, compare
 from fieldfilter.summary.exploration import explore
 from fieldfilter.summary.settings import Comparison, Selection

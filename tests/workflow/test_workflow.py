@@ -1,9 +1,11 @@
+import json
 import re
 from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -118,3 +120,21 @@ def test_settings_that_cannot_fit_in_memory_are_refused_at_once(project):
     huge = {"nested": {"parameter_particles": 10**6, "state_particles": 10**6}}
     assert re.search(r"needs about \S+ GB", project.run(succeeds=False, synthetic=huge))
     assert not (project.folder / "results").exists()
+
+
+def test_editing_a_bids_description_reads_the_stages_again(project):
+    (project.folder / "sub-1_events.tsv").write_text("onset\tduration\tstage\n0\t1\t1\n")
+    target = "results/tiny/recording/stages.csv"
+    for meaning in "Wake", "REM":
+        levels = {"stage": {"Levels": {"1": meaning}}}
+        (project.folder / "sub-1_events.json").write_text(json.dumps(levels))
+        project.run(target, recording={"stages": "sub-1_events.tsv"})
+        assert pd.read_csv(project.folder / target).stage.tolist() == [meaning]
+
+
+@pytest.mark.parametrize(("given", "threads"), [({}, 8), ({"max_threads": 3}, 3)])
+def test_a_cluster_gets_its_threads_whatever_else_is_set(project, given, threads):
+    target = "results/tiny/synthetic/nested/seed0.nc"
+    long = {"duration": 1000, "nested": {"parameter_particles": 500, "state_particles": 500}}
+    cluster = "--workflow-profile", "profiles/slurm", "--config", "seeds=1"
+    assert f"threads: {threads}" in project.run(target, "-n", *cluster, synthetic=long, **given)

@@ -1,21 +1,41 @@
-# Observations -> one file for each method and seed.
+# Observations -> one file for each method and seed -> a summary for each method.
 
 
 rule filter:
     """Its checkpoint is neither an output nor a log, since Snakemake deletes both before a job."""
     input:
-        lambda wildcards: observed_file(experiment_of(wildcards)),
+        unpack(inputs("filter")),
     output:
-        f"{OUT}/{{experiment}}/{{method}}/seed{{seed}}.nc",
+        f"{OUT}/{{name}}.nc",
     log:
-        f"{LOGS}/{{experiment}}/{{method}}/seed{{seed}}.log",
+        f"{LOGS}/{{name}}.log",
+    wildcard_constraints:
+        name=names("filter"),
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: costs.filter_threads(experiment_of(wildcards), wildcards.method)
+    threads: threads_of("filter")
     resources:
-        **needs(lambda wildcards: costs.filter_cost(experiment_of(wildcards), wildcards.method)),
+        **needs("filter"),
     params:
-        settings=lambda wildcards: experiment_of(wildcards).filter_settings(wildcards.method),
-        code=lambda wildcards: code("filter", METHODS[wildcards.method].module),
+        **settings_and_code("filter"),
     script:
         "../scripts/filter.py"
+
+
+rule summarise:
+    input:
+        unpack(inputs("summarise")),
+    output:
+        f"{OUT}/{{name}}/summary.nc",
+    log:
+        f"{LOGS}/{{name}}/summary.log",
+    wildcard_constraints:
+        name=names("summarise"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("summarise"),
+    params:
+        **settings_and_code("summarise"),
+    script:
+        "../scripts/summarise.py"

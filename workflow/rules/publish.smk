@@ -13,7 +13,7 @@ for name in ("time_step", "nodes", "noise", "wrong_prior"):
     PUBLISHED[f"sweep_{name}.png"] = f"sweeps/{name}/figures/overlay.png"
 
 # Only a run named as in config/paper.yaml may replace them.
-if SETTINGS.name == "paper":
+if PLAN.config.name == "paper":
 
     rule publish:
         input:

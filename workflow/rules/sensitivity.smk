@@ -1,42 +1,53 @@
-# Model -> Sobol runs for each range -> indices.
+# The model alone -> its constants; Sobol runs for each range -> indices.
 
-RANGES = {name: bounds for name, bounds in SETTINGS.sensitivity.ranges.items() if bounds}
+
+rule model_table:
+    output:
+        **tables("model_table", "model"),
+    log:
+        f"{LOGS}/{{name}}/model.log",
+    wildcard_constraints:
+        name=names("model_table"),
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        **settings_and_code("model_table"),
+    script:
+        "../scripts/model_table.py"
 
 
 rule sobol_runs:
     output:
-        f"{OUT}/sensitivity/{{range}}.nc",
+        f"{OUT}/sensitivity/{{name}}.nc",
     log:
-        f"{LOGS}/sensitivity/{{range}}.log",
+        f"{LOGS}/sensitivity/{{name}}.log",
     wildcard_constraints:
-        range=one_of(RANGES),
+        name=names("sobol_runs"),
     conda:
         ENVIRONMENT
     resources:
-        **needs(costs.sobol_cost(SETTINGS.sensitivity)),
+        **needs("sobol_runs"),
     params:
-        study=part(SETTINGS.sensitivity, Study),
-        bounds=lambda wildcards: RANGES[wildcards.range].plain(),
-        model=SETTINGS.model.plain(),
-        code=code("sobol_runs"),
+        **settings_and_code("sobol_runs"),
     script:
         "../scripts/sobol_runs.py"
 
 
-if RANGES:
-
-    rule sobol_indices:
-        input:
-            expand(rules.sobol_runs.output, range=RANGES),
-        output:
-            **table_files("sensitivity", "sobol"),
-        log:
-            f"{LOGS}/sensitivity/tables.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            **needs(),
-        params:
-            code=code("sobol_indices"),
-        script:
-            "../scripts/sobol_indices.py"
+rule sobol_indices:
+    input:
+        unpack(inputs("sobol_indices")),
+    output:
+        **tables("sobol_indices", "sobol"),
+    log:
+        f"{LOGS}/{{name}}/tables.log",
+    wildcard_constraints:
+        name=names("sobol_indices"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("sobol_indices"),
+    params:
+        **settings_and_code("sobol_indices"),
+    script:
+        "../scripts/sobol_indices.py"

@@ -1,53 +1,47 @@
-# Runs -> summaries -> tables.
+# Summaries -> tables, and the numbers that figures show.
 
 
-rule summarise:
+rule tabulate:
     input:
-        observed=lambda wildcards: observed_file(experiment_of(wildcards)),
-        runs=lambda wildcards: run_files(experiment_of(wildcards), wildcards.method),
+        unpack(inputs("tabulate")),
     output:
-        f"{OUT}/{{experiment}}/{{method}}/summary.nc",
+        **tables("tabulate", "errors", "seeds", "trust"),
     log:
-        f"{LOGS}/{{experiment}}/{{method}}/summary.log",
+        f"{LOGS}/{{name}}/tables.log",
+    wildcard_constraints:
+        name=names("tabulate"),
     conda:
         ENVIRONMENT
     resources:
-        **needs(lambda wildcards: costs.summary_cost(experiment_of(wildcards))),
+        **needs("tabulate"),
     params:
-        scoring=part(SETTINGS.analysis, Scoring),
-        code=code("summarise"),
+        **settings_and_code("tabulate", script="tables"),
     script:
-        "../scripts/summarise.py"
+        "../scripts/tables.py"
 
 
-for group, members in GROUPS.items():
-    staged = group == "recording"
-
-    rule:
-        name:
-            rule_name("tabulate", group)
-        input:
-            summaries=summary_files(*members),
-            stages=rules.stages.output if staged else [],
-        output:
-            **table_files(group, "errors", "seeds", "trust", *["by_stage"] * staged),
-        log:
-            f"{LOGS}/{group}/tables.log",
-        conda:
-            ENVIRONMENT
-        resources:
-            **needs(costs.summary_cost(*members)),
-        params:
-            points=[member.point for member in members for _ in member.methods],
-            code=code("tables"),
-        script:
-            "../scripts/tables.py"
+rule tabulate_recording:
+    input:
+        unpack(inputs("tabulate_recording")),
+    output:
+        **tables("tabulate_recording", "errors", "seeds", "trust", "by_stage"),
+    log:
+        f"{LOGS}/{{name}}/tables.log",
+    wildcard_constraints:
+        name=names("tabulate_recording"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("tabulate_recording"),
+    params:
+        **settings_and_code("tabulate_recording", script="tables"),
+    script:
+        "../scripts/tables.py"
 
 
 rule explore:
     input:
-        movie=f"{OUT}/recording/prepared.nc",
-        stages=rules.stages.output[0],
+        unpack(inputs("explore")),
     output:
         f"{OUT}/recording/exploration.nc",
     log:
@@ -55,17 +49,16 @@ rule explore:
     conda:
         ENVIRONMENT
     resources:
-        **needs(costs.data_cost(SHOWN)),
+        **needs("explore"),
     params:
-        selection=part(SETTINGS.analysis, Selection),
-        code=code("explore"),
+        **settings_and_code("explore"),
     script:
         "../scripts/explore.py"
 
 
 rule compare:
     input:
-        summary_files(SHOWN),
+        unpack(inputs("compare")),
     output:
         f"{OUT}/recording/comparison.nc",
     log:
@@ -73,24 +66,8 @@ rule compare:
     conda:
         ENVIRONMENT
     resources:
-        **needs(costs.summary_cost(SHOWN)),
+        **needs("compare"),
     params:
-        settings=part(SETTINGS.analysis, Comparison),
-        code=code("compare"),
+        **settings_and_code("compare"),
     script:
         "../scripts/compare.py"
-
-
-rule model_table:
-    output:
-        **table_files("synthetic", "model"),
-    log:
-        f"{LOGS}/synthetic/model.log",
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        model=SETTINGS.model.plain(),
-        code=code("model_table"),
-    script:
-        "../scripts/model_table.py"

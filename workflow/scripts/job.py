@@ -11,8 +11,10 @@ from types import TracebackType
 from typing import Any
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.storage import save_table, save_table_page
 
 job: Any = sys.modules["__main__"].snakemake
+settings: dict[str, Any] = job.params.get("settings", {})
 os.environ["NUMBA_NUM_THREADS"] = str(job.threads)  # Snakemake limits BLAS, but not Numba
 gc.set_threshold(200_000)  # imports make many objects and no garbage
 
@@ -47,3 +49,9 @@ def downloaded(key: str, otherwise: str | None) -> str | None:
     """The local copy of the file that a config key names, if it came from a repository."""
     receipt = job.input.get("download")
     return json.loads(Path(receipt).read_text()).get(key, otherwise) if receipt else otherwise
+
+
+def save_named_table(name: str, table: Any) -> None:
+    """Write one of the job's tables as CSV, and as its page for the report."""
+    save_table(table, job.output[name])
+    save_table_page(table, settings["captions"][name], job.output[f"{name}_page"])

@@ -1,11 +1,10 @@
 import pandas as pd
-from job import job
+from job import save_named_table, settings
 
-from fieldfilter.core.storage import save_table
 from fieldfilter.model.field import Model
 
 rows = [
     {"key": key, "value": value, "meaning": Model.model_fields[key].description}
-    for key, value in Model.parse(job.params.model)
+    for key, value in Model.parse(settings["model"])
 ]
-save_table(pd.DataFrame(rows), job.output.model, job.output.model_page)
+save_named_table("model", pd.DataFrame(rows))

@@ -1,7 +1,7 @@
 from importlib import import_module
 from typing import Any
 
-from job import job
+from job import job, settings
 
 from fieldfilter.core.storage import load, read_table
 from fieldfilter.figures.style import save_figure
@@ -13,7 +13,7 @@ def read(files: str | list[str]) -> Any:
     return read_table(files) if files.endswith(".csv") else load(files)
 
 
-module, function = job.params.draw.split(".")
+module, function = settings["draw"].split(".")
 draw = getattr(import_module(f"fieldfilter.figures.{module}"), function)
 inputs = {name: read(files) for name, files in job.input.items()}
-save_figure(draw(**inputs, **job.params.settings), job.output)
+save_figure(draw(**inputs, **settings["arguments"]), job.output)

@@ -1,11 +1,11 @@
-from job import downloaded, job
+from job import downloaded, job, settings
 
 from fieldfilter.core.frames import save_movie
 from fieldfilter.preparation.prepare import prepare
 from fieldfilter.recording.load import load_recording
-from fieldfilter.recording.simulated import Simulation, simulate_recording
+from fieldfilter.simulation.cortex import simulate_recording
+from fieldfilter.simulation.settings import Simulation
 
-settings = job.params.settings
 if "simulation" in settings:
     movie = simulate_recording(Simulation.parse(settings["simulation"]))
 else:

@@ -1,6 +1,7 @@
-from job import job
+from job import job, settings
 
 from fieldfilter.core.storage import save
-from fieldfilter.recording.simulated import Simulation, simulated_truth
+from fieldfilter.simulation.cortex import simulated_truth
+from fieldfilter.simulation.settings import Simulation
 
-save(simulated_truth(Simulation.parse(job.params.simulation)), job.output[0])
+save(simulated_truth(Simulation.parse(settings)), job.output[0])

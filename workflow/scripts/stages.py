@@ -1,14 +1,16 @@
-from job import downloaded, job
+from job import downloaded, job, settings
 
 from fieldfilter.core.storage import save_table
-from fieldfilter.recording.simulated import Simulation, simulated_stages
-from fieldfilter.recording.source import Staging
-from fieldfilter.recording.stages import read_stages
+from fieldfilter.simulation.cortex import simulated_stages
+from fieldfilter.simulation.settings import Simulation
+from fieldfilter.sleep.bouts import read_stages
+from fieldfilter.sleep.settings import Staging
 
-staging = job.params.staging
+staging = settings["staging"]
 staging["path"] = downloaded("recording.stages.path", staging["path"])
-if job.params.simulation and not staging["path"]:
-    stages = simulated_stages(Simulation.parse(job.params.simulation))
+staging["codes"] = downloaded("recording.stages.codes", staging["codes"])
+if settings["simulation"] and not staging["path"]:
+    stages = simulated_stages(Simulation.parse(settings["simulation"]))
 else:
     stages = read_stages(Staging.parse(staging))
 save_table(stages, job.output[0])

@@ -1,17 +1,17 @@
 from functools import partial
 
-from job import job
+from job import job, save_named_table, settings
 
-from fieldfilter.core.storage import open_result, read_table, save_table
+from fieldfilter.core.storage import open_result, read_table
 from fieldfilter.summary.tables import TABLES, as_table, identity, stage_rows
 
 tables = dict(TABLES)
-if job.input.stages:
-    tables["by_stage"] = partial(stage_rows, stages=read_table(job.input.stages[0]))
+if job.input.get("stages"):
+    tables["by_stage"] = partial(stage_rows, stages=read_table(job.input.stages))
 rows: dict[str, list[dict]] = {name: [] for name in tables}
-for path, point in zip(job.input.summaries, job.params.points, strict=True):
+for path, point in zip(job.input.summaries, settings["points"], strict=True):
     with open_result(path) as summary:
         for name, tabulate in tables.items():
             rows[name] += [identity(summary, point) | row for row in tabulate(summary)]
 for name in tables:
-    save_table(as_table(rows[name]), job.output[name], job.output[f"{name}_page"])
+    save_named_table(name, as_table(rows[name]))

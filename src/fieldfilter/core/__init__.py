@@ -1,1 +1,1 @@
-"""What every stage stands on: errors, settings, files and compilation."""
+"""Plumbing: errors, settings, files, frames and progress. Nothing here is numerical."""

@@ -38,15 +38,19 @@ class _Frames(BackendArray):
         return indexing.explicit_indexing_adapter(key, self.shape, support, self.select)
 
     def select(self, key: tuple[Any, ...]) -> np.ndarray:
+        """Index as NumPy does, reading one span of frames at a time."""
         wanted = np.atleast_1d(np.arange(self.shape[0])[key[0]])
-        within = (slice(None), *key[1:])
-        out = np.empty((wanted.size, *np.empty((0, *self.shape[1:]))[within].shape[1:]), self.dtype)
+        within_frames = (slice(None), *key[1:])
+        no_frames = np.empty((0, *self.shape[1:]))[within_frames]
+        selected = np.empty((wanted.size, *no_frames.shape[1:]), self.dtype)
         for span in spans(self.shape):
             rows = np.flatnonzero((span.start <= wanted) & (wanted < span.stop))
             if rows.size:
-                first, last = wanted[rows].min(), wanted[rows].max()
-                out[rows] = self.read(first, last + 1)[wanted[rows] - first][within]
-        return out[0] if isinstance(key[0], int | np.integer) else out
+                first = wanted[rows].min()
+                frames = self.read(first, wanted[rows].max() + 1)
+                selected[rows] = frames[wanted[rows] - first][within_frames]
+        is_one_frame = isinstance(key[0], int | np.integer)
+        return selected[0] if is_one_frame else selected
 
 
 def on_demand(

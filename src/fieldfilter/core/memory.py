@@ -15,7 +15,8 @@ def machine_memory() -> int:
 
 
 def require_memory(needed: float, task: str, cure: str) -> None:
-    if needed > (present := machine_memory()):
+    present = machine_memory()
+    if needed > present:
         raise InputError(
             f"{task} needs about {needed / 1e9:.3g} GB of memory, and this machine has "
             f"{present / 1e9:.3g} GB. {cure}"

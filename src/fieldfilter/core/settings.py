@@ -70,9 +70,11 @@ class Settings(BaseModel):
     def _known_keys(cls, given: Any) -> Any:
         if not isinstance(given, Mapping):
             return given
-        by_case, settings = {key.lower(): key for key in cls.model_fields}, dict[str, Any]()
+        by_case = {key.lower(): key for key in cls.model_fields}
+        settings: dict[str, Any] = {}
         for typed, value in given.items():
-            if (key := by_case.get(str(typed).strip().lower())) is None:
+            key = by_case.get(str(typed).strip().lower())
+            if key is None:
                 raise ValueError(unknown("key", typed, cls.model_fields))
             settings[key] = merged(settings.get(key), value)
         return settings
@@ -106,6 +108,10 @@ class Settings(BaseModel):
     def plain(self) -> dict[str, Any]:
         """The settings as built-in types only."""
         return self.model_dump(mode="json")
+
+    def part(self, group: type["Settings"]) -> dict[str, Any]:
+        """Those of the settings that `group` defines, as built-in types."""
+        return self.model_dump(mode="json", include=set(group.model_fields))
 
 
 def _explain(error: Mapping[str, Any]) -> str:

@@ -1,12 +1,12 @@
 """Result files: self-describing, versioned, and whole or absent."""
 
 import glob
+import html
 import json
 import os
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,13 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.version import VERSION
 
 FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
 _PROVENANCE = ("simulated", "source", "preparation", "angle")
 _TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
+p { font: 13px sans-serif; max-width: 60em }
 table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }
 td, th { border-bottom: 1px solid #ccc; padding: 4px 8px; text-align: left }
 </style>
@@ -47,7 +49,7 @@ def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:
         key: json.dumps(value) if isinstance(value, dict | list | bool | None) else value
         for key, value in settings.items()
     }
-    return stored | {"package_version": version("fieldfilter"), "format_version": FORMAT_VERSION}
+    return stored | {"package_version": VERSION, "format_version": FORMAT_VERSION}
 
 
 @contextmanager
@@ -73,14 +75,20 @@ def save(data: xr.Dataset, path: str | Path) -> None:
         data.assign_attrs(attributes({})).to_netcdf(scratch, engine="netcdf4")
 
 
-def save_table(table: pd.DataFrame, path: str | Path, page: str | Path | None = None) -> None:
-    """Write CSV and, for the report, the same table as an HTML `page`."""
+def save_table(table: pd.DataFrame, path: str | Path) -> None:
     with atomic(path) as scratch:
         table.to_csv(scratch, index=False, float_format="%.8g")
-    if page:
-        html = table.to_html(index=False, float_format="{:.3g}".format, na_rep="", border=0)
-        with atomic(page) as scratch:
-            scratch.write_text(_TABLE_HEAD + html, encoding="utf-8")
+
+
+def save_table_page(table: pd.DataFrame, caption: str, path: str | Path) -> None:
+    """The table as a small HTML page, which Snakemake's report can show."""
+    body = table.to_html(index=False, float_format="{:.3g}".format, na_rep="", border=0)
+    save_text(f"{_TABLE_HEAD}<p>{html.escape(caption)}</p>\n{body}", path)
+
+
+def save_text(text: str, path: str | Path) -> None:
+    with atomic(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
 
 
 def read_table(path: str | Path) -> pd.DataFrame:

@@ -1,1 +1,1 @@
-"""Stage 6: drawing, and nothing else."""
+"""Drawing, and nothing else."""

@@ -12,7 +12,9 @@ _SPATIAL = "spatial frequency (mm$^{-1}$)"
 
 
 def _when(moment: xr.Dataset) -> str:
-    return f"$t$ = {moment.moment:.1f} s" + (f", {stage}" if (stage := moment.stage.item()) else "")
+    when = f"$t$ = {moment.moment:.1f} s"
+    stage = moment.stage.item()
+    return f"{when}, {stage}" if stage else when
 
 
 def snapshots(movie: xr.Dataset) -> Figure:

@@ -42,14 +42,12 @@ def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
 
 
 def _row_title(summary: xr.Dataset) -> str:
-    seeds = f", {summary.seed.size} seeds" if summary.seed.size > 1 else ""
-    collapsed = int(summary.collapsed.sum()) if "collapsed" in summary else 0
-    return (
-        summary.attrs["method"]
-        + style.angle_of(summary)
-        + seeds
-        + (f", {collapsed} collapsed" * bool(collapsed))
-    )
+    title = summary.attrs["method"] + style.angle_of(summary)
+    if summary.seed.size > 1:
+        title += f", {summary.seed.size} seeds"
+    if "collapsed" in summary and summary.collapsed.any():
+        title += f", {int(summary.collapsed.sum())} collapsed"
+    return title
 
 
 def tracks(

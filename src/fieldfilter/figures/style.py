@@ -94,7 +94,8 @@ def _edges(centres: np.ndarray) -> tuple[float, float]:
 
 def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
     # Lay it out once: with an engine in place, each format would be laid out and drawn twice.
-    if engine := figure.get_layout_engine():
+    engine = figure.get_layout_engine()
+    if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in map(Path, paths):

@@ -1,1 +1,1 @@
-"""Stage 4: observations become estimates of the state and the wave."""
+"""Observations become estimates of the state and the wave."""

@@ -42,12 +42,15 @@ def estimate(
     chosen = find_method(method)
     groups = (Model, Assumptions, chosen.settings)
     valid = [key for group in groups for key in group.model_fields]
-    if stray := [key for key in settings if key not in valid]:
-        raise InputError(unknown(f"{method} setting", stray[0], valid))
+    for key in settings:
+        if key not in valid:
+            raise InputError(unknown(f"{method} setting", key, valid))
     if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number, 0 or above (got {seed!r}).")
-    model, assumptions = Model.pick(settings), Assumptions.pick(settings)
-    options, observed = chosen.settings.pick(settings), checked(observed)
+    model = Model.pick(settings)
+    assumptions = Assumptions.pick(settings)
+    options = chosen.settings.pick(settings)
+    observed = checked(observed)
     cure = "Use fewer particles, nodes or frames."
     require_memory(options.memory(*observed.shape), f"The {method} filter", cure)
 

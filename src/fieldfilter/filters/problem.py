@@ -83,7 +83,8 @@ def checked(observed: xr.DataArray) -> xr.DataArray:
     for axis, spellings in ("time", ("s", "sec", "second", "seconds")), ("r", ("mm",)):
         if axis not in observed.coords or observed[axis].dtype.kind not in "fiu":
             raise InputError(f"Give '{axis}' a coordinate of plain numbers, in {spellings[0]}.")
-        if (units := observed[axis].attrs.get("units", spellings[0])) not in spellings:
+        units = observed[axis].attrs.get("units", spellings[0])
+        if units not in spellings:
             raise InputError(f"'{axis}' is in {units}. Convert it to {spellings[0]}.")
         if observed.sizes[axis] < 3:
             raise InputError(f"'{axis}' has {observed.sizes[axis]} points; at least 3 are needed.")
@@ -96,7 +97,8 @@ def checked(observed: xr.DataArray) -> xr.DataArray:
     observed = observed.transpose("time", "r").compute()
     if observed.dtype.kind not in "fiu":
         raise InputError(f"Observations must be real numbers, not {observed.dtype}.")
-    if (infinite := np.isinf(observed.values).any(axis=1)).any():
+    infinite = np.isinf(observed.values).any(axis=1)
+    if infinite.any():
         raise InputError(f"Frame {infinite.argmax()} is infinite. Mark missing values as NaN.")
     if np.isnan(observed.values).all():
         raise InputError("Every observation is NaN. Check the recording and its mask.")
@@ -106,16 +108,28 @@ def checked(observed: xr.DataArray) -> xr.DataArray:
 def estimates(
     state: np.ndarray, state_sd: np.ndarray, wave: np.ndarray, wave_sd: np.ndarray, kind: str = ""
 ) -> xr.Dataset:
-    """Label a posterior. `wave` has the columns A, nu and f; `kind` is a suffix for the names."""
-    meanings = {"state": about("activity", "mV")} | PARAMETERS
-    means, sds = [state, *wave.T], [state_sd, *wave_sd.T]
-    labelled = xr.Dataset()
-    for (name, meaning), mean, sd in zip(meanings.items(), means, sds, strict=True):
-        name, dims = f"{name}_{kind}".rstrip("_"), ("time", "r")[: mean.ndim]
-        what, units = f"{kind} {meaning['long_name']}".strip(), meaning["units"]
-        labelled[name] = dims, mean, about(what, units)
-        labelled[f"{name}_sd"] = dims, sd, about(f"standard deviation of the {what}", units)
-    return labelled
+    """Label a posterior: `state` is (time, r), and `wave` is (time, 3) for A, nu and f.
+
+    `kind`, such as "smoothed", becomes a suffix of the names.
+    """
+    labelled = _with_deviation("state", about("activity", "mV"), state, state_sd, kind)
+    for (name, meaning), mean, sd in zip(PARAMETERS.items(), wave.T, wave_sd.T, strict=True):
+        labelled |= _with_deviation(name, meaning, mean, sd, kind)
+    return xr.Dataset(labelled)
+
+
+def _with_deviation(
+    name: str, meaning: dict[str, str], mean: np.ndarray, sd: np.ndarray, kind: str
+) -> dict[str, tuple]:
+    what, units = meaning["long_name"], meaning["units"]
+    if kind:
+        name = f"{name}_{kind}"
+        what = f"{kind} {what}"
+    dims = ("time", "r") if mean.ndim == 2 else ("time",)
+    return {
+        name: (dims, mean, about(what, units)),
+        f"{name}_sd": (dims, sd, about(f"standard deviation of the {what}", units)),
+    }
 
 
 def forecasts(forecast: np.ndarray, sd: np.ndarray, log_evidence: np.ndarray) -> xr.Dataset:

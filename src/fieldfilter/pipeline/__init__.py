@@ -1,1 +1,1 @@
-"""The config, and the experiments that it asks for."""
+"""The config, and the plan of jobs and files that follows from it."""

@@ -12,10 +12,10 @@ from fieldfilter.filters.nested.settings import Options as NestedOptions
 from fieldfilter.filters.problem import Assumptions
 from fieldfilter.model.field import Model
 from fieldfilter.preparation.settings import Preparation
-from fieldfilter.recording.chirp import Chirp
-from fieldfilter.recording.simulated import Simulation
-from fieldfilter.recording.source import Collection, Source, Staging
+from fieldfilter.recording.settings import Collection, Source
 from fieldfilter.sensitivity.settings import Sensitivity
+from fieldfilter.simulation.settings import Chirp, Simulation
+from fieldfilter.sleep.settings import Staging
 from fieldfilter.summary.settings import Analysis
 
 
@@ -32,7 +32,8 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def _method_name(name: str) -> str:
-    find_method(name := name.strip().lower())
+    name = name.strip().lower()
+    find_method(name)
     return name
 
 
@@ -72,8 +73,11 @@ class Recording(Filters, Preparation, Collection, Source):
     @model_validator(mode="before")
     @classmethod
     def _fill_in_for_the_simulation(cls, given: Any) -> Any:
-        keys = {str(k).lower(): v for k, v in given.items()} if isinstance(given, Mapping) else {}
-        if keys.get("path") or keys.get("doi") or not isinstance(keys.get("if_simulated"), Mapping):
+        if not isinstance(given, Mapping):
+            return given
+        keys = {str(key).lower(): value for key, value in given.items()}
+        is_named = keys.get("path") or keys.get("doi")
+        if is_named or not isinstance(keys.get("if_simulated"), Mapping):
             return given
         return merged(keys["if_simulated"], given)
 
@@ -115,8 +119,9 @@ class Config(Settings):
     """The filters to run."""
     checkpoint_interval: NonNegative = 60
     """Seconds between a filter's checkpoints. Changing it reruns nothing."""
-    max_threads: Annotated[int, Field(ge=1)] = 1
-    """The most threads that one long nested run gets. Results do not depend on it."""
+    max_threads: Annotated[int, Field(ge=1)] | None = None
+    """The most threads that one long nested run gets. `null`: 8 on a cluster, and otherwise 1.
+    Results do not depend on it."""
     model: Model = Model()
     synthetic: Synthetic = Synthetic()
     recording: Recording = Recording()

@@ -1,6 +1,5 @@
 """How large each experiment is, and so what its jobs need. The rates allow for a slow core."""
 
-import logging
 import math
 from functools import cache
 from typing import NamedTuple
@@ -8,9 +7,9 @@ from typing import NamedTuple
 from fieldfilter.core.memory import require_memory
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.experiments import Experiment
-from fieldfilter.recording.simulated import PIXEL_SIZE, Simulation
-from fieldfilter.recording.source import Source
+from fieldfilter.recording.settings import Source
 from fieldfilter.sensitivity.settings import Study
+from fieldfilter.simulation.settings import PIXEL_SIZE, Simulation
 
 _BASE_BYTES, _BASE_SECONDS = 7e8, 120  # Python, the libraries, and compiling
 _MARGIN = 2
@@ -36,47 +35,43 @@ class Cost(NamedTuple):
         return math.ceil(attempt * _MARGIN * (_BASE_SECONDS + self.seconds / speed) / 60)
 
 
-@cache
-def _stored_shape(source: Source) -> tuple[tuple[int, ...], float, int]:
-    from fieldfilter.recording.load import open_recording  # not needed for simulated data
+NEXT_TO_NOTHING = Cost(memory=0, seconds=0)
 
-    logging.disable(logging.WARNING)  # the job that prepares it will say these things
-    try:
-        movie = open_recording(source, lazy=True)
-    finally:
-        logging.disable(logging.NOTSET)
-    positions = movie[movie.dims[-1]].values
-    whole = str(source.path).lower().endswith((".mat", ".npz"))
-    return movie.shape, float(positions[-1] / max(1, positions.size - 1)), movie.nbytes * whole
+
+@cache
+def _outline(source: Source) -> tuple[tuple[int, ...], float, int]:
+    from fieldfilter.recording.outline import outline  # slow to import; simulations do without
+
+    return outline(source)
 
 
 def size_of(experiment: Experiment) -> Size:
-    """A local recording is opened for this, so a file that cannot be read is refused at once."""
+    """A local recording's header is read for this, so an unusable file is refused at once."""
     if experiment.base == "synthetic":
         return Size(experiment.config.synthetic.frames, experiment.config.synthetic.nodes)
     settings, recording = experiment.movie_settings, experiment.config.recording
     if recording.path:
-        shape, pixel, file_bytes = _stored_shape(Source.parse(settings["source"]))
+        shape, pixel, file_bytes = _outline(Source.parse(settings["source"]))
     else:
         # A download's size is not known yet; it is taken to be the paper's.
         simulation = recording.simulation if recording.is_simulated else Simulation()
         shape, pixel, file_bytes = simulation.shape, PIXEL_SIZE, 0
     is_line = len(recording.axes or shape) == 2
     nodes = math.ceil(math.hypot(*shape[1:]) / recording.bin_factor(pixel or 1))
-    return Size(shape[0], nodes, math.prod(shape[1:]), is_line, file_bytes)
+    pixels = math.prod(shape[1:])
+    return Size(shape[0], nodes, pixels=pixels, is_line=is_line, file_bytes=file_bytes)
 
 
 def filter_cost(experiment: Experiment, method: str) -> Cost:
-    size, options = (
-        size_of(experiment),
-        getattr(getattr(experiment.config, experiment.base), method),
-    )
+    size = size_of(experiment)
+    section = getattr(experiment.config, experiment.base)
+    options = getattr(section, method)
     return Cost(options.memory(size.frames, size.nodes), options.seconds(size.frames, size.nodes))
 
 
 def filter_threads(experiment: Experiment, method: str) -> int:
     """One for every five minutes of work, as far as the method and the config allow."""
-    most = experiment.config.max_threads if METHODS[method].threaded else 1
+    most = (experiment.config.max_threads or 1) if METHODS[method].threaded else 1
     return min(most, math.ceil(filter_cost(experiment, method).seconds / 300))
 
 
@@ -84,10 +79,8 @@ def data_cost(experiment: Experiment) -> Cost:
     """Simulating, preparing, projecting or exploring its data."""
     size, chirp = size_of(experiment), experiment.config.synthetic
     if experiment.base == "synthetic":
-        steps, entries = (
-            chirp.duration / min(chirp.time_step, chirp.truth_time_step),
-            chirp.truth_nodes**2,
-        )
+        steps = chirp.duration / min(chirp.time_step, chirp.truth_time_step)
+        entries = chirp.truth_nodes**2
         return Cost(50 * entries + 32 * size.frames * size.nodes, steps * (1e-4 + 1e-9 * entries))
     memory = 4e8 + 2 * size.file_bytes + 24 * size.frames * size.nodes
     return Cost(memory, size.frames * (3e-3 + 2e-7 * size.pixels))

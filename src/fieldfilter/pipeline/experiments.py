@@ -5,19 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.settings import Settings
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.filters.problem import Assumptions
 from fieldfilter.pipeline import sweeps
 from fieldfilter.pipeline.config import Config, Sweep
 from fieldfilter.preparation.settings import Preparation
-from fieldfilter.recording.chirp import Chirp
-from fieldfilter.recording.source import Source
-
-
-def part(settings: Settings, group: type[Settings]) -> dict[str, Any]:
-    """Those of `settings` that `group` defines, as plain values."""
-    return settings.model_dump(mode="json", include=set(group.model_fields))
+from fieldfilter.recording.settings import Source
+from fieldfilter.simulation.settings import Chirp
 
 
 @dataclass(frozen=True)
@@ -35,26 +29,36 @@ class Experiment:
     movie_in: str | None = None
     angle: float | None = None
 
-    def seeds_of(self, method: str) -> range:
-        return range(self.seeds if METHODS[method].stochastic else 1)
+    @property
+    def is_simulated(self) -> bool:
+        return self.base == "synthetic" or self.config.recording.is_simulated
+
+    @property
+    def is_shown(self) -> bool:
+        """Whether it is the projection that the figures of a single angle use."""
+        return self.group == "recording" and self.angle == self.config.shown_angle
+
+    def run_names(self, method: str) -> list[str]:
+        seeds = self.seeds if METHODS[method].stochastic else 1
+        return [f"{self.folder}/{method}/seed{seed}" for seed in range(seeds)]
 
     def filter_settings(self, method: str) -> dict[str, Any]:
         section = getattr(self.config, self.base)
-        shared = self.config.model.plain() | part(section, Assumptions)
+        shared = self.config.model.plain() | section.part(Assumptions)
         return shared | getattr(section, method).plain()
 
     @property
     def chirp_settings(self) -> dict[str, Any]:
-        return self.config.model.plain() | part(self.config.synthetic, Chirp)
+        return self.config.model.plain() | self.config.synthetic.part(Chirp)
 
     @property
     def movie_settings(self) -> dict[str, Any]:
         recording = self.config.recording
-        preparation = part(recording, Preparation)
+        preparation = recording.part(Preparation)
         if recording.is_simulated:
             preparation["signal"] = "millivolt"
             return {"simulation": recording.simulation.plain(), "preparation": preparation}
-        return {"source": part(recording, Source), "preparation": preparation}
+        return {"source": recording.part(Source), "preparation": preparation}
 
 
 def angle_folder(angle: float) -> str:
@@ -68,46 +72,88 @@ def as_line(config: Config) -> Config:
     return config.model_copy(update={"recording": recording, "analysis": analysis})
 
 
-def _bases(config: Config) -> Iterator[Experiment]:
-    runs = config.methods, config.seeds
-    yield Experiment("synthetic", "synthetic", "synthetic", config, {}, *runs, "synthetic")
-    for angle in config.recording.angles:
-        folder, base = angle_folder(angle), "recording"
-        yield Experiment(folder, base, base, config, {"angle": angle}, *runs, folder, base, angle)
+def _synthetic(config: Config) -> Experiment:
+    return Experiment(
+        folder="synthetic",
+        group="synthetic",
+        base="synthetic",
+        config=config,
+        point={},
+        methods=config.methods,
+        seeds=config.seeds,
+        observed_in="synthetic",
+    )
+
+
+def _projection(config: Config, angle: float) -> Experiment:
+    return Experiment(
+        folder=angle_folder(angle),
+        group="recording",
+        base="recording",
+        config=config,
+        point={"angle": angle},
+        methods=config.methods,
+        seeds=config.seeds,
+        observed_in=angle_folder(angle),
+        movie_in="recording",
+        angle=angle,
+    )
+
+
+def _sharing_data(point: Experiment, config: Config) -> Experiment:
+    """A sweep's point, using whatever data of the base experiment it does not change."""
+    if point.base == "synthetic":
+        if point.chirp_settings == _synthetic(config).chirp_settings:
+            return replace(point, observed_in="synthetic")
+        return point
+    angle = point.config.shown_angle
+    if point.movie_settings != _projection(config, angle).movie_settings:
+        return replace(point, angle=angle, movie_in=point.folder)
+    if angle in config.recording.angles:
+        return replace(point, angle=angle, movie_in="recording", observed_in=angle_folder(angle))
+    return replace(point, angle=angle, movie_in="recording")
 
 
 def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
-    bases = [experiment for experiment in _bases(config) if experiment.base == sweep.base]
     methods = [method for method in config.methods if method in (sweep.methods or METHODS)]
-    for given in sweeps.points(sweep) if methods else ():
+    if not methods:
+        return
+    folders = set()
+    for given in sweeps.points(sweep):
         varied, point = sweeps.vary(config, sweep, given)
         folder = f"sweeps/{name}/{sweeps.folder_name(point)}"
-        seeds = sweep.seeds or config.seeds
+        if folder in folders:
+            raise InputError(f"the point {point} is listed twice")
+        folders.add(folder)
         own = Experiment(
-            folder, f"sweeps/{name}", sweep.base, varied, point, methods, seeds, folder
+            folder=folder,
+            group=f"sweeps/{name}",
+            base=sweep.base,
+            config=varied,
+            point=point,
+            methods=methods,
+            seeds=sweep.seeds or config.seeds,
+            observed_in=folder,
         )
-        if sweep.base == "synthetic":
-            shared = own.chirp_settings == bases[0].chirp_settings
-            yield replace(own, observed_in=bases[0].folder) if shared else own
-        elif own.movie_settings != bases[0].movie_settings:
-            yield replace(own, angle=varied.shown_angle, movie_in=folder)
-        else:
-            same = (base.folder for base in bases if base.angle == varied.shown_angle)
-            observed_in = next(same, folder)
-            yield replace(
-                own, angle=varied.shown_angle, movie_in="recording", observed_in=observed_in
-            )
+        yield _sharing_data(own, config)
 
 
-def plan(config: Config) -> dict[str, Experiment]:
-    """All experiments by folder. Every point of every sweep is checked here, before any job."""
-    experiments = {experiment.folder: experiment for experiment in _bases(config)}
+def list_experiments(config: Config) -> list[Experiment]:
+    """Every point of every sweep is checked here, before any job."""
+    experiments = [_synthetic(config)]
+    experiments += [_projection(config, angle) for angle in config.recording.angles]
     for name, sweep in config.sweeps.items():
+        if sweep is None:
+            continue
         try:
-            for experiment in _swept(config, name, sweep) if sweep else ():
-                if experiment.folder in experiments:
-                    raise InputError(f"the point {experiment.point} is listed twice")
-                experiments[experiment.folder] = experiment
+            experiments += _swept(config, name, sweep)
         except InputError as error:
             raise InputError(f"sweeps.{name}: {error}") from None
     return experiments
+
+
+def by_group(experiments: list[Experiment]) -> dict[str, list[Experiment]]:
+    groups: dict[str, list[Experiment]] = {}
+    for experiment in experiments:
+        groups.setdefault(experiment.group, []).append(experiment)
+    return groups

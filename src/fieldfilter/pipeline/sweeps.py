@@ -4,14 +4,13 @@ import hashlib
 import itertools
 import re
 from collections.abc import Mapping
-from functools import reduce
 from typing import Any
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.settings import unknown
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.config import Config, Sweep
-from fieldfilter.recording.source import Collection
+from fieldfilter.recording.settings import Collection
 
 _NOT_SWEPT = ("if_simulated", "stages", *Collection.model_fields)
 
@@ -20,8 +19,10 @@ def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     """Nested settings under dotted keys."""
     flat: dict[str, Any] = {}
     for key, value in settings.items():
-        nested = isinstance(value, Mapping) and value
-        flat |= flatten(value, f"{prefix}{key}.") if nested else {f"{prefix}{key}": value}
+        if isinstance(value, Mapping) and value:
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
     return flat
 
 
@@ -46,25 +47,33 @@ def _targets(config: Config, base: str) -> dict[str, list[str]]:
     return targets
 
 
+def _holder(settings: dict[str, Any], dotted_key: str) -> tuple[dict[str, Any], str]:
+    """The innermost group of `settings` that a dotted key leads to, and the key within it."""
+    *groups, key = dotted_key.split(".")
+    for group in groups:
+        settings = settings[group]
+    return settings, key
+
+
 def vary(config: Config, sweep: Sweep, point: Mapping[str, Any]) -> tuple[Config, dict[str, Any]]:
     """The config at a point, and the point with its values as the config reads them."""
-    targets, plain = _targets(config, sweep.base), config.plain()
+    targets = _targets(config, sweep.base)
+    plain = config.plain()
     del plain["sweeps"]
-
-    def parent(root: dict[str, Any], path: str) -> tuple[dict[str, Any], str]:
-        *groups, key = path.split(".")
-        return reduce(dict.__getitem__, groups, root), key  # type: ignore[arg-type]
-
     for key, value in (flatten(sweep.fixed) | dict(point)).items():
         if key not in targets:
             raise InputError(unknown("setting", key, targets))
-        for group, name in (parent(plain, path) for path in targets[key]):
+        for target in targets[key]:
+            group, name = _holder(plain, target)
             group[name] = value
         if key == "angle":
             plain["recording"]["angles"] = [value]
     varied = Config.parse(plain)
-    places = {key: parent(varied.plain(), targets[key][0]) for key in point}
-    return varied, {key: group[name] for key, (group, name) in places.items()}
+    as_read = {}
+    for key in point:
+        group, name = _holder(varied.plain(), targets[key][0])
+        as_read[key] = group[name]
+    return varied, as_read
 
 
 def show(value: Any) -> str:

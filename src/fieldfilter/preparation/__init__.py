@@ -1,1 +1,1 @@
-"""Stage 2: a raw movie becomes a masked, binned movie in millivolts."""
+"""A raw movie becomes a masked, binned movie in millivolts."""

@@ -1,1 +1,1 @@
-"""Stage 3: a movie becomes one-dimensional observations."""
+"""A movie becomes one-dimensional observations."""

@@ -1,4 +1,8 @@
-"""The Radon transform at one angle, as a sparse matrix that serves every frame."""
+"""The Radon transform: a movie becomes observations along a line.
+
+Each node of the line gets the sum of the pixels along a chord across it. That is linear, and the
+same for every frame, so one sparse matrix of (node, pixel) serves the whole movie.
+"""
 
 import logging
 import math
@@ -75,7 +79,9 @@ def project(movie: xr.DataArray, angle: float = 0) -> xr.DataArray:
         observed[span] = line_sums(matrix, frames)
     _log.info(
         "Projected at %g degrees onto %d nodes; %.2f %% of the values are missing",
-        *(angle, matrix.shape[0], 100 * np.isnan(observed).mean()),
+        angle,
+        matrix.shape[0],
+        100 * np.isnan(observed).mean(),
     )
     coords = {
         "time": movie.time.variable,

@@ -1,1 +1,1 @@
-"""Stage 1: recordings, read from files or simulated."""
+"""A lab's files become a labelled array."""

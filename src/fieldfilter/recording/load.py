@@ -9,10 +9,10 @@ import xarray as xr
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import on_demand
 from fieldfilter.core.storage import POSITION, TIME, about
+from fieldfilter.recording.arrangement import choose_array, choose_axes, frame_places
 from fieldfilter.recording.formats.catalogue import arrays_in, listing, reading
-from fieldfilter.recording.layout import choose_array, choose_axes, frame_places
 from fieldfilter.recording.mask import read_mask
-from fieldfilter.recording.source import Source
+from fieldfilter.recording.settings import Source
 
 _WIDEST_CORTEX = 300  # mm
 _log = logging.getLogger(__name__)

@@ -5,9 +5,9 @@ from pathlib import Path
 import numpy as np
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.recording.arrangement import named
 from fieldfilter.recording.formats.catalogue import arrays_in, listing, reading
 from fieldfilter.recording.formats.stored import Stored
-from fieldfilter.recording.layout import named
 
 
 def mask_file(mask: str) -> tuple[Path, str | None]:

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.core.compilation import compiled
-from fieldfilter.core.vector_math import sigmoid
-from fieldfilter.core.vectors import LANES, load, padded, store
 from fieldfilter.model.field import NeuralField
+from fieldfilter.simd.compilation import compiled
+from fieldfilter.simd.vector_math import sigmoid
+from fieldfilter.simd.vectors import LANES, load, padded, store
 
 _TOLERANCE = 1e-6
 

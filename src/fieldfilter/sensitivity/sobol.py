@@ -45,10 +45,8 @@ def sample_runs(study: Study, bounds: Range, model: Model) -> xr.Dataset:
     """Run the field for each wave of Saltelli's design."""
     problem = {"num_vars": 3, "names": list(PARAMETERS), "bounds": list(bounds.plain().values())}
     waves = sobol_sampling.sample(problem, study.samples, calc_second_order=False, seed=study.seed)
-    r, model = (
-        np.linspace(0, study.length, study.nodes),
-        model.model_copy(update={"tau": study.tau}),
-    )
+    r = np.linspace(0, study.length, study.nodes)
+    model = model.model_copy(update={"tau": study.tau})
     field, first_state = NeuralField(model, r, study.time_step), np.sin(np.pi * r)
     basis = find_basis(field, first_state, bounds.nu)
     fastest = max(1 / study.tau, *np.abs(bounds.f))

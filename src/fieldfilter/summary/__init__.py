@@ -1,1 +1,1 @@
-"""Stage 5: every number that a table or a figure shows."""
+"""Every number that a table or a figure shows."""

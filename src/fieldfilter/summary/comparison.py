@@ -9,9 +9,9 @@ from scipy import signal, stats
 
 from fieldfilter.core.storage import PARAMETERS, about, provenance
 from fieldfilter.summary.settings import Comparison, nearest_node
-from fieldfilter.summary.spectra import centred
+from fieldfilter.summary.spectra import centred, most_prominent, segment_length
 
-_DENSITY_POINTS, _MARKED_PEAKS = 300, 3
+_DENSITY_POINTS = 300
 _log = logging.getLogger(__name__)
 
 
@@ -22,53 +22,68 @@ def block_density(block: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return grid, stats.norm.pdf(grid[:, None], block, width).mean(axis=1)
 
 
-def _prominent_peaks(values: np.ndarray) -> np.ndarray:
-    peaks, found = signal.find_peaks(np.nan_to_num(values), prominence=0.1 * np.nanmax(values))
-    return np.isin(np.arange(values.size), peaks[np.argsort(-found["prominences"])[:_MARKED_PEAKS]])
+def _envelope(observed: xr.DataArray, window: int) -> dict[str, tuple]:
+    mean_square = (observed**2).rolling(time=window, center=True, min_periods=1).mean()
+    envelope = mean_square.values**0.5
+    marked = np.zeros(envelope.size, bool)
+    marked[most_prominent(np.nan_to_num(envelope), 0.1 * np.nanmax(envelope))] = True
+    return {
+        "envelope": ("time", envelope, about("moving RMS of the observations", "mV")),
+        "envelope_peak": ("time", marked, about("a marked peak")),
+    }
 
 
-def _spectra(at: xr.Dataset, rate: float) -> dict[str, tuple]:
-    missing, found = at.observed.isnull(), {}
+def _spectra(node: xr.Dataset, rate: float) -> dict[str, tuple]:
+    missing = node.observed.isnull()
     if missing.any():
         share = 100 * float(missing.mean())
         _log.warning("Both spectra bridge the %.2g %% of frames that are missing.", share)
-    segment = min(missing.size, max(16, min(missing.size // 4, round(20 * rate))))
+    segment = segment_length(missing.size, parts=4, longest=round(20 * rate))
+    found: dict[str, tuple] = {}
     for name in "observed", "state":
         # The state gets the same gaps, or it would look cleaner than the data.
-        trace = centred(at[name].where(~missing).values)
+        trace = centred(node[name].where(~missing).values)
         frequency, power = signal.welch(trace, rate, nperseg=segment)
         found[f"{name}_power"] = "frequency", power, about(f"Welch spectrum, {name}", "mV^2/Hz")
-    return found | {"frequency": ("frequency", frequency, PARAMETERS["f"])}
+    found["frequency"] = "frequency", frequency, PARAMETERS["f"]
+    return found
 
 
-def _compare_one(summary: xr.Dataset, settings: Comparison) -> xr.Dataset:
-    at = spectral = summary.isel(r=nearest_node(summary.observed, settings.position))
-    if settings.spectrum_position is not None:
-        spectral = summary.isel(r=nearest_node(summary.observed, settings.spectrum_position))
-    time, frames = at.time.values, at.time.size
-    rate = 1 / (time[1] - time[0])
-    window = max(1, min(round(settings.envelope_window * rate), frames // 5))
-    envelope = (at.observed**2).rolling(time=window, center=True, min_periods=1).mean() ** 0.5
-    found: dict[str, tuple] = {
-        "envelope": ("time", envelope.values, about("moving RMS of the observations", "mV")),
-        "envelope_peak": ("time", _prominent_peaks(envelope.values), about("a marked peak")),
-        "A": ("time", at.A.values, PARAMETERS["A"]),
-        **_spectra(spectral, rate),
-    }
-
-    blocks = min(settings.blocks, frames // 2)
+def _densities(summary: xr.Dataset, most_blocks: int) -> dict[str, tuple]:
+    """Of A and f in equal blocks of time, without the first block."""
+    blocks = min(most_blocks, summary.time.size // 2)
+    length = summary.time.size // blocks
+    found: dict[str, tuple] = {}
     for name in "A", "f":
-        parts = at[name].values[: frames // blocks * blocks].reshape(blocks, -1)[1:]
+        parts = summary[name].values[length : blocks * length].reshape(-1, length)  # (block, frame)
         grids, densities = np.stack([block_density(part) for part in parts], axis=1)
         units = PARAMETERS[name]["units"]
         found[f"{name}_grid"] = ("block", "point"), grids, PARAMETERS[name]
         found[f"{name}_density"] = ("block", "point"), densities, about("density", f"1/{units}")
         found[f"{name}_mean"] = "block", parts.mean(axis=1), about("a block's mean", units)
         found[f"{name}_median"] = "block", np.median(parts, 1), about("a block's median", units)
-    starts = time[np.arange(1, blocks) * (frames // blocks)]
+    starts = summary.time.values[length : blocks * length : length]
     found["block"] = "block", starts, about("start of a block", "s")
-    attrs = {"position": float(at.r), "spectrum_position": float(spectral.r)}
-    attrs |= {"envelope_window": window / rate, "burn_in_frames": summary.attrs["burn_in_frames"]}
+    return found
+
+
+def _compare_one(summary: xr.Dataset, settings: Comparison) -> xr.Dataset:
+    node = summary.isel(r=nearest_node(summary.observed, settings.position))
+    spectral_node = node
+    if settings.spectrum_position is not None:
+        spectral_node = summary.isel(r=nearest_node(summary.observed, settings.spectrum_position))
+    rate = 1 / float(summary.time[1] - summary.time[0])
+    window = max(1, min(round(settings.envelope_window * rate), summary.time.size // 5))
+    found = _envelope(node.observed, window)
+    found["A"] = "time", node.A.values, PARAMETERS["A"]
+    found |= _spectra(spectral_node, rate)
+    found |= _densities(summary, settings.blocks)
+    attrs = {
+        "position": float(node.r),
+        "spectrum_position": float(spectral_node.r),
+        "envelope_window": window / rate,
+        "burn_in_frames": summary.attrs["burn_in_frames"],
+    }
     return xr.Dataset(found, {"time": summary.time}, provenance(summary) | attrs)
 
 

@@ -12,6 +12,7 @@ from fieldfilter.summary.settings import Scoring
 from fieldfilter.summary.trust import CHECKS, check, doubts, strained_assumptions
 
 _log = logging.getLogger(__name__)
+_TRUTHS = {"true_A": "A", "true_nu": "nu", "true_f": "f", "nominal_f": "f"}
 FLAGS = {
     "wrong_mode": "The fit is far worse than the best seed's, perhaps on a wrong mode",
     "collapsed": "The effective sample size has collapsed, so the bands are too narrow",
@@ -43,20 +44,34 @@ def _sample_sizes(runs: Sequence[xr.Dataset], scoring: Scoring) -> dict[str, tup
     }
 
 
-def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) -> xr.Dataset:
-    """`data` (the observations and any truth), the pooled estimates, and each seed's scores."""
+def _pooled_tracks(data: xr.Dataset, runs: Sequence[xr.Dataset]) -> xr.Dataset:
     summary = data.assign_coords(seed=("seed", [run.attrs["seed"] for run in runs], about("seed")))
-    summary.attrs = {key: value for key, value in runs[0].attrs.items() if key != "seed"}
-    summary.attrs |= scoring.plain()
     for name in map(str, runs[0]):
         if f"{name}_sd" in runs[0]:
             summary.update(pooled(runs, name))
     for name, meaning in PARAMETERS.items():
         summary[f"{name}_by_seed"] = ("seed", "time"), [run[name] for run in runs], meaning
-    for truth in ("true_A", "true_nu", "true_f", "nominal_f"):
+    for truth, estimate in _TRUTHS.items():
         if truth in data:
-            error = relative_error(summary[truth.split("_")[1]], data[truth])
+            error = relative_error(summary[estimate], data[truth])
             summary[f"error_to_{truth}"] = error.assign_attrs(about("relative error"))
+    return summary
+
+
+def _flag_warnings(summary: xr.Dataset) -> list[str]:
+    warnings = []
+    for flag, meaning in FLAGS.items():
+        if flag in summary and summary[flag].any():
+            seeds = " ".join(map(str, summary.seed.values[summary[flag]]))
+            warnings.append(f"{meaning} (seeds: {seeds}).")
+    return warnings
+
+
+def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) -> xr.Dataset:
+    """`data` (the observations and any truth), the pooled estimates, and each seed's scores."""
+    summary = _pooled_tracks(data, runs)
+    summary.attrs = {key: value for key, value in runs[0].attrs.items() if key != "seed"}
+    summary.attrs |= scoring.plain()
 
     scores = [score(run, data) | check(run, data) for run in runs]
     for name in scores[0]:
@@ -67,12 +82,7 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
     if "effective_size" in runs[0]:
         summary.update(_sample_sizes(runs, scoring))
 
-    warnings = doubts(summary) + strained_assumptions(summary)
-    warnings += [
-        f"{meaning} (seeds: {' '.join(map(str, summary.seed.values[summary[flag]]))})."
-        for flag, meaning in FLAGS.items()
-        if flag in summary and summary[flag].any()
-    ]
+    warnings = doubts(summary) + strained_assumptions(summary) + _flag_warnings(summary)
     summary.attrs["warnings"] = " ".join(warnings)
     if warnings:
         _log.warning("%s filter: %s", summary.attrs["method"], summary.attrs["warnings"])

@@ -6,10 +6,26 @@ import numpy as np
 def centred(values: np.ndarray, axis: int = 0) -> np.ndarray:
     """Without the mean, and with straight lines across gaps: a jump would add broadband power."""
     lines = np.moveaxis(np.array(values, float), axis, -1)
-    known, index = ~np.isnan(lines), np.arange(lines.shape[-1])
-    for at in map(tuple, np.argwhere(known.any(-1) & ~known.all(-1))):
-        lines[at] = np.interp(index, index[known[at]], lines[at][known[at]])
-    return np.moveaxis(np.nan_to_num(lines - lines.mean(-1, keepdims=True)), -1, axis)
+    index = np.arange(lines.shape[-1])
+    known = ~np.isnan(lines)
+    has_gaps = known.any(axis=-1) & ~known.all(axis=-1)
+    for line in map(tuple, np.argwhere(has_gaps)):
+        lines[line] = np.interp(index, index[known[line]], lines[line][known[line]])
+    lines = np.nan_to_num(lines - lines.mean(-1, keepdims=True))
+    return np.moveaxis(lines, -1, axis)
+
+
+def segment_length(frames: int, parts: int, longest: int) -> int:
+    """Welch's segment: one of `parts` of the signal, from 16 to `longest` frames if it can be."""
+    return min(frames, max(16, min(frames // parts, longest)))
+
+
+def most_prominent(levels: np.ndarray, least_prominence: float) -> np.ndarray:
+    """The places of up to three peaks, the most prominent first."""
+    from scipy.signal import find_peaks  # slow to import, and most jobs do not need it
+
+    peaks, found = find_peaks(levels, prominence=least_prominence)
+    return peaks[np.argsort(-found["prominences"])[:3]]
 
 
 def peak_frequency(values: np.ndarray, spacing: float, axis: int = 0) -> np.ndarray:

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Mapping
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.core.storage import PARAMETERS
+from fieldfilter.sleep.staging import frames_by_stage
 from fieldfilter.summary.scores import SCORES
 from fieldfilter.summary.seeds import FLAGS
 from fieldfilter.summary.trust import CHECKS
@@ -29,8 +29,14 @@ def identity(summary: xr.Dataset, point: Mapping[str, Any]) -> dict[str, Any]:
 def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
     """Rows may differ in their columns; a sweep's settings come first, and words last."""
     table = pd.DataFrame(rows)
-    leading = dict.fromkeys(key for row in rows for key in takewhile("method".__ne__, row))
-    return table[sorted(table, key=lambda name: (name not in leading, name in _WORDS))]
+    leading = set()
+    for row in rows:
+        names = list(row)
+        leading.update(names[: names.index("method")])
+    first = [name for name in table if name in leading]
+    last = [name for name in table if name in _WORDS]
+    middle = [name for name in table if name not in first + last]
+    return table[first + middle + last]
 
 
 def _words(summary: xr.Dataset, *notes: str) -> dict[str, str]:
@@ -49,7 +55,8 @@ def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     """Scores averaged over every seed, flagged ones included."""
     row: dict[str, Any] = {"seeds": summary.seed.size}
     row |= {name: float(summary[name].mean()) for name in SCORES if name in summary}
-    row |= {f"median_f_{end}": float(getattr(summary.median_f, end)()) for end in ("min", "max")}
+    row["median_f_min"] = float(summary.median_f.min())
+    row["median_f_max"] = float(summary.median_f.max())
     row |= {f"seeds_{flag}": int(summary[flag].sum()) for flag in FLAGS if flag in summary}
     return [row | _words(summary)]
 
@@ -60,32 +67,34 @@ def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     return [row | {"warnings": summary.attrs["warnings"]}]
 
 
-def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]]:
-    """Each seed's median over a stage, then the mean and the deviation of those over seeds.
+def _stage_row(summary: xr.Dataset, frames: np.ndarray) -> dict[str, Any]:
+    """Each seed's median over `frames`, then the mean and the deviation of those over seeds.
 
     `_sd` is the median of a frame's total deviation.
     """
-    time = summary.time.values
-    during = {"all": np.arange(time.size) >= min(summary.attrs["burn_in_frames"], time.size // 2)}
-    for stage, bouts in stages.groupby("stage", sort=False):
-        begun, ended = (
-            np.searchsorted(np.sort(bouts[end]), time, "right") for end in ("start", "stop")
-        )
-        during[str(stage)] = during["all"] & (begun > ended)
-    tracks = {name: summary[f"{name}_by_seed"].load() for name in PARAMETERS}
+    row: dict[str, Any] = {"seconds": frames.sum() * float(summary.time[1] - summary.time[0])}
+    tracks = {name: summary[f"{name}_by_seed"].isel(time=frames) for name in PARAMETERS}
     tracks["speed"] = tracks["f"] / tracks["nu"]
+    for name, track in tracks.items():
+        medians = pd.Series(track.median("time"))
+        row[name] = medians.mean()
+        row[f"{name}_seed_sd"] = medians.std()
+        if name in PARAMETERS:
+            row[f"{name}_sd"] = float(summary[f"{name}_sd"][frames].median())
+    if abs(row["nu"]) > 2 * row["nu_sd"]:
+        return row | _words(summary, _APPARENT)
+    return row | {"speed": np.nan, "speed_seed_sd": np.nan} | _words(summary, _UNRESOLVED)
+
+
+def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]]:
+    """A row for all frames after the burn-in, and one for each stage among them."""
+    time = summary.time.values
+    burn_in = min(summary.attrs["burn_in_frames"], time.size // 2)
     rows = []
-    for stage, frames in during.items():
+    for stage, frames in frames_by_stage(time, stages).items():
+        frames[:burn_in] = False
         if frames.any():
-            row: dict[str, Any] = {"stage": stage, "seconds": frames.sum() * (time[1] - time[0])}
-            for name, track in tracks.items():
-                medians = pd.Series(track.isel(time=frames).median("time"))
-                row |= {name: medians.mean(), f"{name}_seed_sd": medians.std()}
-                if name in PARAMETERS:
-                    row[f"{name}_sd"] = float(summary[f"{name}_sd"][frames].median())
-            resolved = abs(row["nu"]) > 2 * row["nu_sd"]
-            row |= {} if resolved else {"speed": np.nan, "speed_seed_sd": np.nan}
-            rows.append(row | _words(summary, _APPARENT if resolved else _UNRESOLVED))
+            rows.append({"stage": stage} | _stage_row(summary.load(), frames))
     if len(stages) and len(rows) == 1:
         _log.warning("No sleep stage falls within the recording. Check stages.first_frame_at.")
     return rows

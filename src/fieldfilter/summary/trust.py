@@ -22,10 +22,12 @@ CHECKS = {
     "restarts": about("times that the wave jumped and was found anew"),
     **{f"coverage_{name}": about(f"time with the true {name} in the band") for name in _ESTIMATES},
 }
-_OVERCONFIDENT, _CORRELATED = 1.5, 0.3
+_OVERCONFIDENT = 1.5
+_CORRELATED = 0.3
 _FAINT = 0.06  # of the observations' RMS; a field without a wave yields about half of that
 _FEW_CYCLES = 0.1  # across the cortex
-_EDGE_WIDTH, _TIME_AT_EDGE = 0.02, 0.2  # fractions of a prior's range, and of the time
+_EDGE_WIDTH = 0.02  # of a prior's range
+_TIME_AT_EDGE = 0.2
 
 
 def _mean(values: np.ndarray) -> float:
@@ -35,29 +37,41 @@ def _mean(values: np.ndarray) -> float:
 
 def ar2_errors(y: np.ndarray) -> np.ndarray:
     """Errors from frame 2 on, with two coefficients for all nodes, fitted on the first half."""
-    rows = np.stack([y[1:-1], y[:-2], y[2:]], axis=-1)
-    training = rows[: max(0, len(y) // 2 - 2)].reshape(-1, 3)
-    training = training[~np.isnan(training).any(axis=1)]
-    if not training.size:
-        return np.full(y[2:].shape, np.nan)
-    return y[2:] - rows[..., :2] @ np.linalg.lstsq(training[:, :2], training[:, 2])[0]
+    past = np.stack([y[1:-1], y[:-2]], axis=-1)  # (frame, node, lag)
+    present = y[2:]
+    training = slice(max(0, len(y) // 2 - 2))
+    complete = ~np.isnan(present[training] + past[training].sum(axis=-1))
+    if not complete.any():
+        return np.full(present.shape, np.nan)
+    coefficients, *_ = np.linalg.lstsq(past[training][complete], present[training][complete])
+    return present - past @ coefficients
+
+
+def _forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:
+    late = slice(max(2, len(y) // 2) - len(y), None)  # counted from the end
+    errors = {
+        "forecast": (y - run.forecast.values)[late],
+        "persistence": np.diff(y, axis=0)[late],
+        "ar2": ar2_errors(y)[late],
+    }
+    # All three are judged on the same values.
+    common = np.all([~np.isnan(values) for values in errors.values()], axis=0)
+    checks = {}
+    for name, values in errors.items():
+        checks[f"rmse_late_{name}"] = _mean(values[common] ** 2) ** 0.5
+    scaled = errors["forecast"] / run.forecast_sd.values[late]
+    checks["innovation_size"] = _mean(scaled**2) ** 0.5
+    checks["innovation_correlation"] = _mean(scaled[1:] * scaled[:-1]) / _mean(scaled**2)
+    return checks
 
 
 def check(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
-    y, late = data.observed.values, data.time.size - max(2, data.time.size // 2)
-    error, step = (y - run.forecast.values)[-late:], np.diff(y, axis=0)[-late:]
-    errors = {"forecast": error, "persistence": step, "ar2": ar2_errors(y)[-late:]}
-    # All three are judged on the same values.
-    common = np.all([~np.isnan(values) for values in errors.values()], axis=0)
-    checks = {
-        f"rmse_late_{name}": _mean(values[common] ** 2) ** 0.5 for name, values in errors.items()
-    }
-    scaled = error / run.forecast_sd.values[-late:]
-    checks["innovation_size"] = _mean(scaled**2) ** 0.5
-    checks["innovation_correlation"] = _mean(scaled[1:] * scaled[:-1]) / _mean(scaled**2)
+    """Those of `CHECKS` that apply to this run."""
+    checks = _forecast_checks(run, data.observed.values)
     if "restarted" in run:
         checks["restarts"] = float(run.restarted.sum())
-    found, truth = settled(run), settled(data)
+    found = settled(run)
+    truth = settled(data)
     for name in _ESTIMATES:
         if f"true_{name}" in truth:
             inside = abs(found[name] - truth[f"true_{name}"]) <= 2 * found[f"{name}_sd"]
@@ -67,48 +81,53 @@ def check(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
 
 def doubts(summary: xr.Dataset) -> list[str]:
     """What the checks, averaged over seeds, hold against a fit."""
-    forecast, persistence, size, correlation = (
-        float(summary[name].mean())
-        for name in (
-            "rmse_late_forecast",
-            "rmse_late_persistence",
-            "innovation_size",
-            "innovation_correlation",
+    forecast = float(summary.rmse_late_forecast.mean())
+    persistence = float(summary.rmse_late_persistence.mean())
+    size = float(summary.innovation_size.mean())
+    correlation = float(summary.innovation_correlation.mean())
+    findings = []
+    if forecast > persistence:
+        findings.append(
+            f"It forecasts worse than repeating the last frame ({forecast:.3g} against "
+            f"{persistence:.3g} mV): do not rely on its parameters."
         )
-    )
-    findings = {
-        f"It forecasts worse than repeating the last frame ({forecast:.3g} against "
-        f"{persistence:.3g} mV): do not rely on its parameters.": forecast > persistence,
-        f"Its errors are {size:.2g} times as large as it expects.": size > _OVERCONFIDENT,
-        f"Its errors are correlated in time ({correlation:.2f}), so the model misses "
-        "structure.": abs(correlation) > _CORRELATED,
-    }
-    return [finding for finding, holds in findings.items() if holds]
+    if size > _OVERCONFIDENT:
+        findings.append(f"Its errors are {size:.2g} times as large as it expects.")
+    if abs(correlation) > _CORRELATED:
+        findings.append(
+            f"Its errors are correlated in time ({correlation:.2f}), so the model misses structure."
+        )
+    return findings
 
 
 def _strains_prior(track: np.ndarray, low: float, high: float) -> bool:
     """A bound of zero does not count: long, slow or faint waves belong there."""
-    at_edge = [np.abs(track - bound) < _EDGE_WIDTH * (high - low) for bound in (low, high) if bound]
-    beyond = np.abs(track) > max(-low, high)
-    return bool(np.any([beyond, *at_edge], axis=0).mean() > _TIME_AT_EDGE)
+    strained = np.abs(track) > max(-low, high)
+    for bound in low, high:
+        if bound != 0:
+            strained |= np.abs(track - bound) < _EDGE_WIDTH * (high - low)
+    return bool(strained.mean() > _TIME_AT_EDGE)
 
 
 def strained_assumptions(summary: xr.Dataset) -> list[str]:
     """What the estimates themselves show to be amiss: a prior, G, or that there is a wave."""
-    findings = [
-        f"{name} is often at or beyond the edge of its prior: widen priors.{name}."
-        for name, bounds in json.loads(summary.attrs["priors"]).items()
-        if _strains_prior(settled(summary)[f"{name}_by_seed"].values, *bounds)
-    ]
+    late = settled(summary)
+    findings = []
+    for name, (low, high) in json.loads(summary.attrs["priors"]).items():
+        if _strains_prior(late[f"{name}_by_seed"].values, low, high):
+            findings.append(
+                f"{name} is often at or beyond the edge of its prior: widen priors.{name}."
+            )
     if summary.A.median() < _FAINT * rms(summary.observed):
         findings.append("A is faint beside the data, so nu and f may describe no wave at all.")
-    uniform = abs(summary.nu) * np.ptp(summary.r.values) < _FEW_CYCLES
-    if (uniform & (abs(summary.f) < 2 * summary.f_sd)).mean() > 0.5:
+    is_uniform = abs(summary.nu) * np.ptp(summary.r.values) < _FEW_CYCLES
+    is_at_rest = abs(summary.f) < 2 * summary.f_sd
+    if (is_uniform & is_at_rest).mean() > 0.5:
         findings.append(
             "nu is near zero and f within 2 sigma of zero, so A cannot be told from the phase: "
             "keep priors.f away from zero."
         )
-    slow, fast = abs(settled(summary).f).quantile([0.1, 0.9]).values
+    slow, fast = abs(late.f).quantile([0.1, 0.9]).values
     if "restarts" in summary and summary.restarts.any() and fast > 2 * slow:
         findings.append(
             f"It jumps between waves, with |f| from {slow:.2g} to {fast:.2g} Hz, so a median may "

@@ -1,4 +1,4 @@
-"""Fit, filter and smooth a recording, and record what they find."""
+"""Fit the levels, filter forwards, smooth backwards, and label what is found."""
 
 from typing import Any
 
@@ -9,86 +9,109 @@ from fieldfilter.core.progress import progress
 from fieldfilter.core.storage import about
 from fieldfilter.filters.checkpoint import Checkpoint
 from fieldfilter.filters.kalman.fit import fit, fit_frames, free_levels
+from fieldfilter.filters.kalman.record import Tracks
 from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.smoother import smooth
-from fieldfilter.filters.kalman.system import NU, Belief, F, System, build, euler_gain
+from fieldfilter.filters.kalman.system import Belief, build
 from fieldfilter.filters.kalman.tracker import Tracker
-from fieldfilter.filters.problem import Problem, estimates, forecasts
+from fieldfilter.filters.problem import Problem, forecasts
 
 
-def _marginals(moments: Belief, system: System) -> np.ndarray:
-    """Means and standard deviations of (A, nu, f, activity), from a stack of beliefs."""
-    phasor = moments.mean[:, :NU]
-    amplitude = np.linalg.norm(phasor, axis=1)
-    angle = np.arctan2(phasor[:, 1], phasor[:, 0])
-    radial = np.transpose([np.cos(angle), np.sin(angle)])
-    variance = np.einsum("ki,kij,kj->k", radial, moments.covariance[:, :NU, :NU], radial)
-    others = [NU, F, *range(-system.r.size, 0)]
-    scale = euler_gain(system, moments.mean[:, F])  # so that A does not depend on the step
-    means = np.column_stack([scale * amplitude, moments.mean[:, others]])
-    variances = np.column_stack([scale**2 * variance, moments.covariance[:, others, others]])
-    return np.array([means, np.sqrt(variances)])
+class _Run:
+    """A run in progress: all that a checkpoint must hold."""
 
+    def __init__(self, problem: Problem, levels: Levels, adapt: bool) -> None:
+        frames, nodes = problem.y.shape
+        self.levels = levels
+        self.tracker = Tracker(problem, build(problem, levels), adapt)
+        self.filtered = Tracks.empty(frames, nodes)
+        self.smoothed = Tracks.empty(frames, nodes)
+        self.forecast = np.zeros((frames, nodes), np.float32)
+        self.forecast_sd = np.zeros((frames, nodes), np.float32)
+        self.log_evidence = np.zeros(frames)
+        self.taken_over = np.zeros(frames, bool)  # the first frame that a challenger forecast
+        self.smoothed_blocks = 0  # counted from the end
+        self.later = self.tracker.belief  # the smoother's belief where it has got to
 
-def _oriented(marginals: np.ndarray, restarted: np.ndarray, kind: str = "") -> xr.Dataset:
-    """(nu, f) and (-nu, -f) are one wave: between restarts, take the one with median nu >= 0."""
-    means, sds = marginals
-    for piece in np.split(means[:, 1:3], np.flatnonzero(restarted[1:]) + 1):
-        piece *= -1 if np.median(piece[:, 0]) < 0 else 1
-    state, state_sd = (values[:, 3:].astype(np.float32) for values in marginals)
-    return estimates(state, state_sd, means[:, :3], sds[:, :3], kind)
+    def _records(self) -> dict[str, np.ndarray]:
+        records: dict[str, np.ndarray] = {
+            "forecast": self.forecast,
+            "forecast_sd": self.forecast_sd,
+            "log_evidence": self.log_evidence,
+            "taken_over": self.taken_over,
+        }
+        for name in Tracks._fields:
+            records[f"filtered_{name}"] = getattr(self.filtered, name)
+            records[f"smoothed_{name}"] = getattr(self.smoothed, name)
+        return records
 
+    def snapshot(self) -> dict[str, Any]:
+        place = {
+            "levels": self.levels,
+            "smoothed_blocks": self.smoothed_blocks,
+            "later_mean": self.later.mean,
+            "later_covariance": self.later.covariance,
+        }
+        return place | self._records() | self.tracker.snapshot()
 
-def _empty_record(frames: int, nodes: int) -> dict[str, np.ndarray]:
-    return (
-        {name: np.zeros((2, frames, 3 + nodes)) for name in ("filtered", "smoothed")}
-        | {name: np.zeros((frames, nodes), np.float32) for name in ("forecast", "forecast_sd")}
-        | {name: np.zeros(frames) for name in ("log_evidence", "taken_over")}
-    )
+    def restore(self, saved: dict[str, np.ndarray]) -> None:
+        self.tracker.restore(saved)
+        for name, record in self._records().items():
+            record[...] = saved[name]
+        self.smoothed_blocks = int(saved["smoothed_blocks"])
+        self.later = Belief(saved["later_mean"], saved["later_covariance"])
+
+    def filter_forwards(self, checkpoint: Checkpoint, bar: Any) -> None:
+        for frames, found, replaced in self.tracker:
+            self.filtered.fill(frames, Belief(found.means, found.covariances), self.tracker.system)
+            self.forecast[frames] = found.forecast
+            self.forecast_sd[frames] = np.sqrt(found.forecast_variance)
+            self.log_evidence[frames] = found.log_evidence
+            if replaced and frames.stop < self.taken_over.size:
+                self.taken_over[frames.stop] = True
+            self.later = self.tracker.belief
+            checkpoint.save_if_due(self.snapshot)
+            bar.update(len(found.means))
+
+    def smooth_backwards(self, checkpoint: Checkpoint, bar: Any) -> None:
+        last = len(self.tracker.blocks) - 1 - self.smoothed_blocks
+        for index, beliefs, before in smooth(self.tracker, last, self.later):
+            self.smoothed.fill(self.tracker.frames(index), beliefs, self.tracker.system)
+            self.smoothed_blocks += 1
+            self.later = before
+            checkpoint.save_if_due(self.snapshot)
+            bar.update(len(beliefs.mean))
+
+    def restarted(self) -> np.ndarray:
+        """1 at each frame where, with hindsight, a new wave began."""
+        restarted = np.zeros(self.log_evidence.size, np.int8)
+        for index, block in enumerate(self.tracker.blocks):
+            if block.restart and index > 0:
+                restarted[self.tracker.frames(index).start] = 1
+        return restarted
 
 
 def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
     """`seed` is not used: the method is deterministic."""
-    frames = problem.time.size
-    saved, record = checkpoint.load(), _empty_record(*problem.y.shape)
-    levels = Levels(*saved["levels"].tolist()) if saved else fit(problem, options)
-    tracker = Tracker(problem, build(problem, levels), options.adapt)
-    smoothed_blocks, later = 0, tracker.belief  # how far back the smoother is, and its belief there
+    saved = checkpoint.load()
+    levels = Levels._make(saved["levels"].tolist()) if saved else fit(problem, options)
+    state = _Run(problem, levels, options.adapt)
     if saved:
-        tracker.restore(saved)
-        record = {name: saved[name] for name in record}
-        smoothed_blocks = int(saved["smoothed_blocks"])
-        later = Belief(saved["mean"], saved["covariance"])
+        state.restore(saved)
 
-    def state() -> dict[str, Any]:
-        counts = {"levels": levels, "smoothed_blocks": smoothed_blocks}
-        return counts | record | tracker.snapshot() | later._asdict()
+    passes = 2 if options.smooth else 1
+    blocks_done = len(state.tracker.blocks) + state.smoothed_blocks
+    frames_done = blocks_done * state.tracker.block_frames
+    with progress("Kalman filter", passes * problem.time.size, frames_done) as bar:
+        state.filter_forwards(checkpoint, bar)
+        if options.smooth:
+            state.smooth_backwards(checkpoint, bar)
 
-    total, done = (1 + options.smooth) * frames, len(tracker.blocks) + smoothed_blocks
-    with progress("Kalman filter", total, done * tracker.block_frames) as bar:
-        for span, found in tracker:
-            moments = Belief(found.means, found.covariances)
-            record["filtered"][:, span] = _marginals(moments, tracker.system)
-            record["forecast"][span] = found.forecast
-            record["forecast_sd"][span] = np.sqrt(found.forecast_variance)
-            record["log_evidence"][span] = found.log_evidence
-            record["taken_over"][span.stop : span.stop + 1] = tracker.belief is not found.end
-            later = tracker.belief
-            checkpoint.save_if_due(state)
-            bar.update(len(found.means))
-        last = len(tracker.blocks) - 1 - smoothed_blocks if options.smooth else -1
-        for index, moments, before in smooth(tracker, last, later):
-            record["smoothed"][:, tracker.frames(index)] = _marginals(moments, tracker.system)
-            smoothed_blocks, later = smoothed_blocks + 1, before
-            checkpoint.save_if_due(state)
-            bar.update(len(moments.mean))
-
-    restarted = np.zeros(frames, np.int8)
-    restarted[:: tracker.block_frames][1:] = [bool(block.restart) for block in tracker.blocks[1:]]
-    result = _oriented(record["filtered"], record["taken_over"])
+    restarted = state.restarted()
+    result = state.filtered.labelled(state.taken_over)
     if options.smooth:
-        result.update(_oriented(record["smoothed"], restarted, "smoothed"))
-    result.update(forecasts(record["forecast"], record["forecast_sd"], record["log_evidence"]))
+        result.update(state.smoothed.labelled(restarted, "smoothed"))
+    result.update(forecasts(state.forecast, state.forecast_sd, state.log_evidence))
     result["restarted"] = "time", restarted, about("1 where the wave jumped and was found anew")
     fitted = " ".join(free_levels(problem, options))
     return result.assign_attrs(

@@ -1,4 +1,8 @@
-"""Where a wave may be: peaks in the space-time spectrum of what a filter failed to forecast."""
+"""Where a wave may be: peaks in the space-time spectrum of what a filter failed to forecast.
+
+A wave that the filter does not hold stays in its forecast errors, the innovations. Their Fourier
+transform over space and time then has a peak at that wave's (nu, f).
+"""
 
 from typing import NamedTuple
 
@@ -26,29 +30,33 @@ class Search:
         self.nu = _magnitudes(priors.nu, nu_step, 0.5 / np.diff(field.r).mean())
         f = _magnitudes(priors.f, f_step, 0.5 / field.frame_step)
         self.f = np.union1d(-f, f)
-        self._in_space = problem.gain[:, None] * np.exp(-2j * np.pi * np.outer(field.r, self.nu))
-        self._in_time = np.exp(2j * np.pi * np.outer(self.f, np.arange(frames) * field.frame_step))
-        self.variances = np.square([*[priors.A[1] / 2] * 2, nu_step / 2, f_step])
+        times = np.arange(frames) * field.frame_step
+        in_space = np.exp(-2j * np.pi * np.outer(field.r, self.nu))
+        self._in_space = problem.gain[:, None] * in_space  # (node, nu)
+        self._in_time = np.exp(2j * np.pi * np.outer(self.f, times))  # (f, frame)
+        phasor_sd = priors.A[1] / 2
+        self.variances = np.square([phasor_sd, phasor_sd, nu_step / 2, f_step])  # of a new wave
 
     def hypotheses(self, innovations: np.ndarray, most: int, clear: bool) -> list[Hypothesis]:
-        """The highest peaks; with `clear`, only those that noise would hardly make."""
+        """The highest peaks of (frame, node); with `clear`, only those that noise hardly makes."""
         in_time = self._in_time[:, : len(innovations)]
-        power = np.abs(in_time @ (np.nan_to_num(innovations) @ self._in_space)) ** 2
+        power = np.abs(in_time @ (np.nan_to_num(innovations) @ self._in_space)) ** 2  # (f, nu)
         floor = 0.0
         if clear:
             expected = np.nansum((innovations * np.abs(self._in_space[:, 0])) ** 2)
             floor = expected * (np.log(power.size) + _FALSE_ALARM_MARGIN)
         if power.max() < floor:
             return []
-        around = np.lib.stride_tricks.sliding_window_view(np.pad(power, 1), (3, 3))
-        peaks = power >= around.max(axis=(2, 3), initial=floor)
-        best = np.argwhere(peaks)[np.argsort(-power[peaks], kind="stable")[:most]]
-        return [Hypothesis(self.nu[column], self.f[row]) for row, column in best]
+        neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(power, 1), (3, 3))
+        is_peak = power >= neighbours.max(axis=(2, 3), initial=floor)
+        highest_first = np.argsort(-power[is_peak], kind="stable")
+        peaks = np.argwhere(is_peak)[highest_first[:most]]
+        return [Hypothesis(nu=self.nu[column], f=self.f[row]) for row, column in peaks]
 
     def restart(self, belief: Belief, hypothesis: Hypothesis) -> Belief:
         """`belief` with a new wave, of unknown amplitude and phase, in place of its own."""
         mean, covariance = belief.mean.copy(), belief.covariance.copy()
-        mean[:WAVE_SIZE] = 0, 0, *hypothesis
+        mean[:WAVE_SIZE] = 0, 0, hypothesis.nu, hypothesis.f
         covariance[:WAVE_SIZE] = covariance[:, :WAVE_SIZE] = 0
         covariance[:WAVE_SIZE, :WAVE_SIZE] = np.diag(self.variances)
         return Belief(mean, covariance)
@@ -56,6 +64,7 @@ class Search:
 
 def _magnitudes(prior: tuple[float, float], step: float, nyquist: float) -> np.ndarray:
     """Evenly spaced absolute values from a prior's range, up to what the sampling resolves."""
-    low, high = max(0, prior[0], -prior[1]), max(np.abs(prior))
-    high = max(low, min(high, nyquist))
+    low = max(0, prior[0], -prior[1])
+    high = min(max(np.abs(prior)), nyquist)
+    high = max(low, high)
     return np.linspace(low, high, 1 + int(np.ceil((high - low) / step)))

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.core.compilation import compiled, inlined
 from fieldfilter.filters.kalman.system import IMAGINARY, NU, REAL, WAVE_SIZE, Belief, F, System
+from fieldfilter.simd.compilation import compiled, inlined
 
 _TURN = 2 * np.pi
 
@@ -18,12 +18,12 @@ class Pass(NamedTuple):
     """What the filter found over a run of frames. The last four serve the smoother."""
 
     end: Belief
-    log_evidence: np.ndarray
-    forecast: np.ndarray
+    log_evidence: np.ndarray  # (frame,)
+    forecast: np.ndarray  # (frame, node)
     forecast_variance: np.ndarray
-    means: np.ndarray
-    covariances: np.ndarray
-    prior_means: np.ndarray
+    means: np.ndarray  # (frame, state), once the frame is seen
+    covariances: np.ndarray  # (frame, state, state)
+    prior_means: np.ndarray  # the same two, before the frame is seen
     prior_covariances: np.ndarray
     cross_covariances: np.ndarray  # of a frame's state with the one before
 
@@ -34,7 +34,8 @@ def _move_inputs(system: System, mean: np.ndarray, jacobian: np.ndarray) -> None
     dt = system.step * system.substeps
     cos = system.wave_memory * np.cos(_TURN * mean[F] * dt)
     sin = system.wave_memory * np.sin(_TURN * mean[F] * dt)
-    a, b = cos * mean[REAL] + sin * mean[IMAGINARY], cos * mean[IMAGINARY] - sin * mean[REAL]
+    a = cos * mean[REAL] + sin * mean[IMAGINARY]
+    b = cos * mean[IMAGINARY] - sin * mean[REAL]
     mean[REAL], mean[IMAGINARY] = a, b
     jacobian[REAL, REAL] = jacobian[IMAGINARY, IMAGINARY] = cos
     jacobian[REAL, IMAGINARY], jacobian[IMAGINARY, REAL] = sin, -sin
@@ -51,15 +52,26 @@ def _move_inputs(system: System, mean: np.ndarray, jacobian: np.ndarray) -> None
 
 @compiled(fastmath={"contract", "reassoc"})
 def transition(system: System, mean: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """Advance `mean` by a frame in place, and return the Jacobian of that move."""
-    size, nodes, ratio = mean.size, system.r.size, system.step_ratio
-    first = size - nodes
-    jacobian, x = np.zeros((size, size)), mean[first:]
+    """Advance `mean` by a frame in place, and return the Jacobian of that move, (state, state).
+
+    Each Euler step finds the firing rates, carries the Jacobian through the connections, and
+    then adds the inputs.
+    """
+    size = mean.size
+    nodes = system.r.size
     points = len(system.refine)
-    rate, rate_slopes, rows = np.empty(points), np.empty((points, nodes)), jacobian[first:]
+    ratio = system.step_ratio
+    first = size - nodes  # where the activity starts in the state
+    x = mean[first:]
+    jacobian = np.zeros((size, size))
+    rows = jacobian[first:]  # the activity's
+    rate = np.empty(points)
+    rate_slopes = np.empty((points, nodes))
     for substep in range(system.substeps):
         for point in range(points):
-            u, left, right = 0.0, first + point // 2, first + (point + 1) // 2
+            left = first + point // 2
+            right = first + (point + 1) // 2
+            u = 0.0
             for j in range(nodes):
                 u += system.refine[point, j] * x[j]
             variance = (covariance[left, left] + covariance[right, right]) / 2
@@ -101,13 +113,18 @@ def transition(system: System, mean: np.ndarray, covariance: np.ndarray) -> np.n
 @compiled(fastmath={"contract"})
 def _update(system: System, y: np.ndarray, mean: np.ndarray, covariance: np.ndarray) -> float:
     """Condition on a frame in place, node by node, and return its log evidence."""
-    size, first = mean.size, mean.size - y.size
+    size = mean.size
+    first = size - y.size
     # Row k is the state's covariance with the kth innovation, scaled to unit variance.
-    factors, seen, log_evidence = np.empty((y.size, size)), 0, 0.0
+    factors = np.empty((y.size, size))
+    seen = 0
+    log_evidence = 0.0
     for node in range(y.size):
         if np.isnan(y[node]):
             continue
-        at, gain, factor = first + node, system.gain[node], factors[seen]
+        at = first + node
+        gain = system.gain[node]
+        factor = factors[seen]
         for j in range(size):
             factor[j] = covariance[at, j]
         for earlier in range(seen):
@@ -115,7 +132,8 @@ def _update(system: System, y: np.ndarray, mean: np.ndarray, covariance: np.ndar
             for j in range(size):
                 factor[j] -= weight * other[j]
         sd = np.sqrt(gain**2 * factor[at] + system.observation_variance)
-        innovation, scale = (y[node] - gain * mean[at]) / sd, gain / sd
+        innovation = (y[node] - gain * mean[at]) / sd
+        scale = gain / sd
         for j in range(size):
             factor[j] *= scale
             mean[j] += factor[j] * innovation
@@ -135,7 +153,8 @@ def _filter(system: System, y: np.ndarray, out: Pass) -> None:
     size, first = mean.size, mean.size - y.shape[1]
     for frame in range(len(y)):
         slot = frame % len(out.means)
-        jacobian, cross = transition(system, mean, covariance), out.cross_covariances[slot]
+        jacobian = transition(system, mean, covariance)
+        cross = out.cross_covariances[slot]
         np.dot(jacobian, covariance, cross)
         moved = np.dot(cross, jacobian.T)
         for i in range(size):
@@ -157,9 +176,18 @@ def _filter(system: System, y: np.ndarray, out: Pass) -> None:
 
 def filter_frames(system: System, belief: Belief, y: np.ndarray, history: bool = False) -> Pass:
     """Filter `y` from `belief`. Without `history`, only the last frame's moments are kept."""
-    vectors = (len(y) if history else 1, belief.mean.size)
-    matrices = (*vectors, belief.mean.size)
-    shapes = (len(y),), y.shape, y.shape, vectors, matrices, vectors, matrices, matrices
-    out = Pass(Belief(belief.mean.copy(), belief.covariance.copy()), *map(np.empty, shapes))
+    kept = len(y) if history else 1
+    size = belief.mean.size
+    out = Pass(
+        end=Belief(belief.mean.copy(), belief.covariance.copy()),
+        log_evidence=np.empty(len(y)),
+        forecast=np.empty(y.shape),
+        forecast_variance=np.empty(y.shape),
+        means=np.empty((kept, size)),
+        covariances=np.empty((kept, size, size)),
+        prior_means=np.empty((kept, size)),
+        prior_covariances=np.empty((kept, size, size)),
+        cross_covariances=np.empty((kept, size, size)),
+    )
     _filter(system, np.array(y, float, order="C"), out)
     return out

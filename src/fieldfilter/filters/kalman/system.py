@@ -15,23 +15,24 @@ from fieldfilter.filters.kalman.settings import Levels
 from fieldfilter.filters.problem import Problem
 from fieldfilter.model.field import Model, NeuralField, squared_exponential
 
-REAL, IMAGINARY, NU, F, WAVE_SIZE = range(5)
+REAL, IMAGINARY, NU, F = range(4)  # places in the state
+WAVE_SIZE = 4
 _BACKGROUND_MODES = 6
 _STENCIL = 6
 
 
 class Belief(NamedTuple):
-    mean: np.ndarray
-    covariance: np.ndarray
+    mean: np.ndarray  # (state,)
+    covariance: np.ndarray  # (state, state)
 
 
 class System(NamedTuple):
     r: np.ndarray  # from the middle, where an error in nu does not shift the phase
-    refine: np.ndarray  # interpolates from the nodes to the quadrature points
-    coupling: np.ndarray  # from those points to the nodes
+    refine: np.ndarray  # (point, node): interpolates from the nodes to the quadrature points
+    coupling: np.ndarray  # (node, point): W
     background: np.ndarray  # (node, mode)
-    gain: np.ndarray
-    process_covariance: np.ndarray
+    gain: np.ndarray  # (node,): the diagonal of G
+    process_covariance: np.ndarray  # (state, state), for one frame
     observation_variance: float
     within_node_variance: float
     wave_memory: float  # per frame
@@ -67,33 +68,47 @@ def _background_modes(r: np.ndarray, length: float) -> np.ndarray:
     return modes / np.sqrt((modes**2).sum(axis=1).mean())
 
 
+def _process_covariance(
+    field: NeuralField, levels: Levels, modes: int, background_memory: float
+) -> np.ndarray:
+    """What one frame adds to the state's covariance."""
+    nodes = field.r.size
+    drifts = np.array([levels.wave_drift, levels.wave_drift, levels.nu_drift, levels.f_drift])
+    wave = drifts**2 * field.frame_step
+    weights = np.zeros(modes)  # noise reaches them through their pushes
+    pushes = np.full(modes, 1 - background_memory**2)
+    activity = np.full(nodes, levels.process_noise**2)
+    covariance = np.diag(np.concatenate([wave, weights, pushes, activity]))
+    shared = squared_exponential(field.r, field.model.excitation_length)
+    shared[shared <= 1e-30] = 0  # denormals are slow
+    covariance[-nodes:, -nodes:] += levels.smooth_noise**2 * shared
+    return covariance
+
+
 def build(problem: Problem, levels: Levels) -> System:
     field = problem.field
     if levels.tau != field.model.tau:
         model = field.model.model_copy(update={"tau": levels.tau})
         field = NeuralField(model, field.r, field.frame_step)
-    r, dt = field.r, field.frame_step
-    background = levels.background * _background_modes(r, levels.background_length)
-    background_memory = np.exp(-dt / levels.background_time)
-    variances = [
-        np.array([levels.wave_drift, levels.wave_drift, levels.nu_drift, levels.f_drift]) ** 2 * dt,
-        np.repeat([0, 1 - background_memory**2], background.shape[1]),
-    ]
-    covariance = np.diag(np.concatenate([*variances, np.full(r.size, levels.process_noise**2)]))
-    smooth = squared_exponential(r, field.model.excitation_length)
-    covariance[-r.size :, -r.size :] += levels.smooth_noise**2 * np.where(smooth > 1e-30, smooth, 0)
+    refine, coupling = _quadrature(field.model, tuple(field.r))
+    modes = _background_modes(field.r, levels.background_length)
+    background_memory = float(np.exp(-field.frame_step / levels.background_time))
     return System(
-        r - r.mean(),
-        *_quadrature(field.model, tuple(r)),
-        background,
-        problem.gain,
-        covariance,
-        float(levels.observation_noise**2),
-        float(levels.heterogeneity**2),
-        float(np.exp(-levels.wave_damping * dt)),
-        float(background_memory),
-        field.substeps,
-        *map(float, (field.step, field.step_ratio, field.model.slope, field.model.threshold)),
+        r=field.r - field.r.mean(),
+        refine=refine,
+        coupling=coupling,
+        background=levels.background * modes,
+        gain=problem.gain,
+        process_covariance=_process_covariance(field, levels, modes.shape[1], background_memory),
+        observation_variance=float(levels.observation_noise**2),
+        within_node_variance=float(levels.heterogeneity**2),
+        wave_memory=float(np.exp(-levels.wave_damping * field.frame_step)),
+        background_memory=background_memory,
+        substeps=field.substeps,
+        step=float(field.step),
+        step_ratio=float(field.step_ratio),
+        slope=float(field.model.slope),
+        threshold=float(field.model.threshold),
     )
 
 
@@ -110,15 +125,18 @@ def visible_power(system: System, belief: Belief, frames: int) -> float:
     phase mimic any input. That fits well and means nothing.
     """
     a, b, nu, f = belief.mean[:WAVE_SIZE]
-    f *= f**2 > 4 * belief.covariance[F, F]  # a turning that is not resolved shows nothing
+    if f**2 <= 4 * belief.covariance[F, F]:
+        f = 0  # a turning that is not resolved shows nothing
     ago = np.arange(frames)[:, None] * system.step * system.substeps
-    return float((np.cos(np.arctan2(b, a) + 2 * np.pi * (nu * system.r + f * ago)) ** 2).mean())
+    phase = np.arctan2(b, a) + 2 * np.pi * (nu * system.r + f * ago)  # (frame, node)
+    return float((np.cos(phase) ** 2).mean())
 
 
 def without_wave(problem: Problem, system: System) -> Belief:
     """The belief before the first frame, until a hypothesis about the wave is put in."""
     nodes, modes = system.background.shape
-    covariance = np.diag(np.repeat([0.0, 1, 0], [WAVE_SIZE, 2 * modes, nodes]))
+    variances = np.concatenate([np.zeros(WAVE_SIZE), np.ones(2 * modes), np.zeros(nodes)])
+    covariance = np.diag(variances)
     # The prior is smooth; the white part lets the first frames correct any pattern.
     white = problem.field.model.state_prior_variance * np.eye(nodes)
     covariance[-nodes:, -nodes:] = problem.field.prior_covariance + white

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numba
 import numpy as np
 
-from fieldfilter.core.compilation import compiled
-from fieldfilter.core.vectors import LANES, aligned_zeros, lane_sum, load, padded, store
-from fieldfilter.filters.nested import stages
-from fieldfilter.filters.nested.layout import Dynamics, fold
+from fieldfilter.filters.nested import particle_steps
+from fieldfilter.filters.nested.folding import Dynamics, fold
 from fieldfilter.filters.nested.settings import Options
 from fieldfilter.filters.nested.sir import Moments
 from fieldfilter.filters.nested.streams import STREAM_WORDS, fill_normal, fill_uniform, open_stream
 from fieldfilter.filters.problem import Problem
+from fieldfilter.simd.compilation import compiled
+from fieldfilter.simd.vectors import LANES, aligned_zeros, lane_sum, load, padded, store
 
 NOISE_BATCH = 4 * LANES  # particles whose noise is drawn at once: it stays in the first cache
 
@@ -52,7 +52,7 @@ def _scratch(like: Ensembles, nodes: int) -> tuple[np.ndarray, ...]:
     return (
         aligned_zeros(rows * width).reshape(rows, width),
         aligned_zeros(rows * width).reshape(rows, width),
-        aligned_zeros(2 * stages.TILE * width).reshape(2, stages.TILE, width),
+        aligned_zeros(2 * particle_steps.TILE * width).reshape(2, particle_steps.TILE, width),
         aligned_zeros(NOISE_BATCH * LANES).reshape(NOISE_BATCH, LANES),
         aligned_zeros(width),
         # A row's padding reads on into the next row's noise, or into the spare zeros beyond.
@@ -82,12 +82,14 @@ def _advance_some(
         parent = step.parents[n]
         source, count = old.survivors[parent], old.counts[parent]
         for substep in range(dynamics.substeps):
-            stages.wave_input(dynamics, step.theta[n], step.time + substep * dynamics.step, drive)
-            stages.euler_step(dynamics, drive, source, count, tile, centres)
+            particle_steps.wave_input(
+                dynamics, step.theta[n], step.time + substep * dynamics.step, drive
+            )
+            particle_steps.euler_step(dynamics, drive, source, count, tile, centres)
             source = centres
         mass = old.mass[parent]
-        used = rows[: stages.weighty(mass, count, rows)]
-        stages.mean_and_variance(centres, mass, used, moments[0, n], moments[1, n])
+        used = rows[: particle_steps.weighty(mass, count, rows)]
+        particle_steps.mean_and_variance(centres, mass, used, moments[0, n], moments[1, n])
 
         stream = open_stream(step.keys[n], words)
         ancestors, before = old.ancestors[parent], old.log_weights[parent]
@@ -95,18 +97,22 @@ def _advance_some(
         for start in range(0, size, NOISE_BATCH):
             stream = fill_normal(stream, step.process_noise, noise)
             batch = ancestors[start : start + NOISE_BATCH]
-            stages.perturb(centres, batch, noise, dynamics, step.frame, particles[start:], misfits)
+            particle_steps.perturb(
+                centres, batch, noise, dynamics, step.frame, particles[start:], misfits
+            )
             for m in range(batch.size):
                 at = np.uintp(start + m)
                 log_weights[at] = before[at] - np.float32(0.5) * lane_sum(load(misfits, m * LANES))
 
-        log_likelihood[n], effective_size = stages.normalise(log_weights, weights)
-        used = rows[: stages.weighty(weights, size, rows)]
-        stages.mean_and_variance(particles, weights, used, moments[2, n], moments[3, n])
+        log_likelihood[n], effective_size = particle_steps.normalise(log_weights, weights)
+        used = rows[: particle_steps.weighty(weights, size, rows)]
+        particle_steps.mean_and_variance(particles, weights, used, moments[2, n], moments[3, n])
 
         if effective_size <= step.resample_below * size:
             fill_uniform(stream, uniforms)
-            count = stages.stratified(weights, uniforms, used, new.ancestors[n], new.mass[n])
+            count = particle_steps.stratified(
+                weights, uniforms, used, new.ancestors[n], new.mass[n]
+            )
             log_weights[:size] = -np.log(size)
         else:
             count = size
@@ -145,13 +151,13 @@ class CompiledEnsembles:
 
     def _filled(self, particles: np.ndarray) -> Ensembles:
         outer, size, _ = particles.shape
-        shape = outer, padded(size, stages.TILE), self.dynamics.live.size
+        shape = outer, padded(size, particle_steps.TILE), self.dynamics.live.size
         arrays = Ensembles(
-            aligned_zeros(math.prod(shape)).reshape(shape),
-            np.full(outer, size),
-            np.full((outer, size), 1 / size, np.float32),
-            np.tile(np.arange(size, dtype=np.int32), (outer, 1)),
-            np.full((outer, padded(size)), -np.inf, np.float32),
+            survivors=aligned_zeros(math.prod(shape)).reshape(shape),
+            counts=np.full(outer, size),
+            mass=np.full((outer, size), 1 / size, np.float32),
+            ancestors=np.tile(np.arange(size, dtype=np.int32), (outer, 1)),
+            log_weights=np.full((outer, padded(size)), -np.inf, np.float32),
         )
         arrays.survivors[:, :size, self.dynamics.slots] = particles
         arrays.log_weights[:, :size] = -np.log(size)
@@ -172,13 +178,13 @@ class CompiledEnsembles:
         with np.errstate(over="ignore"):  # reported as a frame without a finite weight
             scaled[:, self.dynamics.slots[seen]] = y[seen] / spread, problem.gain[seen] / spread
         step = Step(
-            problem.time[frame] - problem.field.frame_step,
-            scaled,
-            parents,
-            theta,
-            rng.bit_generator.random_raw(parents.size),
-            float(self.options.process_noise),
-            float(self.options.resample_below),
+            time=problem.time[frame] - problem.field.frame_step,
+            frame=scaled,
+            parents=parents,
+            theta=theta,
+            keys=rng.bit_generator.random_raw(parents.size),
+            process_noise=float(self.options.process_noise),
+            resample_below=float(self.options.resample_below),
         )
         log_likelihood = np.empty(parents.size)
         moments = np.empty((4, parents.size, width), np.float32)
@@ -186,4 +192,6 @@ class CompiledEnsembles:
         _advance(numba.get_num_threads(), self.dynamics, step, old, new, log_likelihood, moments)
         self.arrays, self._spare = new, old
         log_likelihood -= 0.5 * seen.size * np.log(2 * np.pi * spread**2)
-        return Moments(log_likelihood, *moments[:, :, self.dynamics.slots].astype(float))
+        on_nodes = moments[:, :, self.dynamics.slots].astype(float)
+        prior_mean, prior_variance, mean, variance = on_nodes
+        return Moments(log_likelihood, prior_mean, prior_variance, mean, variance)

@@ -30,10 +30,12 @@ def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -
     outer, inner = initialise(problem, options, rng)
     record = _empty_record(*problem.y.shape)
     done = 0
-    if saved := checkpoint.load():
-        done, record = int(saved["done"]), {name: saved[name] for name in record}
+    saved = checkpoint.load()
+    if saved:
+        done = int(saved["done"])
+        record = {name: saved[name] for name in record}
         rng.bit_generator.state = json.loads(str(saved["rng"]))
-        outer = Outer(*(saved[f"outer_{name}"] for name in Outer._fields))
+        outer = Outer(**{name: saved[f"outer_{name}"] for name in Outer._fields})
         for name, array in inner.arrays._asdict().items():
             array[...] = saved[f"inner_{name}"]
 

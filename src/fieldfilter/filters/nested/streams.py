@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from fieldfilter.core.compilation import inlined
-from fieldfilter.core.vector_math import diagonal_cos_sin, log
-from fieldfilter.core.vectors import LANES, load, reinterpret, sqrt, store, to_floats
+from fieldfilter.simd.compilation import inlined
+from fieldfilter.simd.vector_math import diagonal_cos_sin, log
+from fieldfilter.simd.vectors import LANES, load, reinterpret, sqrt, store, to_floats
 
 STREAM_WORDS = 4 * LANES
 _SIGN_BIT = 1 << 31

@@ -13,7 +13,7 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.core.storage import atomic
 from fieldfilter.recording.donders.transfer import ChecksumError, Client, NotFoundError
 from fieldfilter.recording.formats.catalogue import READERS
-from fieldfilter.recording.source import Collection
+from fieldfilter.recording.settings import Collection
 
 _LICENCE = "LICENSE.txt"
 _log = logging.getLogger(__name__)
@@ -71,11 +71,20 @@ def choose(manifest: dict[str, str], pattern: str, key: str) -> str:
     if len(fitting) == 1:
         return fitting[0]
     shown = fitting or options or list(manifest)
-    lines = [*shown[:40], *[f"and {len(shown) - 40} more"] * (len(shown) > 40)]
+    lines = shown[:40]
+    if len(shown) > len(lines):
+        lines.append(f"and {len(shown) - len(lines)} more")
     raise InputError(
         f"{len(fitting)} files of the collection fit '{pattern}'. Set {key} to one of these, or to "
         "a folder of frames with a closing slash:\n  " + "\n  ".join(lines)
     )
+
+
+def _descriptions(manifest: dict[str, str], events: str) -> list[str]:
+    """The BIDS files that may describe an events file: those in its folder, or above it."""
+    folders = PurePosixPath(events).parents
+    described = [path for path in manifest if path.endswith("events.json")]
+    return [path for path in described if PurePosixPath(path).parent in folders]
 
 
 def _inside(folder: Path, path: str) -> Path:
@@ -107,6 +116,8 @@ def fetch(collection: Collection, extras: dict[str, str]) -> dict[str, str]:
         chosen = {key: choose(manifest, pattern, key) for key, pattern in wanted.items()}
         needed = set(chosen.values())
         paths = [p for p in manifest if {p, f"{PurePosixPath(p).parent}/"} & needed]
+        if "recording.stages.path" in chosen:
+            paths += _descriptions(manifest, chosen["recording.stages.path"])
         for path, target in [(path, _inside(folder, path)) for path in paths]:
             client.download(f"{server}/{quote(f'{remote}/{path}')}", target, manifest[path])
         _fetch_licence(client, f"{server}/{quote(remote)}/{_LICENCE}", folder, manifest)

@@ -7,7 +7,7 @@ from pathlib import Path
 from fieldfilter.core.errors import InputError
 from fieldfilter.recording.formats.folder import read_folder, read_png
 from fieldfilter.recording.formats.hdf5 import read_hdf5
-from fieldfilter.recording.formats.matlab import read_matlab
+from fieldfilter.recording.formats.matlab import is_hdf5, read_matlab
 from fieldfilter.recording.formats.netcdf import read_netcdf
 from fieldfilter.recording.formats.numpy_files import read_npy, read_npz
 from fieldfilter.recording.formats.stored import Stored
@@ -15,9 +15,7 @@ from fieldfilter.recording.formats.tiff import read_tiff
 
 
 def _read_mat(path: Path) -> dict[str, Stored]:
-    with path.open("rb") as file:
-        start = file.read(520)
-    return read_hdf5(path) if b"\x89HDF" in (start[:4], start[512:516]) else read_matlab(path)
+    return read_hdf5(path) if is_hdf5(path) else read_matlab(path)
 
 
 READERS: dict[str, Callable[[Path], dict[str, Stored]]] = {

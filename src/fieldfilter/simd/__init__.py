@@ -1,0 +1,1 @@
+"""Compilation, vector types and vector maths for the compiled kernels."""

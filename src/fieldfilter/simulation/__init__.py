@@ -1,0 +1,1 @@
+"""The chirp and the simulated recordings, with their truth."""

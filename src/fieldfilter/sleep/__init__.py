@@ -1,0 +1,1 @@
+"""Scorers' files become bouts of sleep stages."""

@@ -1,0 +1,61 @@
+"""Scratch copies of the repository, in which tests run the workflow."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import yaml
+
+ROOT = Path(__file__).parents[1]
+TINY = yaml.safe_load((ROOT / "tests/release/config.yaml").read_text())
+
+
+class Project:
+    """A copy of the workflow and the package, free to edit and run."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        for name in "src", "workflow", "config", "profiles", "envs":
+            shutil.copytree(ROOT / name, folder / name)
+        shutil.copy2(ROOT / "Snakefile", folder)
+
+    def command(self, *arguments, defaults=False, **overlay):
+        (self.folder / "my.yaml").write_text(yaml.safe_dump(({} if defaults else TINY) | overlay))
+        return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "my.yaml"]
+
+    def run(self, *arguments, succeeds=True, **overlay):
+        done = subprocess.run(
+            self.command(*arguments, **overlay),
+            cwd=self.folder,
+            env=os.environ | {"COLUMNS": "500"},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        assert (done.returncode == 0) == succeeds, done.stdout[-5000:]
+        return done.stdout
+
+    def pending(self, **overlay):
+        """The results that the next run would make, without the run's own folder."""
+        lines = [
+            line
+            for line in self.run("-n", **overlay).splitlines()
+            if line.startswith("    output: ")
+        ]
+        files = [file for line in lines for file in line.split("output: ")[1].split(", ")]
+        return {file.removeprefix("results/tiny/") for file in files}
+
+
+@pytest.fixture
+def project(tmp_path):
+    return Project(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    project = Project(tmp_path_factory.mktemp("finished"))
+    project.run()
+    return project

@@ -1,0 +1,29 @@
+# A user's config for the first release. Never edit it to fit a change.
+name: tiny
+seeds: 1
+synthetic:
+  duration: 1
+  nodes: 10
+  truth_nodes: 40
+  nested: {parameter_particles: 8, state_particles: 8}
+recording:
+  angles: [60]
+  resolution: 0.9
+  simulation: {duration: 2}
+  nested: {parameter_particles: 8, state_particles: 8}
+sensitivity:
+  samples: 8
+  nodes: 21
+  duration: 5
+  ranges: {narrow: null}
+sweeps:
+  time_step: null
+  nodes: null
+  noise: null
+  wrong_prior: null
+  taper: null
+  mine:
+    base: synthetic
+    methods: [nested]
+    grid:
+      process_noise: [0.2]
