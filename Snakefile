@@ -17,6 +17,11 @@ include: "workflow/rules/figures.smk"
 include: "workflow/rules/publish.smk"
 
 
+onstart:
+    for remark in PLAN.remarks:
+        logger.warning(remark)
+
+
 rule all:
     default_target: True
     input:

@@ -8,10 +8,12 @@ recording:
   path: null # a file, or a folder of frames; null runs the simulated recording
   frame_rate: null # Hz; null takes it from the file
   pixel_size: null # mm; null takes it from the file
-  signal: raw # raw (camera counts), relative (dF/F) or millivolt (used as it is)
+  signal: null # raw (camera counts), relative (dF/F), millivolt, microvolt or volt
   # variable: dat.dfof # if the file holds several movies
   # axes: yxt # the stored order, if the file does not state it
   # mask: mask.tif # a file or a variable; found automatically if left out
+  # positions: sites.csv # for electrodes: a table of name, x and y in mm, or a variable
+  # notch: 50 # Hz; mains or a heartbeat
   # stages: stages.csv # sleep stages, with the columns start, stop and stage
   angles: [0, 60, 90, 150] # degrees
 

@@ -8,14 +8,18 @@ dependencies:
   - pip:
       - filelock==4.6.2
       - h5py==3.16.0
+      - imagecodecs==2026.3.6
       - matplotlib==3.11.2
+      - neo==0.14.6
       - netCDF4==1.7.6
       - numba==0.68.1
       - numpy==2.4.6
+      - openpyxl==3.1.5
       - pandas==3.1.2
       - pillow==13.0.0
       - psutil==7.2.2
       - pydantic==2.14.4
+      - pyEDFlib==0.1.42
       - PyYAML==6.0.5
       - requests==2.34.2
       - SALib==1.6.0

@@ -29,4 +29,6 @@ def test_conda_pins_every_dependency_as_pip_does():
     pins = (ROOT / "envs/requirements.txt").read_text().lower().splitlines()
     assert {pin.lower() for pin in conda} <= set(pins)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert names(conda) == names(project["dependencies"])
+    assert names(conda) == names(
+        project["dependencies"] + project["optional-dependencies"]["electrodes"]
+    )

@@ -121,3 +121,8 @@ def test_slow_waves_under_ketamine(ketamine, angle, direction):
     assert 0.7 < run.A[-250:].median() / run.A[:250].median() < 1.4
     checks = check(run, observed.to_dataset())
     assert checks["rmse_late_forecast"] < 0.85 * checks["rmse_late_persistence"]
+
+
+def test_a_huge_value_is_blamed_on_its_own_frame(twin):
+    with pytest.raises(ff.InputError, match="at frame 37"):
+        ff.estimate(twin.observed.where(twin.time != twin.time[37], 1e200), "kalman")

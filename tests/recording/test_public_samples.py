@@ -76,7 +76,9 @@ def test_the_same_code_means_what_each_lab_says(samples):
 def test_buzsaki_states(samples):
     path = samples / "20140526_277um.SleepState.states.mat"
     table, stored = read_stages(Staging(path=str(path))), loadmat(path, simplify_cells=True)
-    expected = stored["SleepState"]["ints"]["NREMstate"]
+    expected = stored["SleepState"]["ints"]["NREMstate"] + np.array(
+        [0, 1]
+    )  # a stop is the last bin's time
     np.testing.assert_array_equal(table[table.stage == "SWS"][["start", "stop"]], expected)
 
 

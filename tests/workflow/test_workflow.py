@@ -136,5 +136,15 @@ def test_editing_a_bids_description_reads_the_stages_again(project):
 def test_a_cluster_gets_its_threads_whatever_else_is_set(project, given, threads):
     target = "results/tiny/synthetic/nested/seed0.nc"
     long = {"duration": 1000, "nested": {"parameter_particles": 500, "state_particles": 500}}
-    cluster = "--workflow-profile", "profiles/slurm", "--config", "seeds=1"
+    cluster = "--workflow-profile", "profiles/slurm", "--cores", "16", "--config", "seeds=1"
     assert f"threads: {threads}" in project.run(target, "-n", *cluster, synthetic=long, **given)
+
+
+def test_electrodes_off_a_grid_skip_the_line_filters_and_say_so(project):
+    rng = np.random.default_rng(0)
+    np.savez(project.folder / "a.npz", lfp=rng.normal(size=(300, 9)), xy=rng.random((9, 2)), fs=50)
+    recording = {"path": "a.npz", "axes": "tr", "positions": "xy", "signal": "microvolt"}
+    assert "line filters are skipped" in project.run("recording", recording=recording)
+    results = project.folder / "results/tiny"
+    assert (results / "recording/figures/quality.png").is_file()
+    assert not list(results.rglob("observed.nc"))

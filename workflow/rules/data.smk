@@ -48,28 +48,12 @@ rule simulated_truth:
         "../scripts/simulated_truth.py"
 
 
-rule stages:
-    input:
-        unpack(inputs("stages")),
-    output:
-        f"{OUT}/recording/stages.csv",
-    log:
-        f"{LOGS}/recording/stages.log",
-    conda:
-        ENVIRONMENT
-    resources:
-        **needs("stages"),
-    params:
-        **settings_and_code("stages"),
-    script:
-        "../scripts/stages.py"
-
-
 rule prepare:
     input:
         unpack(inputs("prepare")),
     output:
-        f"{OUT}/{{name}}/prepared.nc",
+        movie=f"{OUT}/{{name}}/prepared.nc",
+        quality=f"{OUT}/{{name}}/quality.nc",
     log:
         f"{LOGS}/{{name}}/prepared.log",
     wildcard_constraints:
@@ -82,6 +66,25 @@ rule prepare:
         **settings_and_code("prepare"),
     script:
         "../scripts/prepare.py"
+
+
+rule stages:
+    input:
+        unpack(inputs("stages")),
+    output:
+        f"{OUT}/{{name}}/stages.csv",
+    log:
+        f"{LOGS}/{{name}}/stages.log",
+    wildcard_constraints:
+        name=names("stages"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("stages"),
+    params:
+        **settings_and_code("stages"),
+    script:
+        "../scripts/stages.py"
 
 
 rule project:

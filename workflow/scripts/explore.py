@@ -1,9 +1,10 @@
 from job import job, settings
 
 from fieldfilter.core.storage import open_result, read_table, save
+from fieldfilter.preparation.geometry import as_movie
 from fieldfilter.summary.exploration import explore
 from fieldfilter.summary.settings import Selection
 
 stages, selection = read_table(job.input.stages), Selection.parse(settings)
 with open_result(job.input.movie) as prepared:
-    save(explore(prepared.movie, stages, selection), job.output[0])
+    save(explore(as_movie(prepared.movie), stages, selection), job.output[0])

@@ -27,6 +27,16 @@ _console.setFormatter(logging.Formatter(f"%(levelname)s for {job.output[0]}:\n  
 _log.addHandler(_console)
 _log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
 
+warnings: list[str] = []  # all that the job has given so far
+
+
+def _remember(record: logging.LogRecord) -> bool:
+    warnings.append(record.getMessage())
+    return True
+
+
+_console.addFilter(_remember)
+
 
 def _leave(status: int) -> None:
     """Skip the interpreter's slow teardown. Outputs are already on disk."""
@@ -45,7 +55,7 @@ sys.excepthook = _report
 atexit.register(_leave, 0)
 
 
-def downloaded(key: str, otherwise: str | None) -> str | None:
+def downloaded(key: str, otherwise: Any) -> Any:
     """The local copy of the file that a config key names, if it came from a repository."""
     receipt = job.input.get("download")
     return json.loads(Path(receipt).read_text()).get(key, otherwise) if receipt else otherwise

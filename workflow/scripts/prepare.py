@@ -1,8 +1,13 @@
-from job import downloaded, job, settings
+import json
+
+from job import downloaded, job, settings, warnings
 
 from fieldfilter.core.frames import save_movie
-from fieldfilter.preparation.prepare import prepare
-from fieldfilter.recording.load import load_recording
+from fieldfilter.core.storage import save
+from fieldfilter.preparation.prepare import prepare_with_quality
+from fieldfilter.preparation.settings import Preparation
+from fieldfilter.recording.load import open_recording
+from fieldfilter.recording.settings import Source
 from fieldfilter.simulation.cortex import simulate_recording
 from fieldfilter.simulation.settings import Simulation
 
@@ -12,5 +17,8 @@ else:
     source = settings["source"]
     source["path"] = downloaded("recording.file", source["path"])
     source["mask"] = downloaded("recording.mask", source["mask"])
-    movie = load_recording(**source)
-save_movie(prepare(movie, **settings["preparation"]), job.output[0])
+    source["positions"] = downloaded("recording.positions", source["positions"])
+    movie = open_recording(Source.parse(source))
+prepared = prepare_with_quality(movie, Preparation.parse(settings["preparation"]))
+save_movie(prepared.movie, job.output.movie)
+save(prepared.quality.assign_attrs(warnings=json.dumps(warnings)), job.output.quality)

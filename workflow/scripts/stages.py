@@ -1,6 +1,6 @@
 from job import downloaded, job, settings
 
-from fieldfilter.core.storage import save_table
+from fieldfilter.core.storage import load, save_table
 from fieldfilter.simulation.cortex import simulated_stages
 from fieldfilter.simulation.settings import Simulation
 from fieldfilter.sleep.bouts import read_stages
@@ -12,5 +12,6 @@ staging["codes"] = downloaded("recording.stages.codes", staging["codes"])
 if settings["simulation"] and not staging["path"]:
     stages = simulated_stages(Simulation.parse(settings["simulation"]))
 else:
-    stages = read_stages(Staging.parse(staging))
+    recording = load(job.input.quality).attrs if job.input.get("quality") else {}
+    stages = read_stages(Staging.parse(staging), recording.get("start_time", 0))
 save_table(stages, job.output[0])

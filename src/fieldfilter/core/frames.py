@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -16,6 +16,13 @@ from fieldfilter.core.storage import atomic, attributes
 ReadFrames = Callable[[int, int], np.ndarray]  # frames start to stop, time first
 _CHUNK_VALUES = 2**22
 _SMALL_BYTES = 2**26
+
+
+class Stream(NamedTuple):
+    """Frames that are made only as they are read. A step of work turns one stream into another."""
+
+    read: ReadFrames
+    shape: tuple[int, ...]  # time first
 
 
 def spans(shape: tuple[int, ...]) -> Iterator[slice]:

@@ -53,6 +53,10 @@ def _holds(annotation: Any, kind: type) -> bool:
     return annotation is kind or any(_holds(part, kind) for part in get_args(annotation))
 
 
+def _is_choice(annotation: Any) -> bool:
+    return get_origin(annotation) is Literal or any(map(_is_choice, get_args(annotation)))
+
+
 class Settings(BaseModel):
     """An immutable group of settings that refuses unknown keys."""
 
@@ -86,7 +90,7 @@ class Settings(BaseModel):
         # YAML reads `yes` and `on` as True, which would pass for the number 1.
         if isinstance(value, bool) and not _holds(annotation, bool):
             raise ValueError(f"this is not a true/false setting (got {value})")
-        if isinstance(value, str) and get_origin(annotation) is Literal:
+        if isinstance(value, str) and _is_choice(annotation):
             return value.strip().lower()
         if isinstance(value, str) and _holds(annotation, float) and _DECIMAL_COMMA.fullmatch(value):
             return value.replace(",", ".")

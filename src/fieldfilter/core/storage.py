@@ -4,6 +4,7 @@ import glob
 import html
 import json
 import os
+import re
 import uuid
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -18,7 +19,8 @@ from fieldfilter.core.version import VERSION
 
 FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
-_PROVENANCE = ("simulated", "source", "preparation", "angle")
+_PROVENANCE = ("simulated", "source", "preparation", "angle", "start_time")
+_FORMULA = r"[=+@-]."
 _TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
 p { font: 13px sans-serif; max-width: 60em }
 table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }
@@ -75,9 +77,20 @@ def save(data: xr.Dataset, path: str | Path) -> None:
         data.assign_attrs(attributes({})).to_netcdf(scratch, engine="netcdf4")
 
 
+def _each_text(table: pd.DataFrame, pattern: str, replacement: str) -> pd.DataFrame:
+    changed = table.copy()
+    for name in table.columns[table.dtypes.map(pd.api.types.is_string_dtype).to_numpy(bool)]:
+        changed[name] = [
+            re.sub(pattern, replacement, cell) if isinstance(cell, str) else cell
+            for cell in table[name]
+        ]
+    return changed
+
+
 def save_table(table: pd.DataFrame, path: str | Path) -> None:
+    """Text that a spreadsheet would run as a formula gets the apostrophe that keeps it text."""
     with atomic(path) as scratch:
-        table.to_csv(scratch, index=False, float_format="%.8g")
+        _each_text(table, f"^(?={_FORMULA})", "'").to_csv(scratch, index=False, float_format="%.8g")
 
 
 def save_table_page(table: pd.DataFrame, caption: str, path: str | Path) -> None:
@@ -92,7 +105,9 @@ def save_text(text: str, path: str | Path) -> None:
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
-    return pd.read_csv(path, keep_default_na=False, na_values=[""], dtype={"stage": str})
+    texts = dict.fromkeys(["stage", "id", "subject", "group"], str)
+    table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts)
+    return _each_text(table, f"^'(?={_FORMULA})", "")
 
 
 def open_result(path: str | Path) -> xr.Dataset:

@@ -57,3 +57,6 @@ trust: >-
   Checks of each fit. On the second half of the data, a good fit forecasts better than persistence
   (repeating the last frame), its errors have the size that it predicts (1) and are uncorrelated
   (0). After the first tenth, its 2-sigma bands hold a known truth about 95 % of the time.
+quality: >-
+  What the preparation saw: the mean image (or each site's deviation) with the mask, the mean over
+  the cortex with its baseline and the frames that were taken out, and the spectrum of the result.

@@ -13,7 +13,7 @@ _SPATIAL = "spatial frequency (mm$^{-1}$)"
 
 def _when(moment: xr.Dataset) -> str:
     when = f"$t$ = {moment.moment:.1f} s"
-    stage = moment.stage.item()
+    stage = style.plain(moment.stage.item())
     return f"{when}, {stage}" if stage else when
 
 

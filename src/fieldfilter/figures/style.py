@@ -47,6 +47,23 @@ def canvas(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def merged(first: Axes, last: Axes) -> Axes:
+    """One panel in place of two neighbours in a row."""
+    one, other = first.get_subplotspec(), last.get_subplotspec()
+    assert one and other
+    columns = slice(one.colspan.start, other.colspan.stop)
+    panel = first.figure.add_subplot(one.get_gridspec()[one.rowspan.start, columns])
+    first.remove()
+    last.remove()
+    return panel
+
+
+def plain(text: object) -> str:
+    """A user's own words, safe from being read as mathematics or as a hidden label."""
+    escaped = str(text).replace("$", r"\$")
+    return f" {escaped}" if escaped.startswith("_") else escaped
+
+
 def angle_of(data: xr.Dataset) -> str:
     return f", {data.attrs['angle']:g}°" if "angle" in data.attrs else ""
 
@@ -58,6 +75,8 @@ def legend(figure: Figure) -> None:
         for axes in figure.axes
         for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
+    if not entries:
+        return
     columns = min(len(entries), max(1, 120 // (8 + max(map(len, entries)))))
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
@@ -70,7 +89,13 @@ def shade_stages(axes: Axes, stages: pd.DataFrame | None) -> None:
         spans = list(zip(bouts.start, bouts.stop - bouts.start, strict=True))
         look: dict[str, Any] = {"color": _STAGE_COLOURS.get(str(stage), GREY), "alpha": 0.15}
         axes.broken_barh(
-            spans, (0, 1), transform=axes.get_xaxis_transform(), lw=0, label=stage, zorder=0, **look
+            spans,
+            (0, 1),
+            transform=axes.get_xaxis_transform(),
+            lw=0,
+            label=plain(stage),
+            zorder=0,
+            **look,
         )
     axes.set_xlim(limits)
 
@@ -82,6 +107,10 @@ def colour_limit(values: xr.DataArray) -> float:
 def heat_map(axes: Axes, values: xr.DataArray, limit: float, **options: Any) -> Any:
     """A signed field with its first dimension running up the panel."""
     up, across = (values[dim].values for dim in values.dims)
+    if not np.allclose(np.diff(up), up[1] - up[0], rtol=1e-2):
+        even = np.linspace(up[0], up[-1], 10 * up.size)
+        values = values.sel({values.dims[0]: even}, method="nearest")
+        up = even
     extent = (*_edges(across), *_edges(up))
     options = {"aspect": "auto", "origin": "lower", "cmap": "RdBu_r"} | options
     return axes.imshow(values, extent=extent, vmin=-limit, vmax=limit, **options)

@@ -1,26 +1,16 @@
 """How large each experiment is, and so what its jobs need. The rates allow for a slow core."""
 
 import math
-from functools import cache
 from typing import NamedTuple
 
 from fieldfilter.core.memory import require_memory
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.experiments import Experiment
-from fieldfilter.recording.settings import Source
+from fieldfilter.pipeline.sizes import Size, recording_size
 from fieldfilter.sensitivity.settings import Study
-from fieldfilter.simulation.settings import PIXEL_SIZE, Simulation
 
 _BASE_BYTES, _BASE_SECONDS = 7e8, 120  # Python, the libraries, and compiling
 _MARGIN = 2
-
-
-class Size(NamedTuple):
-    frames: int
-    nodes: int  # at the widest angle
-    pixels: int = 0  # in a frame as it is stored
-    is_line: bool = False
-    file_bytes: int = 0  # of a file that cannot stream
 
 
 class Cost(NamedTuple):
@@ -38,28 +28,10 @@ class Cost(NamedTuple):
 NEXT_TO_NOTHING = Cost(memory=0, seconds=0)
 
 
-@cache
-def _outline(source: Source) -> tuple[tuple[int, ...], float, int]:
-    from fieldfilter.recording.outline import outline  # slow to import; simulations do without
-
-    return outline(source)
-
-
 def size_of(experiment: Experiment) -> Size:
-    """A local recording's header is read for this, so an unusable file is refused at once."""
     if experiment.base == "synthetic":
         return Size(experiment.config.synthetic.frames, experiment.config.synthetic.nodes)
-    settings, recording = experiment.movie_settings, experiment.config.recording
-    if recording.path:
-        shape, pixel, file_bytes = _outline(Source.parse(settings["source"]))
-    else:
-        # A download's size is not known yet; it is taken to be the paper's.
-        simulation = recording.simulation if recording.is_simulated else Simulation()
-        shape, pixel, file_bytes = simulation.shape, PIXEL_SIZE, 0
-    is_line = len(recording.axes or shape) == 2
-    nodes = math.ceil(math.hypot(*shape[1:]) / recording.bin_factor(pixel or 1))
-    pixels = math.prod(shape[1:])
-    return Size(shape[0], nodes, pixels=pixels, is_line=is_line, file_bytes=file_bytes)
+    return recording_size(experiment.config.recording)
 
 
 def filter_cost(experiment: Experiment, method: str) -> Cost:
@@ -82,8 +54,13 @@ def data_cost(experiment: Experiment) -> Cost:
         steps = chirp.duration / min(chirp.time_step, chirp.truth_time_step)
         entries = chirp.truth_nodes**2
         return Cost(50 * entries + 32 * size.frames * size.nodes, steps * (1e-4 + 1e-9 * entries))
-    memory = 4e8 + 2 * size.file_bytes + 24 * size.frames * size.nodes
-    return Cost(memory, size.frames * (3e-3 + 2e-7 * size.pixels))
+    return recording_cost(size)
+
+
+def recording_cost(size: Size) -> Cost:
+    """One job that streams through a recording."""
+    memory = 4e8 + 2 * size.held_bytes + 24 * size.frames * size.nodes
+    return Cost(memory, 3e-3 * size.frames + 2e-7 * size.stored_values)
 
 
 def summary_cost(*experiments: Experiment) -> Cost:

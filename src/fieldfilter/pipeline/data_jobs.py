@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from fieldfilter.pipeline import costs, user_files
 from fieldfilter.pipeline.config import Recording
-from fieldfilter.pipeline.experiments import Experiment
+from fieldfilter.pipeline.experiments import Experiment, movie_settings
 from fieldfilter.pipeline.job import Job
+from fieldfilter.pipeline.sizes import recording_size
 from fieldfilter.recording.settings import Collection
 
 STAGES = "recording/stages.csv"
@@ -21,6 +22,7 @@ def _receipt(recording: Recording) -> dict[str, str | list[str]]:
 def _download(recording: Recording) -> Job:
     named = {
         "recording.mask": recording.mask,
+        "recording.positions": recording.positions,
         "recording.stages.path": recording.stages.path,
         "recording.stages.codes": recording.stages.codes,
     }
@@ -32,19 +34,42 @@ def _download(recording: Recording) -> Job:
     return Job("download", settings={"collection": recording.part(Collection), "extras": absent})
 
 
-def recording_jobs(recording: Recording) -> Iterator[Job]:
-    """What all experiments on the recording share."""
-    simulation = recording.simulation.plain() if recording.is_simulated else None
-    if _receipt(recording):
-        yield _download(recording)
-    if simulation:
-        yield Job("simulated_truth", settings=simulation, products=["recording/simulated_truth.nc"])
-    yield Job(
-        "stages",
+def prepare_job(folder: str, recording: Recording) -> Job:
+    size = recording_size(recording)
+    named = user_files.existing(recording.path, recording.mask, recording.positions)
+    return Job(
+        "prepare",
+        folder,
         results=_receipt(recording),
+        sources=list(dict.fromkeys([*named, *size.other_files])),
+        settings=movie_settings(recording),
+        cost=costs.recording_cost(size),
+    )
+
+
+def stages_job(folder: str, recording: Recording) -> Job:
+    results = _receipt(recording)
+    if recording.stages.path and not recording.is_simulated:
+        results["quality"] = f"{folder}/quality.nc"  # for the recording's own start time
+    simulation = recording.simulation.plain() if recording.is_simulated else None
+    return Job(
+        "stages",
+        folder,
+        results=results,
         sources=user_files.stage_files(recording.stages),
         settings={"staging": recording.stages.plain(), "simulation": simulation},
     )
+
+
+def recording_jobs(recording: Recording) -> Iterator[Job]:
+    """What all experiments on the recording share."""
+    if _receipt(recording):
+        yield _download(recording)
+    if recording.is_simulated:
+        settings = recording.simulation.plain()
+        yield Job("simulated_truth", settings=settings, products=["recording/simulated_truth.nc"])
+    yield prepare_job("recording", recording)
+    yield stages_job("recording", recording)
 
 
 def observation_jobs(experiment: Experiment) -> Iterator[Job]:
@@ -56,16 +81,8 @@ def observation_jobs(experiment: Experiment) -> Iterator[Job]:
         settings = experiment.chirp_settings
         yield Job("simulate_chirp", experiment.folder, settings=settings, cost=cost)
         return
-    recording = experiment.config.recording
-    if experiment.is_shown or experiment.movie_in == experiment.folder:
-        yield Job(
-            "prepare",
-            str(experiment.movie_in),
-            results=_receipt(recording),
-            sources=user_files.existing(recording.path, recording.mask),
-            settings=experiment.movie_settings,
-            cost=cost,
-        )
+    if experiment.movie_in == experiment.folder:
+        yield prepare_job(experiment.folder, experiment.config.recording)
     yield Job(
         "project",
         experiment.folder,

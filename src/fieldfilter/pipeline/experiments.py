@@ -8,7 +8,7 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.filters.problem import Assumptions
 from fieldfilter.pipeline import sweeps
-from fieldfilter.pipeline.config import Config, Sweep
+from fieldfilter.pipeline.config import Config, Recording, Sweep
 from fieldfilter.preparation.settings import Preparation
 from fieldfilter.recording.settings import Source
 from fieldfilter.simulation.settings import Chirp
@@ -53,12 +53,16 @@ class Experiment:
 
     @property
     def movie_settings(self) -> dict[str, Any]:
-        recording = self.config.recording
-        preparation = recording.part(Preparation)
-        if recording.is_simulated:
-            preparation["signal"] = "millivolt"
-            return {"simulation": recording.simulation.plain(), "preparation": preparation}
-        return {"source": recording.part(Source), "preparation": preparation}
+        return movie_settings(self.config.recording)
+
+
+def movie_settings(recording: Recording) -> dict[str, Any]:
+    """All that a prepared recording depends on."""
+    preparation = recording.part(Preparation)
+    if recording.is_simulated:
+        preparation["signal"] = "millivolt"
+        return {"simulation": recording.simulation.plain(), "preparation": preparation}
+    return {"source": recording.part(Source), "preparation": preparation}
 
 
 def angle_folder(angle: float) -> str:

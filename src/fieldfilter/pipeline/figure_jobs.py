@@ -1,10 +1,12 @@
 """Jobs that draw. Each names a function in `figures`, and the files that are its arguments."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from fieldfilter.figures.captions import caption
 from fieldfilter.pipeline import costs
+from fieldfilter.pipeline.config import Recording
 from fieldfilter.pipeline.data_jobs import STAGES
 from fieldfilter.pipeline.experiments import Experiment
 from fieldfilter.pipeline.filter_jobs import summary_files
@@ -38,6 +40,12 @@ def figure(
     )
 
 
+def quality_figure(folder: str, recording: Recording) -> Job:
+    files = {"seen": f"{folder}/quality.nc"}
+    job = figure(f"{folder}/figures/quality", "cleaning_steps.quality", [], files)
+    return replace(job, simulated=recording.is_simulated)
+
+
 def synthetic_figures(synthetic: Experiment) -> Iterator[Job]:
     folder = "synthetic/figures"
     shows = [synthetic]
@@ -52,7 +60,7 @@ def synthetic_figures(synthetic: Experiment) -> Iterator[Job]:
 
 def recording_figures(angles: list[Experiment], shown: Experiment) -> Iterator[Job]:
     folder = "recording/figures"
-    if not costs.size_of(shown).is_line:
+    if costs.size_of(shown).layout == "movie":
         for name in _OF_THE_MOVIE:
             files = {"movie": "recording/exploration.nc"}
             yield figure(f"{folder}/{name}", f"movie.{name}", [shown], files)

@@ -12,12 +12,18 @@ from fieldfilter.pipeline.config import Config
 from fieldfilter.pipeline.experiments import Experiment, as_line, by_group, list_experiments
 from fieldfilter.pipeline.job import Job
 from fieldfilter.pipeline.model_jobs import model_jobs
+from fieldfilter.pipeline.sizes import recording_size
 
 _CLUSTER_THREADS = 8
+_NO_GRID = (
+    "The electrodes are not known to fill a square grid, so the projection and the line filters "
+    "are skipped."
+)
 
 
 class Plan:
-    def __init__(self, config: Config, jobs: Iterable[Job]) -> None:
+    def __init__(self, config: Config, jobs: Iterable[Job], remarks: list[str]) -> None:
+        self.remarks = remarks  # what the user should know before it runs
         self.config = config
         self.folder = f"results/{config.name}"
         self.jobs = {(job.rule, job.name): job for job in jobs}
@@ -48,15 +54,16 @@ def _shown(experiments: list[Experiment]) -> Experiment:
 
 def _jobs(config: Config, experiments: list[Experiment]) -> Iterator[Job]:
     yield from data_jobs.recording_jobs(config.recording)
+    yield figure_jobs.quality_figure("recording", config.recording)
     for experiment in experiments:
         yield from data_jobs.observation_jobs(experiment)
         yield from filter_jobs.run_jobs(experiment)
-    yield from filter_jobs.analysis_jobs(_shown(experiments))
     for group, members in by_group(experiments).items():
         yield from filter_jobs.table_jobs(group, members)
         if group == "synthetic":
             yield from figure_jobs.synthetic_figures(members[0])
         elif group == "recording":
+            yield from filter_jobs.analysis_jobs(_shown(members))
             yield from figure_jobs.recording_figures(members, _shown(members))
         else:
             yield from figure_jobs.sweep_figures(group, members)
@@ -67,9 +74,13 @@ def make_plan(given: Mapping[str, Any], on_cluster: bool = False) -> Plan:
     config = Config.parse(given)
     if on_cluster and config.max_threads is None:
         config = config.model_copy(update={"max_threads": _CLUSTER_THREADS})
-    experiments = list_experiments(config)
-    if costs.size_of(_shown(experiments)).is_line:
+    layout = recording_size(config.recording).layout
+    if layout == "line":
         config = as_line(config)
-        experiments = list_experiments(config)
+    experiments = list_experiments(config)
+    remarks = []
+    if layout == "scattered":
+        experiments = [experiment for experiment in experiments if experiment.base != "recording"]
+        remarks.append(_NO_GRID)
     costs.refuse_what_cannot_fit(experiments, config.sensitivity)
-    return Plan(config, _jobs(config, experiments))
+    return Plan(config, _jobs(config, experiments), remarks)

@@ -1,1 +1,1 @@
-"""A raw movie becomes a masked, binned movie in millivolts."""
+"""A recording is cleaned, masked, binned and put in millivolts."""

@@ -14,7 +14,7 @@ from scipy import sparse
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import chunks
 from fieldfilter.core.storage import POSITION, about, provenance
-from fieldfilter.preparation.geometry import pixel_size, time_first
+from fieldfilter.preparation.geometry import as_movie, pixel_size, rising, time_first
 
 _log = logging.getLogger(__name__)
 
@@ -60,9 +60,10 @@ def project(movie: xr.DataArray, angle: float = 0) -> xr.DataArray:
 
     At 0 degrees each column is summed and r runs with x; at 90 degrees r runs against y. Nodes
     are cropped to those that the movie's `mask` reaches, and the coordinate `chord` is each
-    line's length within it. A recording that is already on (time, r) is not projected.
+    line's length within it. Electrodes that fill a grid count as a movie.
+    A recording that is already on (time, r) is not projected.
     """
-    movie = time_first(movie)
+    movie = as_movie(rising(time_first(movie)))
     if movie.ndim == 2:
         return movie.where(movie.mask).drop_vars("mask") if "mask" in movie.coords else movie
     if not isinstance(angle, int | float | np.number) or not math.isfinite(angle):

@@ -1,4 +1,4 @@
-"""Which array is the recording, which way round it is, and when its frames were taken.
+"""Which array of a file is the recording, and which way round it is.
 
 Whatever neither the file nor the user has said is asked for, not guessed.
 """
@@ -6,13 +6,12 @@ Whatever neither the file nor the user has said is asked for, not guessed.
 import logging
 from pathlib import Path
 
-import numpy as np
-
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.settings import unknown
 from fieldfilter.recording.formats.catalogue import listing
-from fieldfilter.recording.formats.stored import Stored
+from fieldfilter.recording.formats.stored import Stored, squeezed
 
+_LAYOUTS = (sorted("tr"), sorted("tyx"), sorted("tcyx"))
 _log = logging.getLogger(__name__)
 
 
@@ -25,16 +24,28 @@ def named(arrays: dict[str, Stored], name: str) -> str | None:
     return next((key for key in arrays if plain(key) == plain(name)), None)
 
 
+def _could_be_sites(array: Stored) -> bool:
+    """A list of positions is two-dimensional too, but narrow."""
+    lengths = [array.shape[axis] for axis in array.long_axes]
+    return len(lengths) == 2 and min(lengths) >= 3
+
+
 def candidates(arrays: dict[str, Stored], axes: str | None = None) -> list[str]:
-    """The names of the arrays that could be the recording."""
-    movies = [name for name, array in arrays.items() if len(array.shape) == 3]
+    """The names of the arrays that could be the recording, from the likeliest kind that has any."""
+    arrays = {name: array for name, array in arrays.items() if not array.is_derived}
     faulty = [name for name, array in arrays.items() if array.fault]
-    lines = [name for name, a in arrays.items() if len(a.shape) == 2 and min(a.shape) >= 3]
+    sites = [name for name, array in arrays.items() if _could_be_sites(array)]
+    sites = [name for name in sites if min(arrays[name].shape) > 3] or sites
+    movies = [name for name, array in arrays.items() if len(array.long_axes) == 3]
+    larger = [name for name, array in arrays.items() if len(array.long_axes) > 3]
     if axes is None:
-        return movies or faulty or lines
+        return movies or larger or faulty or sites
     if len(axes) == 2:
-        return lines
-    return movies or faulty
+        return sites or faulty
+    if len(axes) == 4:
+        return larger or faulty
+    thin = [name for name, array in arrays.items() if len(array.shape) == 3]
+    return movies or larger or faulty or thin
 
 
 def choose_array(
@@ -55,70 +66,79 @@ def choose_array(
     array = arrays[name]
     if array.fault:
         raise InputError(f"{path} cannot be used: {array.fault}.")
-    if len(array.shape) not in (2, 3) or 0 in array.shape or array.dtype.kind not in "biuf":
+    if len(array.shape) < 2 or 0 in array.shape or array.dtype.kind not in "biuf":
         raise InputError(f"{path}: '{name}' is empty or no movie. Set `variable`. {holds}")
     return name
 
 
+def stated_axes(array: Stored) -> str | None:
+    """As far as the file settles them: by their names, or by the length of its timestamps."""
+    axes = array.axes or "?" * len(array.shape)
+    stamps = array.ticks if array.timestamps is None else array.timestamps
+    if "t" not in axes and stamps is not None and array.shape.count(len(stamps)) == 1:
+        place = array.shape.index(len(stamps))
+        axes = axes[:place] + "t" + axes[place + 1 :]
+    if len(axes) == 2 and axes.count("t") == 1:
+        return "tr" if axes[0] == "t" else "rt"
+    axes = {"t??": "tyx", "??t": "yxt"}.get(axes, axes)
+    return axes if sorted(axes) in _LAYOUTS else None
+
+
 def usual_axes(array: Stored) -> str | None:
     """The format's convention, but only if the time axis is then by far the longest."""
-    *space, frames = array.shape if array.time_is_usually_last else array.shape[::-1]
-    if len(space) == 2 and frames >= 2 * max(space):
-        return "yxt" if array.time_is_usually_last else "tyx"
-    return None
+    if len(array.shape) != 3 or (array.axes or "").strip("?"):
+        return None
+    axes = "yxt" if array.time_is_usually_last else "tyx"
+    lengths = dict(zip(axes, array.shape, strict=True))
+    return axes if lengths["t"] >= 2 * max(lengths["y"], lengths["x"]) else None
 
 
-def choose_axes(path: Path, array: Stored, axes: str | None) -> str:
-    stated = array.axes.replace("x", "r") if array.axes and len(array.axes) == 2 else array.axes
-    if stated and sorted(stated) not in (["t", "x", "y"], ["r", "t"]):
-        stated = None
-    if axes and len(axes) != len(array.shape):
-        raise InputError(f"axes is '{axes}', but the array in {path} has the shape {array.shape}.")
-    if axes and stated not in (None, axes):
-        _log.warning("%s states the axes %s; the setting %s is used.", path, stated, axes)
-    found = axes or stated
-    if found:
-        return found
-    found = usual_axes(array)
-    if found:
-        _log.warning(
-            "%s does not state its axes. Its shape %s is read as %s, as is usual for the format. "
-            "Set `axes` to confirm or change that.",
-            path,
-            array.shape,
-            found,
+def _unsettled(path: Path, array: Stored) -> InputError:
+    start = f"{path} holds an array of shape {array.shape}"
+    if len(array.shape) > 4 or "z" in (array.axes or ""):
+        return InputError(
+            f"{start}, with the axes {array.axes or 'unnamed'}: it has planes or positions besides "
+            "time, y, x and channels. Export one of them as a movie of its own."
         )
-        return found
-    options = "tyx (time first) or yxt (time last)"
+    if len(array.shape) == 4:
+        return InputError(
+            f"{start}, which has four axes, and does not say what they are. If one holds channels, "
+            "set `axes`, for example to tcyx, and choose one with `channel`."
+        )
     if len(array.shape) == 2:
-        options = "tr (time first) or rt, if it is a line of sites and not a single frame"
-    raise InputError(
-        f"{path} holds an array of shape {array.shape}, and does not say which axis is time. "
-        f"Set `axes`, for example to {options}."
+        return InputError(
+            f"{path} has no movie, but an array of shape {array.shape}. If that holds electrodes, "
+            "and not a single frame, say which axis is time. Set `axes` to tr (time first) or rt."
+        )
+    return InputError(
+        f"{start}, and does not say which axis is time. Set `axes`, for example to tyx (time "
+        "first) or yxt (time last)."
     )
 
 
-def frame_places(path: Path, array: Stored, frames: int) -> tuple[np.ndarray, float | None]:
-    """Each stored frame's place on an even clock, and the frame rate if the file states one."""
-    ticks = array.frame_numbers if array.timestamps is None else array.timestamps
-    if ticks is not None and len(ticks) != frames:
+def arrange(path: Path, array: Stored, axes: str | None) -> tuple[Stored, str]:
+    """The array without any axes of length one that `axes` does not name, and its axes."""
+    if axes is None or len(axes) != len(array.shape):
+        array = squeezed(array)
+    stated = stated_axes(array)
+    if axes and len(axes) != len(array.shape):
+        cure = " Name its channels with c, as in tcyx." if len(array.shape) == 4 else ""
         raise InputError(
-            f"{path} is inconsistent: it has {frames} frame(s) but {len(ticks)} timestamps. "
-            "Check `axes`, or export it again."
+            f"axes is '{axes}', but the array in {path} has the shape {array.shape}.{cure}"
         )
-    if ticks is None or frames < 2:
-        return np.arange(frames), array.frame_rate
-    gaps = np.diff(ticks)
-    if not (gaps > 0).all():
-        raise InputError(f"{path}: frame {(gaps > 0).argmin() + 1} is not after the one before it.")
-    steps = gaps / np.quantile(gaps, 0.4, method="lower")
-    places = np.append(0, np.cumsum(np.rint(steps))).astype(int)
-    step = (ticks[-1] - ticks[0]) / places[-1]
-    if np.abs((ticks - ticks[0]) / step - places).max() > 0.45 or steps.min() < 0.55:
-        raise InputError(f"The frames of {path} are unevenly spaced. Resample or renumber them.")
-    if places[-1] >= 2 * frames:
-        raise InputError(
-            f"More than half of the frames of {path} would be missing; the longest gap follows "
-            f"frame {gaps.argmax()}. Split it into continuous recordings."
-        )
-    return places, array.frame_rate if array.timestamps is None else 1 / step
+    if axes and stated not in (None, axes):
+        _log.warning("%s states the axes %s; the setting %s is used.", path, stated, axes)
+    settled = axes or stated
+    if settled:
+        return array, settled
+    usual = usual_axes(array)
+    if usual is None:
+        raise _unsettled(path, array)
+    _log.warning(
+        "%s does not state its axes. Its shape %s is read as %s, as is usual for the format. "
+        "Set `axes` to confirm or change that.",
+        path,
+        array.shape,
+        usual,
+    )
+    return array, usual

@@ -1,80 +1,224 @@
-"""Open a recording as a labelled movie."""
+"""Open a recording as a labelled array, in seconds and millimetres, and in mV if it is a voltage.
+
+Whatever the file states about time, position, channel or unit is used, or named in a message.
+"""
 
 import logging
+import os
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.frames import on_demand
+from fieldfilter.core.frames import Stream, on_demand
 from fieldfilter.core.storage import POSITION, TIME, about
-from fieldfilter.recording.arrangement import choose_array, choose_axes, frame_places
+from fieldfilter.recording import channels
+from fieldfilter.recording.arrangement import arrange, choose_array
+from fieldfilter.recording.clock import Clock, read_clock
+from fieldfilter.recording.companions import read_mask
 from fieldfilter.recording.formats.catalogue import arrays_in, listing, reading
-from fieldfilter.recording.mask import read_mask
+from fieldfilter.recording.formats.numbered import continuation
+from fieldfilter.recording.formats.stored import Stored
 from fieldfilter.recording.settings import Source
+from fieldfilter.recording.sites import Sites, find_sites
 
 _WIDEST_CORTEX = 300  # mm
+_UNITS = {"frame_rate": "Hz", "pixel_size": "mm"}
 _log = logging.getLogger(__name__)
+
+
+class _Opened(NamedTuple):
+    source: Source
+    path: Path
+    arrays: dict[str, Stored]  # all that the file holds
+    name: str
+    array: Stored  # the recording
+    axes: str  # as stored
+
+    def length(self, axis: str) -> int:
+        return self.array.shape[self.axes.index(axis)]
+
+
+class _Space(NamedTuple):
+    dims: tuple[str, ...]
+    coords: dict[str, tuple]
+    order: tuple[Any, ...]  # takes a stored frame, as (y, x) or (channel), to these coordinates
+    description: str
+
+
+def _open(source: Source) -> _Opened:
+    path = Path(str(source.path)).expanduser()
+    arrays = arrays_in(path)
+    wanted = source.axes or ("tr" if source.positions is not None else None)
+    name = choose_array(path, arrays, source.variable, wanted)
+    array, axes = arrange(path, arrays[name], source.axes)
+    if array.note:
+        _log.warning("%s: %s", path, array.note)
+    if path.suffix.lower() in (".tif", ".tiff"):
+        later = continuation(path, list(path.parent.iterdir()))
+        if later and later[0] not in array.other_files:
+            _log.warning(
+                "%s seems to go on in %s. To read all parts, point `path` at their folder.",
+                path,
+                later[0].name,
+            )
+    return _Opened(source, path, arrays, name, array, axes)
+
+
+def _settle(opened: _Opened, key: str, stated: float | None) -> float:
+    """The setting if there is one, and otherwise what the file states."""
+    given = getattr(opened.source, key)
+    if given and stated and not np.isclose(given, stated, rtol=1e-2):
+        _log.warning("%s states %s = %g; the setting %g is used.", opened.path, key, stated, given)
+    value = given or stated
+    if value:
+        return value
+    cure = f"Set `{key}`, in {_UNITS[key]}"
+    if key == "pixel_size" and "r" in opened.axes:
+        cure += ", for an evenly spaced line, or else `positions`"
+    message = f"{opened.path} does not state its {key.replace('_', ' ')}."
+    if key in opened.array.unclear:
+        message += f" {opened.array.unclear[key]}"
+    raise InputError(f"{message} {cure}. It holds:\n{listing(opened.arrays)}")
+
+
+def _even_space(opened: _Opened) -> _Space:
+    """Pixels, or sites along a line. An axis whose coordinate decreases is turned round."""
+    dims = ("r",) if "r" in opened.axes else ("y", "x")
+    size = _settle(opened, "pixel_size", opened.array.pixel_size)
+    width = size * max(map(opened.length, dims))
+    if width > _WIDEST_CORTEX:
+        raise InputError(
+            f"With pixels of {size:g} mm, {opened.path} would be {width:g} mm across. "
+            "Set `pixel_size` in millimetres, and check `axes`."
+        )
+    coords: dict[str, tuple] = {
+        dim: (dim, np.arange(opened.length(dim)) * size, POSITION) for dim in dims
+    }
+    if dims == ("r",) and len(opened.array.site_names or ()) == opened.length("r"):
+        coords["site"] = "r", opened.array.site_names, about("electrode")
+    steps = [-1 if opened.axes.index(dim) in opened.array.backwards else 1 for dim in dims]
+    return _Space(dims, coords, tuple(slice(None, None, step) for step in steps), f"{size:g} mm")
+
+
+def _site_space(sites: Sites) -> _Space:
+    dim = "r" if sites.positions.shape[1] == 1 else "site"
+    coords: dict[str, tuple] = {"site": (dim, sites.names, about("electrode"))}
+    for name, values in zip("r" if dim == "r" else "xy", sites.positions.T, strict=True):
+        coords[name] = dim, values, POSITION
+    return _Space((dim,), coords, (sites.channels,), f"{len(sites.names)} sites")
+
+
+def _space(opened: _Opened) -> _Space:
+    source, path, arrays, _, array, axes = opened
+    if "r" not in axes:
+        if source.positions is not None:
+            raise InputError(f"`positions` are for electrodes, but {path} holds a movie.")
+        return _even_space(opened)
+    sites = find_sites(source, path, arrays, array, opened.length("r"))
+    if sites is None and "positions" in array.unclear:
+        advice = f"{path} seems to hold the electrodes' positions. To use them, set "
+        advice += f"`positions: {array.unclear['positions']}`."
+        if not (source.pixel_size or array.pixel_size):
+            raise InputError(f"{advice} For an evenly spaced line, set `pixel_size`.")
+        _log.warning("%s The sites are read as an evenly spaced line.", advice)
+    if sites is None:
+        return _even_space(opened)
+    if source.pixel_size and source.positions is None:
+        spacing = np.linalg.norm(np.diff(sites.positions, axis=0), axis=1)
+        if not np.isclose(np.median(spacing), source.pixel_size, rtol=1e-2):
+            _log.warning(
+                "%s states its electrodes' positions, so `pixel_size` is not used. To overrule "
+                "them, set `positions`.",
+                path,
+            )
+    return _site_space(sites)
+
+
+def _frames(opened: _Opened, clock: Clock, rate: float, space: _Space) -> Stream:
+    """Time first, then any channels, then space. Dropped and invalid frames are NaN."""
+    array = opened.array
+    order = [opened.axes.index(axis) for axis in "tcyxr" if axis in opened.axes]
+    no_frames = np.empty((0, *(array.shape[axis] for axis in order[1:])))
+    frame_shape = no_frames[(..., *space.order)].shape[1:]
+
+    def read(start: int, stop: int) -> np.ndarray:
+        first, last = map(int, np.searchsorted(clock.places, [start, stop]))
+        dtype = np.result_type(array.dtype, np.float32)
+        frames = np.full((stop - start, *frame_shape), np.nan, dtype)
+        if last > first:
+            key = tuple(slice(first, last) if axis == "t" else slice(None) for axis in opened.axes)
+            with reading(opened.path):
+                stored = array.read(key).transpose(order)
+            frames[clock.places[first:last] - start] = stored[(..., *space.order)]
+        time = (clock.start or 0) + np.arange(start, stop) / rate
+        for begin, end in array.invalid_times:
+            frames[(begin <= time) & (time < end)] = np.nan
+        return frames
+
+    return Stream(read, (int(clock.places[-1]) + 1, *frame_shape))
+
+
+def _mask(opened: _Opened, space: _Space) -> np.ndarray:
+    stored_space = "".join(axis for axis in opened.axes if axis in "yxr")
+    shape = tuple(opened.length(axis) for axis in "yxr" if axis in opened.axes)
+    setting = str(opened.source.mask)
+    cortex, is_ordered = read_mask(setting, opened.path, opened.arrays, stored_space, shape)
+    return cortex if is_ordered and len(shape) == 2 else cortex[space.order]
+
+
+def _attributes(opened: _Opened, start: float | None, origin: str) -> dict[str, Any]:
+    array = opened.array
+    attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
+    attrs |= {"source": origin, "simulated": 0}
+    stated = {"start_time": start, "stored_unit": array.voltage_unit, "counter": array.counter}
+    return attrs | {key: value for key, value in stated.items() if value}
 
 
 def open_recording(source: Source, lazy: bool = False) -> xr.DataArray:
     """`load_recording` from checked settings. With `lazy`, no frame is read yet."""
-    path = Path(str(source.path)).expanduser()
-    arrays = arrays_in(path)
-    name = choose_array(path, arrays, source.variable, source.axes)
-    array = arrays[name]
-    axes = choose_axes(path, array, source.axes)
-    wanted = "tyx" if len(axes) == 3 else "tr"
-    order = [axes.index(axis) for axis in wanted]
-    frames, *space = (array.shape[axis] for axis in order)
-    places, stated_rate = frame_places(path, array, frames)
-    if array.note and not source.axes:
-        _log.warning("%s: %s", path, array.note)
-    if dropped := int(places[-1] + 1 - frames):
-        _log.warning("%s: %d dropped frames are marked as missing.", path, dropped)
+    opened = _open(source)
+    clock = read_clock(opened.path, opened.array, opened.length("t"), source.frame_rate)
+    rate = _settle(opened, "frame_rate", clock.rate)
+    space = _space(opened)
+    every_frame = _frames(opened, clock, rate, space)
+    movie = channels.separate(opened.path, source, every_frame)
 
-    def settle(key: str, stated: float | None, unit: str) -> float:
-        given = getattr(source, key)
-        if not (value := given or stated):
-            raise InputError(
-                f"{path} does not state its {key.replace('_', ' ')}. Set `{key}`, in {unit}. "
-                f"It holds:\n{listing(arrays)}"
-            )
-        if given and stated and not np.isclose(given, stated, rtol=1e-2):
-            _log.warning("%s states %s = %g; the setting %g is used.", path, key, stated, given)
-        return value
+    origin = f"{opened.path.name} {opened.name}".strip()
+    origin += f", axes {opened.axes}, {rate:g} Hz, {space.description}"
+    dropped = every_frame.shape[0] - clock.places.size
+    if dropped:
+        _log.warning("%s: %d dropped frames are marked as missing.", opened.path, dropped)
+        origin += f", {dropped} dropped frames"
+    if opened.array.invalid_times:
+        _log.warning("%s marks some times as invalid. They count as missing.", opened.path)
 
-    rate, size = (
-        settle("frame_rate", stated_rate, "Hz"),
-        settle("pixel_size", array.pixel_size, "mm"),
-    )
-    if size * max(space) > _WIDEST_CORTEX:
-        raise InputError(
-            f"With pixels of {size:g} mm, {path} would be {size * max(space):g} mm across. "
-            "Set `pixel_size` in millimetres, and check `axes`."
-        )
-
-    def read(start: int, stop: int) -> np.ndarray:
-        first, last = map(int, np.searchsorted(places, [start, stop]))
-        out = np.full((stop - start, *space), np.nan, np.result_type(array.dtype, np.float32))
-        if last > first:
-            key = tuple(slice(first, last) if axis == "t" else slice(None) for axis in axes)
-            with reading(path):
-                out[places[first:last] - start] = array.read(key).transpose(order)
-        return out
-
-    shape, dims = (frames + dropped, *space), ("time", *wanted[1:])
-    coords: dict[str, tuple] = {"time": ("time", np.arange(shape[0]) / rate, TIME)}
-    for dim, count in zip(dims[1:], space, strict=True):
-        coords[dim] = dim, np.arange(count) * size, POSITION
+    time = np.arange(movie.shape[0]) * (source.interleaved or 1) / rate
+    coords: dict[str, tuple] = {"time": ("time", time, TIME), **space.coords}
+    dims = ("time", *space.dims)
+    if source.reference is not None:
+        coords["channel"] = "channel", channels.ROLES, about("imaging channel")
+        dims = ("time", "channel", *space.dims)
     if source.mask:
-        cortex = read_mask(source.mask, path, arrays, axes.replace("t", ""), shape[1:])
-        coords["mask"] = dims[1:], cortex, about("cortex")
-    origin = f"{path.name} {name}".strip() + f", axes {axes}, {rate:g} Hz, {size:g} mm"
-    origin += f", {dropped} dropped frames" * bool(dropped)
-    attrs = about("recorded signal") | {"source": origin, "simulated": 0}
-    return xr.DataArray(on_demand(read, shape, array.dtype, lazy), coords, dims, attrs=attrs)
+        coords["mask"] = space.dims, _mask(opened, space), about("cortex")
+    data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)
+    recording = xr.DataArray(data, coords, dims, attrs=_attributes(opened, clock.start, origin))
+    recording.encoding["other_files"] = [str(file) for file in opened.array.other_files]
+    return recording
+
+
+def _positions_setting(positions: Any) -> Any:
+    if positions is None or isinstance(positions, str):
+        return positions
+    if isinstance(positions, os.PathLike):
+        return str(positions)
+    if isinstance(positions, pd.DataFrame):
+        return positions.to_dict("list")
+    return np.asarray(positions).tolist()
 
 
 def load_recording(
@@ -85,14 +229,32 @@ def load_recording(
     variable: str | None = None,
     axes: str | None = None,
     mask: str | Path | None = None,
+    positions: str | Path | pd.DataFrame | ArrayLike | None = None,
+    interleaved: int | None = None,
+    channel: int | None = None,
+    reference: int | None = None,
 ) -> xr.DataArray:
-    """Open a movie as (time [s], y [mm], x [mm]), or a line of sites as (time, r).
+    """Open a movie as (time [s], y [mm], x [mm]), or electrodes as (time, site) or (time, r).
 
-    `path` is a MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, or a folder of frames. Keywords
-    that are left out are taken from the file; if it does not state one, the error says so.
-    `axes` is the stored order, such as "yxt". `mask` is a variable of the file, or another file.
-    Time starts at 0, dropped frames are NaN, and a long movie is read only as it is used.
+    `path` is a MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, a folder of frames, or what an
+    acquisition system wrote. Keywords that are left out are taken from the file; if it does not
+    state one, the error says so. `axes` is the stored order, such as "yxt". `mask` and `positions`
+    are a variable of the file, or another file; `positions` may also be a table or an array, in mm.
+    Of several imaging channels, `channel` is loaded, with any `reference` on a dimension `channel`.
+
+    Time starts at 0, and the attribute `start_time` holds that moment on the file's own clock.
+    Voltages are in mV, dropped frames are NaN, and a long recording is read only as it is used.
     """
-    files = {"path": str(path), "mask": mask and str(mask)}
-    facts = {"frame_rate": frame_rate, "pixel_size": pixel_size, "variable": variable, "axes": axes}
-    return open_recording(Source.parse(files | facts))
+    settings = {
+        "path": str(path),
+        "frame_rate": frame_rate,
+        "pixel_size": pixel_size,
+        "variable": variable,
+        "axes": axes,
+        "mask": mask and str(mask),
+        "positions": _positions_setting(positions),
+        "interleaved": interleaved,
+        "channel": channel,
+        "reference": reference,
+    }
+    return open_recording(Source.parse(settings))

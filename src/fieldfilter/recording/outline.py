@@ -5,40 +5,56 @@ import math
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from fieldfilter.recording.formats import matlab
 from fieldfilter.recording.formats.catalogue import reading, require_content
 from fieldfilter.recording.load import open_recording
 from fieldfilter.recording.settings import Source
 from fieldfilter.simulation.settings import PIXEL_SIZE, SHAPE
 
+_QUICK_TO_READ = 2**23  # bytes
+
 
 class Outline(NamedTuple):
     shape: tuple[int, ...]  # time first
-    pixel_size: float  # mm
-    held_bytes: int  # of a file that cannot stream
+    pixel_size: float | None  # mm; `None` for electrodes that are not binned
+    sites: np.ndarray | None = None  # (2, site) of an array, as x and y
+    held_bytes: int = 0  # of a file that cannot stream
+    other_files: tuple[str, ...] = ()
 
 
 def _guessed(source: Source, held_bytes: int) -> Outline:
     """As many frames of the paper's shape as the file has room for."""
-    frame = SHAPE[-1:] if source.axes and len(source.axes) == 2 else SHAPE
+    is_electrodes = source.positions is not None or len(source.axes or "tyx") == 2
+    frame = SHAPE[-1:] if is_electrodes else SHAPE
     frames = math.ceil(held_bytes / 4 / math.prod(frame))
-    return Outline((frames, *frame), PIXEL_SIZE, held_bytes)
+    sites = None if source.positions is None else np.empty((2, 0))
+    return Outline((frames, *frame), PIXEL_SIZE, sites, held_bytes)
 
 
 def outline(source: Source) -> Outline:
     """A file that its header shows to be unusable is refused here."""
     path = Path(str(source.path)).expanduser()
     require_content(path)
-    is_old_matlab = path.suffix.lower() == ".mat" and not matlab.is_hdf5(path)
+    held_bytes = 0
     with reading(path):
-        if is_old_matlab and matlab.has_containers(path):
-            return _guessed(source, matlab.unpacked_bytes(path))
+        if path.suffix.lower() == ".mat" and not matlab.is_hdf5(path):
+            held_bytes = matlab.unpacked_bytes(path)
+            if held_bytes > _QUICK_TO_READ and matlab.has_containers(path):
+                return _guessed(source, held_bytes)
     logging.disable(logging.WARNING)  # the job that prepares it will say these things
     try:
         movie = open_recording(source, lazy=True)
     finally:
         logging.disable(logging.NOTSET)
+    if path.suffix.lower() == ".npz":
+        held_bytes = movie.nbytes
+    shape = tuple(size for dim, size in movie.sizes.items() if dim != "channel")
+    other_files = tuple(dict.fromkeys(movie.encoding["other_files"]))
+    if "site" in movie.coords:
+        sites = np.array([movie.x, movie.y]) if "site" in movie.dims else None
+        return Outline(shape, None, sites, held_bytes, other_files)
     positions = movie[movie.dims[-1]].values
     pixel_size = float(positions[-1] / max(1, positions.size - 1))
-    streams = not is_old_matlab and path.suffix.lower() != ".npz"
-    return Outline(movie.shape, pixel_size, held_bytes=0 if streams else movie.nbytes)
+    return Outline(shape, pixel_size or None, None, held_bytes, other_files)

@@ -2,8 +2,6 @@
 
 import json
 import logging
-import re
-import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -11,137 +9,174 @@ import pandas as pd
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.text import read_text
-from fieldfilter.recording.formats.catalogue import (
-    READERS,
-    arrays_in,
-    listing,
-    reading,
-    require_content,
-)
+from fieldfilter.recording.formats.catalogue import READERS, reading, require_content
+from fieldfilter.sleep import names
 from fieldfilter.sleep.bids import sidecar
-from fieldfilter.sleep.scoresheets import read_columns
+from fieldfilter.sleep.scores import Scores
+from fieldfilter.sleep.scoresheets import read_scoresheet
 from fieldfilter.sleep.settings import Staging
+from fieldfilter.sleep.stored_scores import read_stored_scores
 
-_SPELLINGS = {
-    "SWS": "sws nrem nonrem nr n slowwavesleep slowwave nremsleep",
-    "REM": "rem r ps paradoxicalsleep remsleep",
-    "Wake": "wake w awake waking",
-    "unclassified": "unclassified undefined unknown unscored na none",
-    "artifact": "artifact artefact",
-}
-_STAGES = {word: stage for stage, words in _SPELLINGS.items() for word in words.split()}
 _TOUCHING = 1e-3  # s
 _log = logging.getLogger(__name__)
 
 
-def _key(label: object) -> str:
-    """A label without its case and punctuation; a number without trailing zeros."""
-    try:
-        return f"{float(str(label).replace(',', '.')):g}".replace("nan", "")
-    except ValueError:
-        return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", str(label)).lower())
+def _described_levels(file: Path, column: str) -> dict[str, str]:
+    """The meanings in a BIDS description. A label that is a name already keeps that name."""
+    require_content(file)
+    with reading(file):
+        columns = json.loads(read_text(file))
+    described = {
+        name: facts["Levels"]
+        for name, facts in columns.items()
+        if isinstance(facts, dict) and "Levels" in facts
+    }
+    only = next(iter(described.values())) if len(described) == 1 else {}
+    meanings = {}
+    for label, meaning in described.get(column or "stage", only).items():
+        if isinstance(meaning, dict):
+            meaning = meaning.get("Description", label)
+        if names.is_code(label) or (names.known_stage(meaning) and not names.known_stage(label)):
+            meanings[label] = meaning
+    _log.info("Stage codes from %s: %s", file, meanings)
+    return meanings
 
 
-def _is_code(key: str) -> bool:
-    return bool(re.fullmatch(r"-?[\d.]+", key))
-
-
-def _code_table(path: Path, staging: Staging) -> dict[str, str]:
+def _meanings(path: Path, staging: Staging, column: str) -> dict[str, str]:
+    """By a label's key."""
     codes = staging.codes or sidecar(path) or {}
     if not isinstance(codes, dict):
-        require_content(file := Path(codes))
-        with reading(file):
-            described = json.loads(read_text(file)).items()
-            levels = {k: v["Levels"] for k, v in described if isinstance(v, dict) and "Levels" in v}
-        fitting = [levels[key] for key in levels if key == (staging.column or "stage")]
-        codes = next(iter(fitting or (levels.values() if len(levels) == 1 else ())), {})
-        _log.info("Stage codes from %s: %s", file, codes)
-    return {_key(code): str(meaning) for code, meaning in codes.items()}
+        codes = _described_levels(Path(codes).expanduser(), column)
+    return {names.key(code): str(meaning) for code, meaning in codes.items()}
 
 
-def _from_arrays(path: Path, column: str | None) -> dict[str, np.ndarray]:
-    arrays = arrays_in(path)
-    values = {
-        name: a.read((slice(None),) * len(a.shape))
-        for name, a in arrays.items()
-        if len(a.shape) < 3
-    }
-    states = {
-        m[1]: values[n].reshape(-1, 2) for n in values if (m := re.search(r"ints\.(\w+)state$", n))
-    }
-    if states and not column:
-        start, stop = np.concatenate(list(states.values())).T.astype(float)
-        labels = np.repeat(list(states), [len(bouts) for bouts in states.values()])
-        return {"label": labels, "start": start, "stop": stop}
-    vectors = [n for n, v in values.items() if v.squeeze().ndim == 1 and column in (None, n)]
-    if len(vectors) != 1:
+def _stages(path: Path, labels: list[str], meanings: dict[str, str]) -> list[str]:
+    """Our name for each label. One of the user's own is spelt as it first was."""
+    distinct = list(dict.fromkeys(labels))
+    undefined = {names.key(label) for label in distinct if names.is_code(label)} - set(meanings)
+    if undefined:
         raise InputError(
-            f"{path} has neither SleepState.ints nor one list of labels. Name it in "
-            f"`stages.column`. It holds:\n{listing(arrays)}"
+            f"{path} uses the codes {', '.join(sorted(undefined)[:12])}, and labs disagree on what "
+            "they mean. Say so in `stages.codes`, for example {1: REM, 2: Wake, 3: NREM}."
         )
-    return {"label": values[vectors[0]].ravel()}
+    own: dict[str, str] = {"all": "all (stage)"}  # `all` is a row of every table by stage
+    stage_of = {}
+    for label in distinct:
+        meaning = meanings.get(names.key(label), label)
+        stage_of[label] = names.known_stage(meaning) or own.setdefault(names.key(meaning), meaning)
+    kept = [stage for stage in own.values() if stage in stage_of.values()]
+    if kept:
+        _log.warning("%s: kept as stages of their own: %s", path, ", ".join(kept[:12]))
+    if "" in stage_of:
+        _log.warning("%s: %d blank labels count as unclassified.", path, labels.count(""))
+    return [stage_of[label] for label in labels]
 
 
-def _intervals(
-    path: Path, columns: dict[str, np.ndarray], epoch: float | None
-) -> tuple[np.ndarray, np.ndarray]:
-    start, length = columns.get("start"), columns.get("duration", epoch)
-    if start is not None and "stop" in columns:
-        return start, columns["stop"]
-    if (
-        start is not None
-        and length is None
-        and start.size > 1
-        and np.ptp(np.diff(start)) < _TOUCHING
-    ):
-        length = start[1] - start[0]
-    if length is None or "stop" in columns:
+def _lengths(path: Path, scores: Scores, epoch: float | None) -> np.ndarray:
+    if scores.duration is not None:
+        return scores.duration
+    steps = np.diff(scores.start) if scores.start is not None else np.empty(0)
+    if epoch is None and steps.size and np.ptp(steps) < _TOUCHING:
+        epoch = steps[0]
+    if epoch is None:
         raise InputError(
             f"{path} does not say how long each label lasts. Set `stages.epoch` in seconds, or "
             "give it the columns start and stop."
         )
-    lengths = np.broadcast_to(length, columns["label"].shape)
-    start = np.cumsum(lengths) - lengths if start is None else start
-    return start, start + lengths
+    return np.full(len(scores.labels), epoch)
 
 
-def read_stages(staging: Staging) -> pd.DataFrame:
-    """Bouts in order, in seconds from the first frame. NREM and SWS are one stage, `SWS`."""
+def _intervals(path: Path, scores: Scores, epoch: float | None) -> tuple[np.ndarray, np.ndarray]:
+    if scores.start is not None and scores.stop is not None:
+        gaps = 0 if scores.duration is None else scores.stop - scores.start - scores.duration
+        if np.any(np.abs(gaps) > 0.011):
+            _log.warning("%s: its durations are not stop minus start, and are not used.", path)
+        return scores.start, scores.stop
+    lengths = _lengths(path, scores, epoch)
+    if scores.start is not None:
+        return scores.start, scores.start + lengths
+    if scores.stop is not None:
+        return scores.stop - lengths, scores.stop
+    if np.isnan(lengths).any():
+        raise InputError(f"{path} has a blank duration, and no column of starts. Fill it in.")
+    stop = np.cumsum(lengths)
+    return stop - lengths, stop
+
+
+def _lasting(path: Path, rows: pd.DataFrame, epoch: float | None) -> pd.DataFrame:
+    """A stage with an open end lasts an epoch, or until the next. Other such rows are events."""
+    is_stage = rows.stage.map(names.known_stage).notna()
+    until_next = rows.start[is_stage].shift(-1)
+    open_end = rows.start[is_stage] + epoch if epoch else until_next
+    rows = rows.assign(stop=rows.stop.fillna(open_end))
+    lasts = rows.stop > rows.start
+    if not lasts.all():
+        labels = ", ".join(rows.stage[~lasts].unique()[:12])
+        _log.warning(
+            "%s: %d rows have no duration, and are left out: %s", path, sum(~lasts), labels
+        )
+    return rows[lasts]
+
+
+def _merged(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of one stage that touch become one bout."""
+    gap = rows.start - rows.stop.cummax().shift()
+    changes = rows.stage != rows.stage.shift()
+    clashes = rows[(gap < -_TOUCHING) & changes]
+    if len(clashes):
+        clash = clashes.iloc[0]
+        raise InputError(
+            f"{path}: two stages overlap at {clash.start:g} s, where {clash.stage} begins."
+        )
+    bouts = rows.groupby((changes | (gap > _TOUCHING)).cumsum())
+    return bouts.agg({"start": "min", "stop": "max", "stage": "first"}).reset_index(drop=True)
+
+
+def _first_frame_at(path: Path, bouts: pd.DataFrame, given: float | None, stated: float) -> float:
+    if given is not None:
+        if stated and abs(given - stated) > _TOUCHING:
+            _log.warning(
+                "The recording states that it starts at %g s; stages.first_frame_at = %g is used.",
+                stated,
+                given,
+            )
+        return given
+    if stated and len(bouts) and stated >= bouts.stop.max():
+        _log.warning(
+            "The recording starts at %g s on its own clock, after the end of %s, so the stages are "
+            "counted from its first frame. Set `stages.first_frame_at` to confirm or change that.",
+            stated,
+            path,
+        )
+        return 0
+    return stated
+
+
+def read_stages(staging: Staging, start_time: float = 0) -> pd.DataFrame:
+    """Bouts in order, in seconds from the first frame. NREM and SWS are one stage, `SWS`.
+
+    `start_time` is that of the first frame, as the recording's own file states it.
+    """
     if staging.path is None:
         return pd.DataFrame({"start": [], "stop": [], "stage": []})
-    require_content(path := Path(staging.path).expanduser())
-    codes = _code_table(path, staging)
+    path = Path(staging.path).expanduser()
+    require_content(path)
+    coded = _meanings(path, staging, staging.column or "")
+
+    def is_label(text: str) -> bool:
+        return bool(names.known_stage(text)) or names.is_code(text) or names.key(text) in coded
+
     with reading(path):
         if path.suffix.lower() in READERS:
-            columns = _from_arrays(path, staging.column)
+            scores = read_stored_scores(path, staging.column)
         else:
-            known = _STAGES | codes
-            columns = read_columns(
-                path, staging.column, lambda s: _key(s) in known or _is_code(_key(s))
-            )
-    keys = [_key(label) for label in columns["label"]]
-    if undefined := sorted({key for key in keys if _is_code(key) and key not in codes}):
-        raise InputError(
-            f"{path} uses the codes {', '.join(undefined[:12])}, and labs disagree on what they "
-            "mean. Say so in `stages.codes`, for example {1: REM, 2: Wake, 3: NREM}."
-        )
-    meanings = [_key(codes.get(key, key)) or "unclassified" for key in keys]
-    if blank := keys.count(""):
-        _log.warning("%s: %d blank labels count as unclassified.", path, blank)
-    if others := sorted(set(meanings) - set(_STAGES)):
-        _log.warning("%s: kept as stages of their own: %s", path, ", ".join(others[:12]))
-
-    start, stop = _intervals(path, columns, staging.epoch)
-    table = pd.DataFrame(
-        {"start": start, "stop": stop, "stage": [_STAGES.get(m, m) for m in meanings]}
-    )
-    if (backwards := stop < start).any():
-        raise InputError(f"{path}: the bout at {start[backwards][0]:g} s ends before it starts.")
-    table = table[stop > start].sort_values("start", kind="stable")
-    gap, changes = table.start - table.stop.cummax().shift(), table.stage != table.stage.shift()
-    if (clash := (gap < -_TOUCHING) & changes).any():
-        raise InputError(f"{path}: two stages overlap at {table.start[clash].iloc[0]:g} s.")
-    bouts = table.groupby((changes | (gap > _TOUCHING)).cumsum())
-    table = bouts.agg({"start": "min", "stop": "max", "stage": "first"}).reset_index(drop=True)
-    table[["start", "stop"]] -= staging.first_frame_at
-    return table
+            scores = read_scoresheet(path, staging, is_label)
+    stages = _stages(path, scores.labels, _meanings(path, staging, scores.column))
+    start, stop = _intervals(path, scores, staging.epoch)
+    if (stop < start).any():
+        raise InputError(f"{path}: the bout at {start[stop < start][0]:g} s ends before it starts.")
+    rows = pd.DataFrame({"start": start, "stop": stop, "stage": stages})
+    rows = rows.sort_values("start", kind="stable")
+    bouts = _merged(path, _lasting(path, rows, staging.epoch))
+    bouts[["start", "stop"]] -= _first_frame_at(path, bouts, staging.first_frame_at, start_time)
+    return bouts

@@ -1,125 +1,115 @@
-"""Text tables of sleep stages, as spreadsheets and scoring programs save them."""
+"""Tables of sleep stages, as spreadsheets and scoring programs save them.
 
-import csv
+Without times, a row's place is its time, so one row lost would shift every later stage.
+"""
+
+import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
+from fieldfilter.core import sheets
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.text import read_text
-from fieldfilter.recording.formats.stored import SECONDS, factor
+from fieldfilter.core.sheets import Row, Sheet
+from fieldfilter.sleep.scores import Scores
+from fieldfilter.sleep.settings import Staging
+from fieldfilter.sleep.time_columns import read_times
 
-Row = tuple[int, list[str]]  # a line's number and its cells
-_COMMENT = re.compile(r"#(?!N/A|NV$|[A-Z/0]+[!?]|#*$)")  # but not a spreadsheet's error, like #REF!
-_TIMES = {
-    "start": ("start", "onset", "begin", "from", "start time", "time"),
-    "stop": ("stop", "end", "to", "stop time", "end time"),
-    "duration": ("duration", "length"),
-}
-_LABELS = (
-    *("stage", "sleep stage", "state", "brain state", "sleep state", "label", "labels", "score"),
-    *("trial type", "value"),
+# The usual headings of the labels, the surest first.
+_HEADINGS = (
+    *("stage", "sleep stage", "stages", "state", "brain state", "sleep state", "label", "labels"),
+    *("score", "hypnogram", "trial type", "description", "annotation", "value"),
 )
+_log = logging.getLogger(__name__)
 
 
-def _words(cell: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", cell).lower()))
+def _label_column(cells: list[str], wanted: str | None) -> int | None:
+    if wanted in cells:
+        return cells.index(wanted)
+    # `Score #` holds the code of what `Score` names.
+    headings = [" ".join(sheets.words(cell)) + " number" * cell.endswith("#") for cell in cells]
+    names = [" ".join(sheets.words(wanted))] if wanted else _HEADINGS
+    for name in *names, *(f"{name} number" for name in names):
+        if name in headings:
+            return headings.index(name)
+    return None
 
 
-def _rows(text: str, delimiter: str) -> list[Row]:
-    reader = csv.reader(text.splitlines(), delimiter=delimiter, skipinitialspace=True)
-    rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    return [row for row in rows if any(row[1]) and not _COMMENT.match(row[1][0])]
-
-
-def _seconds(path: Path, cells: list[tuple[int, str]], delimiter: str) -> np.ndarray:
-    """Numbers with either decimal mark, unless a mark could as well separate thousands."""
-    texts = [re.sub(r"[\s']", "", cell).replace("\N{MINUS SIGN}", "-") for _, cell in cells]
-    grouping = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
-    marks = {
-        re.findall(r"[.,]", t)[-1]
-        for t in texts
-        if re.search(r"[.,]", t) and not grouping.fullmatch(t)
-    }
-    usual = "," if delimiter == ";" else "."
-    decimal = marks.pop() if len(marks) == 1 else usual
-    certain = any(decimal in text and not grouping.fullmatch(text) for text in texts)
-    other, values = ".,".replace(decimal, ""), []
-    for (line, cell), text in zip(cells, texts, strict=True):
-        grouped = re.fullmatch(rf"-?\d{{1,3}}(\{other}\d{{3}})+(\{decimal}\d*)?", text)
-        try:
-            if other in text and not (grouped and certain):
-                raise ValueError
-            values.append(float(text.replace(other, "").replace(decimal, ".")))
-            if not np.isfinite(values[-1]):
-                raise ValueError
-        except ValueError:
-            raise InputError(
-                f"{path}, line {line}: '{cell}' is not clearly a number of seconds. "
-                "Write it like 1234.5, with no thousands separator."
-            ) from None
-    return np.array(values)
-
-
-def _columns(
-    path: Path, header: list[str], label: int, body: list[Row], delimiter: str
-) -> dict[str, np.ndarray]:
-    if not body:
-        raise InputError(f"{path} has a header but no stages. Export it again.")
-    for line, cells in body:
-        if any(cells[len(header) :]):
-            raise InputError(
-                f"{path}, line {line} has more cells than the header. Quote decimal commas, or "
-                "separate cells with semicolons."
-            )
-        cells += [""] * len(header)
-    columns, cells_by_role, units = {"label": np.array([c[label] for _, c in body])}, {}, {}
-    for role, names in _TIMES.items():
-        for name in reversed(names):
-            for index, words in enumerate(map(_words, header)):
-                unit = 1 if words == name else factor(words.removeprefix(f"{name} "), SECONDS)
-                if unit and words.startswith(name):
-                    cells_by_role[role], units[role] = [(n, c[index]) for n, c in body], unit
-    if cells_by_role:
-        values = _seconds(path, [c for cells in cells_by_role.values() for c in cells], delimiter)
-        for role, part in zip(units, np.split(values, len(units)), strict=True):
-            columns[role] = part * units[role]
-    return columns
-
-
-def read_columns(
-    path: Path, column: str | None, is_label: Callable[[str], bool]
-) -> dict[str, np.ndarray]:
-    """`label`, and those of `start`, `stop` and `duration` (in seconds) that the table has."""
-    text, names = read_text(path), [_words(column)] if column else _LABELS
-    tables = {delimiter: _rows(text, delimiter) for delimiter in "\t;,| "}
-    headers = [
-        (len(cells), at, delimiter, [*map(_words, cells)].index(name))
-        for name in names
-        for delimiter, rows in tables.items()
-        for at, (_, cells) in enumerate(rows[:20])
-        # A title can hold such a word too, but it is not followed by rows of its own width.
-        if name in map(_words, cells)
-        and all(
-            len(below) >= len(list(filter(None, cells))) - 1 for _, below in rows[at + 1 : at + 2]
+def _epoch_labels(sheet: Sheet, label: int) -> list[str]:
+    """An empty cell is an epoch that was not scored. An empty line is no epoch."""
+    by_line = {row.line: row.cells[label] for row in sheet.rows}
+    skipped = []
+    for row in sheet.empty_rows:
+        if row.cells and len(sheet.header) == 1:
+            by_line[row.line] = ""
+        else:
+            skipped.append(row.line)
+    if skipped:
+        _log.warning(
+            "%s: %d empty line(s) count as no epoch, the first being line %d. If one is an epoch "
+            "that was not scored, write ? there, or all later stages come too early.",
+            sheet.path,
+            len(skipped),
+            skipped[0],
         )
-        and (delimiter != " " or not re.search(r"[\t;,|]", text))
-    ]
-    if headers:
-        _, at, delimiter, label = max(headers, key=lambda header: header[:2])
-        rows = tables[delimiter]
-        return _columns(path, rows[at][1], label, rows[at + 1 :], delimiter)
+    return [by_line[line] for line in sorted(by_line)]
 
-    # No header: one label on each line, perhaps below a title.
-    lines = [cells[0].strip(",; ") for _, cells in tables["\t"]]
-    lines = [line for line in lines if line]
-    first = next((at for at, line in enumerate(lines[:3]) if is_label(line)), None)
-    several = any(len(list(filter(None, cells))) > 1 for _, cells in tables["\t"][3:])
-    if column or first is None or several or re.search(r"[,;]", "".join(lines[first:])):
+
+def _title_rows(path: Path, rows: list[Row], is_label: Callable[[str], bool]) -> int:
+    """How many of the filled rows are a title. A label that is not known yet must not pass."""
+    texts = [row.cells[0] for row in rows]
+    count = 0
+    while count < min(3, len(rows) - 1):
+        text = texts[count]
+        if is_label(text) or texts.count(text) > 1:
+            break
+        stands_apart = rows[count + 1].line > rows[count].line + 1
+        if not stands_apart and not re.search(r"[\s:]", text):
+            raise InputError(
+                f"{path} begins with '{text}', which could be a title or a stage. Put a line that "
+                "says `stage` above the first label."
+            )
+        if not stands_apart:
+            _log.warning("%s: '%s' is taken for a title, not for a stage.", path, text)
+        count += 1
+    return count
+
+
+def _list_of_labels(path: Path, is_label: Callable[[str], bool]) -> Sheet | None:
+    """A file without a header: one label on each line, perhaps below a title."""
+    _, rows = sheets.readings(path)[0]
+    rows = [row for row in rows if not sheets.is_comment(row)]
+    rows = [Row(row.line, [cell.strip(",; ") for cell in row.cells]) for row in rows]
+    filled = [row for row in rows if any(row.cells)]
+    if not any(is_label(row.cells[0]) for row in filled):
+        return None
+    title = _title_rows(path, filled, is_label)
+    labels = filled[title:]
+    if any(any(row.cells[1:]) or re.search(r"[,;]", row.cells[0]) for row in labels):
+        return None
+    above = filled[title - 1].line if title else 0
+    empty = [row for row in rows if not any(row.cells) and above < row.line < labels[-1].line]
+    empty = [row for row in empty if row.line > labels[0].line or (row.cells and not title)]
+    return Sheet(path, [""], labels, empty, separator="\t")
+
+
+def read_scoresheet(path: Path, staging: Staging, is_label: Callable[[str], bool]) -> Scores:
+    sheet = sheets.find_sheet(path, lambda cells: _label_column(cells, staging.column) is not None)
+    if sheet is None and not staging.column:
+        sheet = _list_of_labels(path, is_label)
+    if sheet is None:
+        beginning = [" ".join(row.cells) for row in sheets.readings(path)[0][1][:2]]
         raise InputError(
-            f"{path} has no column of stages; it begins {lines[:2]}. Give it a header such as "
+            f"{path} has no column of stages; it begins {beginning}. Give it a header such as "
             "start,stop,stage, or name the column in `stages.column`."
         )
-    return {"label": np.array(lines[first:])}
+    label = _label_column(sheet.header, staging.column) or 0
+    times: dict[str, np.ndarray] = {}
+    if sheet.rows:
+        sheet, times = read_times(sheet, label, staging.epoch)
+    if not sheet.rows:
+        raise InputError(f"{path} has a header but no stages. Export it again.")
+    labels = [row.cells[label] for row in sheet.rows] if times else _epoch_labels(sheet, label)
+    return Scores(labels, column=sheet.header[label], **times)

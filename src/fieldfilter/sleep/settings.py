@@ -9,7 +9,8 @@ from fieldfilter.core.settings import Positive, Settings
 
 class Staging(Settings):
     path: str | None = None
-    """A table of sleep stages, or a Buzsaki-lab `.mat` file. `stages: FILE` is short for this."""
+    """A table of sleep stages, an NWB file, or a Buzsaki-lab `.mat` file.
+    `stages: FILE` is short for this."""
     codes: dict[str, str] | str | None = None
     """What the labels mean, such as `{1: REM, 2: Wake, 3: NREM}`, or a BIDS JSON file that says.
     Numeric labels need it."""
@@ -17,8 +18,9 @@ class Staging(Settings):
     """Seconds for each label, where the file has no times."""
     column: str | None = None
     """The column or variable with the labels, if its name is not a usual one."""
-    first_frame_at: float = 0
-    """The time of the recording's first frame on the stages' clock, s."""
+    first_frame_at: float | None = None
+    """The time of the recording's first frame on the stages' clock, s. `null`: the start time that
+    the recording's file states, or else 0."""
 
     @model_validator(mode="before")
     @classmethod

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from fieldfilter.core.errors import InputError
 from fieldfilter.core.progress import progress
 from fieldfilter.core.storage import about
 from fieldfilter.filters.checkpoint import Checkpoint
@@ -91,8 +92,20 @@ class _Run:
         return restarted
 
 
+def _require_squarable(problem: Problem) -> None:
+    """One such value would spoil every fitted level, and so every frame."""
+    is_huge = (np.abs(problem.y) > 1e100).any(axis=1)
+    if is_huge.any():
+        frame = is_huge.argmax()
+        raise InputError(
+            f"The observations reach {np.nanmax(np.abs(problem.y[frame])):g} mV at frame {frame} "
+            f"(t = {problem.time[frame]:g} s). Mark an artefact as NaN, or scale to mV."
+        )
+
+
 def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
     """`seed` is not used: the method is deterministic."""
+    _require_squarable(problem)
     saved = checkpoint.load()
     levels = Levels._make(saved["levels"].tolist()) if saved else fit(problem, options)
     state = _Run(problem, levels, options.adapt)

@@ -5,26 +5,36 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.recording.formats import acquisition, hdf5, matlab, matlab_hdf5, nwb
 from fieldfilter.recording.formats.folder import read_folder, read_png
-from fieldfilter.recording.formats.hdf5 import read_hdf5
-from fieldfilter.recording.formats.matlab import is_hdf5, read_matlab
 from fieldfilter.recording.formats.netcdf import read_netcdf
 from fieldfilter.recording.formats.numpy_files import read_npy, read_npz
 from fieldfilter.recording.formats.stored import Stored
 from fieldfilter.recording.formats.tiff import read_tiff
 
+Reader = Callable[[Path], dict[str, Stored]]
+
+
+def _read_hdf5(path: Path) -> dict[str, Stored]:
+    file = hdf5.open_hdf5(path)
+    if nwb.is_nwb(file):
+        return nwb.nwb_arrays(file, read_file=arrays_in)
+    if matlab_hdf5.is_matlab(file):
+        return matlab_hdf5.matlab_arrays(file)
+    return hdf5.plain_arrays(file)
+
 
 def _read_mat(path: Path) -> dict[str, Stored]:
-    return read_hdf5(path) if is_hdf5(path) else read_matlab(path)
+    return _read_hdf5(path) if matlab.is_hdf5(path) else matlab.read_matlab(path)
 
 
-READERS: dict[str, Callable[[Path], dict[str, Stored]]] = {
+READERS: dict[str, Reader] = {
     ".mat": _read_mat,
-    **dict.fromkeys([".h5", ".hdf5", ".hdf", ".nwb"], read_hdf5),
+    **dict.fromkeys([".h5", ".hdf5", ".hdf", ".nwb"], _read_hdf5),
     **dict.fromkeys([".nc", ".nc4"], read_netcdf),
     ".npy": read_npy,
     ".npz": read_npz,
-    **dict.fromkeys([".tif", ".tiff"], read_tiff),
+    **dict.fromkeys([".tif", ".tiff", ".btf"], read_tiff),
     ".png": read_png,
 }
 
@@ -38,6 +48,11 @@ def reading(path: Path) -> Iterator[None]:
         raise
     except PermissionError as error:
         raise InputError(f"You may not read {path}. Change its permissions.") from error
+    except (NotImplementedError, ImportError) as error:
+        raise InputError(
+            f"{path} uses a feature of its format that cannot be read here ({error}). "
+            "Export it again, uncompressed."
+        ) from error
     except Exception as error:
         raise InputError(
             f"{path} is truncated, damaged or not what its ending says ({error}). "
@@ -52,25 +67,41 @@ def require_content(path: Path) -> None:
         raise InputError(f"{path} is empty. Copy or export it again.")
 
 
+def _reader(path: Path) -> Reader:
+    if path.is_file() and path.suffix.lower() in READERS:
+        return READERS[path.suffix.lower()]
+    if acquisition.header_file(path):
+        return acquisition.read_acquisition
+    if path.is_dir():
+        return read_folder
+    raise InputError(
+        f"{path} is in no format that can be read. Use a folder of frames, an acquisition system's "
+        f"own files, or convert it to one of: {' '.join(READERS)}."
+    )
+
+
 def arrays_in(path: Path) -> dict[str, Stored]:
-    """The numeric arrays of a file or a folder of frames, by name. A lone one may have no name."""
+    """The numeric arrays of a file or a folder, by name. A lone one may have no name."""
     require_content(path)
-    reader = read_folder if path.is_dir() else READERS.get(path.suffix.lower())
-    if reader is None:
-        raise InputError(
-            f"{path} is in no format that can be read. Use a folder of frames, or convert it to "
-            f"one of: {' '.join(READERS)}."
-        )
     with reading(path):
-        return reader(path)
+        return _reader(path)(path)
+
+
+def _line(name: str, array: Stored) -> str:
+    facts = {
+        "axes": (array.axes or "").strip("?") and array.axes,
+        "frame rate": array.frame_rate,
+        "pixel size": array.pixel_size,
+        "in": array.voltage_unit,
+    }
+    known = "".join(f", {fact} {value}" for fact, value in facts.items() if value)
+    return f"  {name or '(one array)'}: {array.shape} {array.dtype.name}{known}"
 
 
 def listing(arrays: dict[str, Stored], most: int = 30) -> str:
     """One line for each array, the largest first."""
-    lines = []
-    for name, array in sorted(arrays.items(), key=lambda item: -sum(item[1].shape))[:most]:
-        facts = {"axes": array.axes, "frame rate": array.frame_rate, "pixel size": array.pixel_size}
-        known = "".join(f", {fact} {value}" for fact, value in facts.items() if value)
-        lines.append(f"  {name or '(one array)'}: {array.shape} {array.dtype.name}{known}")
-    more = [f"  and {len(arrays) - most} more"] * (len(arrays) > most)
-    return "\n".join(lines + more) or "  no numeric arrays or numbered frames"
+    largest_first = sorted(arrays, key=lambda name: -sum(arrays[name].shape))
+    lines = [_line(name, arrays[name]) for name in largest_first[:most]]
+    if len(arrays) > most:
+        lines.append(f"  and {len(arrays) - most} more")
+    return "\n".join(lines) or "  no numeric arrays or numbered frames"

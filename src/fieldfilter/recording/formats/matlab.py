@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 from scipy.io import loadmat, whosmat
 
+from fieldfilter.core.errors import InputError
 from fieldfilter.core.memory import require_memory
-from fieldfilter.recording.formats.stored import Key, Stored, add_neighbouring_facts, in_memory
+from fieldfilter.recording.formats.neighbours import add_neighbouring_facts
+from fieldfilter.recording.formats.stored import Key, Stored, in_memory
 
 _HEADER_BYTES = 128
 _COMPRESSED = 15  # the tag of a zlib-packed variable
@@ -54,17 +56,20 @@ def unpacked_bytes(path: Path) -> int:
     return total
 
 
-def _numeric(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
+def _members(name: str, value: Any) -> Iterator[tuple[str, np.ndarray]]:
     """The arrays within a struct or a cell, named as in MATLAB."""
     if isinstance(value, dict):
         for key, field in value.items():
-            yield from _numeric(f"{name}.{key}", field)
+            yield from _members(f"{name}.{key}", field)
     elif isinstance(value, list) or np.asarray(value).dtype == object:
         items = value if isinstance(value, list) else np.ravel(value)
+        if len(items) and all(isinstance(item, str) for item in items):
+            yield name, np.array(items, str)
+            return
         for index, item in enumerate(items, 1):
             if item is not value:
-                yield from _numeric(f"{name}({index})", item)
-    elif np.asarray(value).dtype.kind in "biuf" and np.size(value):
+                yield from _members(f"{name}({index})", item)
+    elif np.asarray(value).dtype.kind in "biufU" and np.size(value):
         yield name, np.asarray(value)
 
 
@@ -78,12 +83,15 @@ def read_matlab(path: Path) -> dict[str, Stored]:
         return loadmat(path, simplify_cells=True, variable_names=[name])[name]
 
     def read(name: str, key: Key) -> np.ndarray:
-        return np.asarray(whole(name))[key]
+        values = np.asarray(whole(name))
+        if values.dtype.kind == "c":
+            raise InputError(f"{path}: '{name}' is complex. Save the real signal instead.")
+        return values[key]
 
     arrays = {}
     for name, shape, kind in whosmat(path):
-        if kind in _CONTAINERS:
-            for member, values in _numeric(name, whole(name)):
+        if kind in (*_CONTAINERS, "char"):
+            for member, values in _members(name, whole(name)):
                 arrays[member] = in_memory(values, time_is_usually_last=True)
         elif kind in _DTYPES and 0 not in shape and not name.startswith("__"):
             arrays[name] = Stored(

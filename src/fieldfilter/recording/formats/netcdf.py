@@ -1,45 +1,81 @@
-"""netCDF, whose dimensions have names and whose coordinates have units."""
+"""netCDF, whose dimensions have names and whose coordinates have units.
 
-import math
+The library applies `scale_factor` and `add_offset`, and masks fill values and invalid ones.
+"""
+
 from pathlib import Path
-from typing import Any
 
+import netCDF4
 import numpy as np
-import xarray as xr
 
-from fieldfilter.recording.formats import stored
-from fieldfilter.recording.formats.stored import MILLIMETRES, SECONDS, Stored
+from fieldfilter.recording.formats.coordinates import Coordinate, with_coordinates
+from fieldfilter.recording.formats.neighbours import add_neighbouring_facts, stated
+from fieldfilter.recording.formats.stored import Key, Stored, axes_named, calibrated
+
+_TIME_NAMES = ("time", "times", "timestamp", "timestamps", "frame_times")
 
 
-def _describe(variable: xr.DataArray, attrs: dict[str, Any]) -> Stored:
-    axes = stored.axes_named(variable.dims)
-    facts: dict[str, Any] = stored.stated(attrs | variable.attrs)
-    sides: list[float] = []
-    for dim in set(variable.dims) & set(variable.coords):
-        values, unit = (
-            variable[dim].values,
-            str(variable[dim].attrs.get("units")).split(" since")[0],
-        )
-        if seconds := stored.factor(unit, SECONDS):
-            facts["timestamps"] = values.astype(float) * seconds
-        elif millimetres := stored.factor(unit, MILLIMETRES):
-            sides += list(np.abs(np.diff(values.astype(float))) * millimetres)
-            if dim != "y" and values[0] > values[-1]:
-                facts["note"] = f"The coordinate {dim} decreases; positions follow the index."
-    facts |= stored.square(sides)
-    data = variable.variable
-    return Stored(data.shape, data.dtype, lambda key: data[key].values, axes, **facts)
+def _values(variable: netCDF4.Variable, key: Key | slice) -> np.ndarray:
+    values = variable[key]
+    if np.ma.is_masked(values):
+        return values.astype(float).filled(np.nan)
+    return np.asarray(values)
+
+
+def _coordinates(variable: netCDF4.Variable) -> list[Coordinate]:
+    """Those named after a dimension, those listed in `coordinates`, and timestamps."""
+    group = variable.group()
+    listed = f"{getattr(variable, 'coordinates', '')} {getattr(group, 'coordinates', '')}".split()
+    found = []
+    for name in dict.fromkeys([*variable.dimensions, *listed, *_TIME_NAMES]):
+        other = _find(group, name)
+        if other is None or other.ndim != 1 or other.dimensions[0] not in variable.dimensions:
+            continue
+        axis = variable.dimensions.index(other.dimensions[0])
+        unit = str(getattr(other, "units", ""))
+        found.append(Coordinate(name, axis, _values(other, slice(None)), unit))
+    return found
+
+
+def _find(group: netCDF4.Dataset | None, name: str) -> netCDF4.Variable | None:
+    """A group also sees the variables of those that it is in."""
+    if group is None:
+        return None
+    return group.variables[name] if name in group.variables else _find(group.parent, name)
+
+
+def _describe(variable: netCDF4.Variable) -> Stored:
+    attributes = variable.group().__dict__ | variable.__dict__
+    is_packed = "scale_factor" in variable.__dict__ or "add_offset" in variable.__dict__
+    array = Stored(
+        shape=variable.shape,
+        dtype=np.dtype(float if is_packed or "_Unsigned" in attributes else variable.dtype),
+        read=lambda key: _values(variable, key),
+        axes=axes_named(variable.dimensions),
+        **stated(attributes),
+    )
+    if variable.ndim < 2:
+        return array
+    array = with_coordinates(array, _coordinates(variable))
+    return calibrated(array, unit=getattr(variable, "units", None))
+
+
+def _arrays(group: netCDF4.Dataset, prefix: str = "") -> dict[str, Stored]:
+    arrays = {}
+    for name, variable in group.variables.items():
+        is_numeric = np.dtype(variable.dtype).kind in "biuf"
+        if is_numeric and name not in variable.dimensions:
+            arrays[prefix + name] = _describe(variable)
+    for name, inner in group.groups.items():
+        arrays |= _arrays(inner, f"{prefix}{name}/")
+    return arrays
 
 
 def read_netcdf(path: Path) -> dict[str, Stored]:
-    data = xr.open_dataset(path, engine="netcdf4", decode_times=False, cache=False)
-    with path.open("rb") as file:
-        is_classic = file.read(3) == b"CDF"
+    file = netCDF4.Dataset(path)
     # The library pads a cut-off classic file with zeros.
-    sizes = (math.prod(v.shape) * v.encoding["dtype"].itemsize for v in data.variables.values())
-    if is_classic and sum(sizes) > path.stat().st_size:
-        raise EOFError("it is shorter than its header says")
-    names = [name for name in data.variables if name not in data.dims]
-    arrays = {str(name): _describe(data[name], data.attrs) for name in names}
-    numeric = {name: array for name, array in arrays.items() if array.dtype.kind in "biuf"}
-    return stored.add_neighbouring_facts(numeric)
+    if file.data_model.startswith("NETCDF3"):
+        announced = sum(one.size * one.dtype.itemsize for one in file.variables.values())
+        if announced > path.stat().st_size:
+            raise EOFError("it is shorter than its header says")
+    return add_neighbouring_facts(_arrays(file))

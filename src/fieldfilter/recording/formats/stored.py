@@ -1,26 +1,24 @@
-"""An array in a file, and the facts that files state in common ways."""
+"""An array in a file, with all that the file says about it."""
 
-import math
-import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from fieldfilter.core.units import MILLIVOLTS, as_text, factor
+
 Key = tuple[slice, ...]
-MILLIMETRES = {"m": 1e3, "meter": 1e3, "metre": 1e3, "cm": 10, "mm": 1, "millimeter": 1}
-MILLIMETRES |= dict.fromkeys(["um", "µm", "μm", r"\u00b5m", "micron", "micrometer"], 1e-3)
-SECONDS = {"s": 1, "sec": 1, "second": 1, "ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3}
-SECONDS |= {"min": 60, "minute": 60, "h": 3600, "hour": 3600}
 _AXIS_NAMES = {
-    "t": ("t", "time", "frame", "frames"),
+    "t": ("t", "time", "times", "frame", "frames", "sample", "samples"),
     "y": ("y", "row", "rows", "height"),
     "x": ("x", "col", "cols", "column", "columns", "width"),
-    "r": ("r", "position"),
+    "r": ("r", "position", "depth", "site", "sites", "electrode", "electrodes"),
+    "c": ("c", "channel", "channels", "wavelength", "colour", "color"),
+    "z": ("z", "plane", "planes", "slice"),
 }
-_RATE_NAMES = {"framerate": 1, "fps": 1, "fs": 1, "samplingrate": 1, "frameratehz": 1}
-_SIZE_NAMES = {"pixelsize": 1, "pixelsizemm": 1, "pixelsizeum": 1e-3}
+_LETTERS = {name: letter for letter, names in _AXIS_NAMES.items() for name in names}
 
 
 @dataclass
@@ -30,69 +28,104 @@ class Stored:
     shape: tuple[int, ...]
     dtype: np.dtype
     read: Callable[[Key], np.ndarray]
-    axes: str | None = None  # letters of "tyxr", in the order of `shape`
+    axes: str | None = None  # letters of "tyxrcz", or "?", in the order of `shape`
     time_is_usually_last: bool = False
+    backwards: tuple[int, ...] = ()  # the axes whose coordinate decreases
+
     frame_rate: float | None = None
-    pixel_size: float | None = None
     timestamps: np.ndarray | None = None  # s
-    frame_numbers: np.ndarray | None = None
+    ticks: np.ndarray | None = None  # frame numbers, or timestamps in an unstated unit
+    ticks_may_be_seconds: bool = False
+    start_time: float | None = None  # s on the session's clock
+    invalid_times: list[tuple[float, float]] = field(default_factory=list)  # on that clock
+
+    pixel_size: float | None = None
+    positions: np.ndarray | None = None  # (site, coordinate), mm
+    site_names: list[str] | None = None
+
+    voltage_unit: str | None = None  # as the file names it; `read` gives mV
+    counter: tuple[float, float] | None = None  # the least and most that its integers can mean
+
+    other_files: list[Path] = field(default_factory=list)  # that reading it opens
+    unclear: dict[str, str] = field(default_factory=dict)  # why a setting cannot be left out
+    is_derived: bool = False  # such as traces of regions: it is used only if it is named
     fault: str | None = None  # why it cannot be a recording
     note: str | None = None  # what the user should know before relying on it
+
+    def __post_init__(self) -> None:
+        if self.counter is None and self.dtype.kind in "iu":
+            self.counter = float(np.iinfo(self.dtype).min), float(np.iinfo(self.dtype).max)
+
+    @property
+    def long_axes(self) -> list[int]:
+        """Those that are longer than one. Time counts even with a single frame."""
+        letters = self.axes or "?" * len(self.shape)
+        return [axis for axis, size in enumerate(self.shape) if size != 1 or letters[axis] == "t"]
+
+    def whole(self) -> np.ndarray:
+        return np.asarray(self.read((slice(None),) * len(self.shape)))
 
 
 def in_memory(array: np.ndarray, **facts: Any) -> Stored:
     return Stored(array.shape, array.dtype, array.__getitem__, **facts)
 
 
-def text(value: Any) -> str:
-    return value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+def unusable(fault: str) -> Stored:
+    """Stands for a recording that the file names, but that cannot be had."""
+    return in_memory(np.empty((0, 0, 0)), fault=fault)
 
 
-def factor(unit: Any, table: Mapping[str, float]) -> float | None:
-    name = text(unit).strip().lower()
-    return table.get(name, table.get(name.removesuffix("s")))
+def squeezed(array: Stored) -> Stored:
+    """Without its axes of length one."""
+    kept = array.long_axes
+    if len(kept) == len(array.shape):
+        return array
+    dropped = tuple(axis for axis in range(len(array.shape)) if axis not in kept)
+
+    def read(key: Key) -> np.ndarray:
+        by_axis = dict(zip(kept, key, strict=True))
+        whole_key = tuple(by_axis.get(axis, slice(None)) for axis in range(len(array.shape)))
+        return np.squeeze(array.read(whole_key), dropped)
+
+    return replace(
+        array,
+        shape=tuple(array.shape[axis] for axis in kept),
+        read=read,
+        axes=array.axes and "".join(array.axes[axis] for axis in kept),
+        backwards=tuple(kept.index(axis) for axis in array.backwards if axis in kept),
+    )
 
 
-def axes_named(names: Iterable[Any]) -> str | None:
-    """The letters for these dimension names, if all are known."""
-    letters = {name: letter for letter, known in _AXIS_NAMES.items() for name in known}
-    found = [letters.get(text(name).lower(), "?") for name in names]
-    return None if "?" in found else "".join(found)
+def calibrated(array: Stored, gain: Any = 1, offset: Any = 0, unit: Any = None) -> Stored:
+    """With values of `gain` times the stored ones plus `offset`, in mV if `unit` is a voltage.
+
+    `gain` and `offset` are numbers, or have one number for each place on the second axis.
+    """
+    to_millivolts = factor(unit, MILLIVOLTS)
+    if to_millivolts:
+        gain = np.multiply(gain, to_millivolts)
+        offset = np.multiply(offset, to_millivolts)
+        array = replace(array, voltage_unit=as_text(unit))
+    gain, offset = np.broadcast_arrays(np.ravel(gain).astype(float), np.ravel(offset).astype(float))
+    if (gain == 1).all() and (offset == 0).all():
+        return array
+
+    def read(key: Key) -> np.ndarray:
+        if gain.size == 1:
+            return array.read(key) * gain[0] + offset[0]
+        along_second = (key[1], *[None] * (len(key) - 2))
+        return array.read(key) * gain[along_second] + offset[along_second]
+
+    counter = None
+    if array.counter:
+        ends = np.outer(array.counter, gain) + offset
+        counter = float(ends.min()), float(ends.max())
+    return replace(array, read=read, dtype=np.result_type(array.dtype, np.float32), counter=counter)
 
 
-def stated(values: Mapping[str, Any]) -> dict[str, float]:
-    """The frame rate and the pixel size, from attributes or variables with their usual names."""
-    facts = {}
-    for fact, names in ("frame_rate", _RATE_NAMES), ("pixel_size", _SIZE_NAMES):
-        found = {
-            float(np.ravel(value)[0]) * names[key]
-            for name, value in values.items()
-            if (key := re.sub(r"[\W_]", "", str(name).lower())) in names
-            and np.size(value) == 1
-            and np.asarray(value).dtype.kind in "fiu"
-        }
-        if len(found) == 1 and min(found) > 0:
-            facts[fact] = found.pop()
-    return facts
-
-
-def add_neighbouring_facts(arrays: dict[str, Stored]) -> dict[str, Stored]:
-    """Let single numbers such as `fs` describe the arrays in their struct, group or file."""
-    scopes: dict[str, dict[str, Any]] = {}
-    for name, array in arrays.items():
-        if math.prod(array.shape) == 1:
-            scope, leaf = _split(name)
-            scopes.setdefault(scope, {})[leaf] = array.read((slice(None),) * len(array.shape))
-    for name, array in arrays.items():
-        facts = stated(scopes.get("", {})) | stated(scopes.get(_split(name)[0], {}))
-        array.frame_rate = array.frame_rate or facts.get("frame_rate")
-        array.pixel_size = array.pixel_size or facts.get("pixel_size")
-    return arrays
-
-
-def _split(name: str) -> tuple[str, str]:
-    *scope, leaf = re.split(r"[./]", name)
-    return "/".join(scope), leaf
+def axes_named(names: Iterable[Any]) -> str:
+    """The letters for these dimension names; "?" for one that is not known."""
+    return "".join(_LETTERS.get(as_text(name).lower(), "?") for name in names)
 
 
 def square(sizes: Iterable[float]) -> dict[str, Any]:
@@ -103,3 +136,9 @@ def square(sizes: Iterable[float]) -> dict[str, Any]:
     if np.allclose(sides, sides[0], rtol=1e-2):
         return {"pixel_size": float(np.mean(sides))}
     return {"fault": "its pixels are not square or not evenly spaced. Resample it first"}
+
+
+def varying_columns(positions: np.ndarray) -> np.ndarray | None:
+    """Positions (site, coordinate) without the coordinates that are blank or the same for all."""
+    varies = np.fmax.reduce(positions) > np.fmin.reduce(positions)
+    return positions[:, varies] if varies.any() else None

@@ -1,0 +1,37 @@
+"""The names that scorers give to the stages of sleep."""
+
+import re
+import unicodedata
+
+UNCLASSIFIED = "unclassified"
+_SPELLINGS = {
+    "SWS": "sws nrem nonrem nr n slowwave nonrapideyemovement nrems",
+    "REM": "rem r ps paradoxical rapideyemovement rems",
+    "Wake": "wake w awake waking wakefulness",
+    "N1": "n1 s1 nrem1 stage1",
+    "N2": "n2 s2 nrem2 stage2",
+    "N3": "n3 s3 nrem3 stage3 n4 s4 nrem4 stage4",  # the AASM's rules merge 3 and 4
+    UNCLASSIFIED: "unclassified undefined unknown unscored notscored na none ? #na",
+    "artifact": "artifact artefact movementtime",
+}
+_STAGES = {word: stage for stage, words in _SPELLINGS.items() for word in words.split()}
+
+
+def key(label: object) -> str:
+    """A label without its case, spaces and hyphens; a number without trailing zeros."""
+    text = unicodedata.normalize("NFKC", str(label)).strip().lower()
+    if re.fullmatch(r"-?\d+([.,]\d*)?(e[-+]\d+)?", text):
+        return f"{float(text.replace(',', '.')):g}"
+    return "" if text == "nan" else re.sub(r"[\s_./\u2010-\u2015-]", "", text)
+
+
+def is_code(label: object) -> bool:
+    return bool(re.fullmatch(r"-?[\d.]+", key(label)))
+
+
+def known_stage(label: object) -> str | None:
+    """Our name for it, also where it is dressed as `Sleep stage W` or `REM sleep`."""
+    bare = key(label).removeprefix("sleep").removesuffix("sleep")
+    if not key(label):
+        return UNCLASSIFIED
+    return _STAGES.get(bare) or _STAGES.get(bare.removeprefix("stage"))
