@@ -15,14 +15,24 @@ if TYPE_CHECKING:
     from fieldfilter.projection.radon import project
     from fieldfilter.recording.load import load_recording
     from fieldfilter.simulation.chirp import simulate_chirp
+    from fieldfilter.waves.find import find_waves
 
-__all__ = ["InputError", "estimate", "load_recording", "prepare", "project", "simulate_chirp"]
+__all__ = [
+    "InputError",
+    "estimate",
+    "find_waves",
+    "load_recording",
+    "prepare",
+    "project",
+    "simulate_chirp",
+]
 __version__ = VERSION
 
 # Imported on first use, so that each workflow job pays only for its own stage.
 _HOMES = {
     "InputError": "core.errors",
     "estimate": "filters.estimate",
+    "find_waves": "waves.find",
     "load_recording": "recording.load",
     "prepare": "preparation.prepare",
     "project": "projection.radon",

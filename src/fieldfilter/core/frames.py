@@ -14,7 +14,7 @@ from xarray.core import indexing
 from fieldfilter.core.storage import atomic, attributes
 
 ReadFrames = Callable[[int, int], np.ndarray]  # frames start to stop, time first
-_CHUNK_VALUES = 2**22
+_CHUNK_VALUES = 2**21
 _SMALL_BYTES = 2**26
 
 
@@ -26,7 +26,7 @@ class Stream(NamedTuple):
 
 
 def spans(shape: tuple[int, ...]) -> Iterator[slice]:
-    """Consecutive runs of frames, each of a few tens of megabytes."""
+    """Consecutive runs of frames, each of some megabytes."""
     step = max(1, _CHUNK_VALUES // math.prod(shape[1:]))
     return (slice(start, min(start + step, shape[0])) for start in range(0, shape[0], step))
 

@@ -61,7 +61,7 @@ def _workbook_pages(path: Path) -> list[list[Row]]:
 
 def _text_rows(text: str, separator: str) -> list[Row]:
     reader = csv.reader(text.splitlines(), delimiter=separator, skipinitialspace=True)
-    return [Row(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    return [Row(reader.line_num, [cell.strip("\0").strip() for cell in cells]) for cells in reader]
 
 
 def readings(path: Path) -> list[tuple[str, list[Row]]]:

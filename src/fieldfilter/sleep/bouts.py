@@ -12,7 +12,7 @@ from fieldfilter.core.text import read_text
 from fieldfilter.recording.formats.catalogue import READERS, reading, require_content
 from fieldfilter.sleep import names
 from fieldfilter.sleep.bids import sidecar
-from fieldfilter.sleep.scores import Scores
+from fieldfilter.sleep.scored_rows import Scores
 from fieldfilter.sleep.scoresheets import read_scoresheet
 from fieldfilter.sleep.settings import Staging
 from fieldfilter.sleep.stored_scores import read_stored_scores

@@ -13,7 +13,7 @@ import numpy as np
 from fieldfilter.core import sheets
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.sheets import Row, Sheet
-from fieldfilter.sleep.scores import Scores
+from fieldfilter.sleep.scored_rows import Scores
 from fieldfilter.sleep.settings import Staging
 from fieldfilter.sleep.time_columns import read_times
 

@@ -12,7 +12,7 @@ from fieldfilter.recording.formats.catalogue import arrays_in, listing
 from fieldfilter.recording.formats.hdf5 import open_hdf5
 from fieldfilter.recording.formats.stored import Stored
 from fieldfilter.sleep.names import known_stage
-from fieldfilter.sleep.scores import Scores
+from fieldfilter.sleep.scored_rows import Scores
 
 _BUZSAKI_STATE = re.compile(r"ints\.(\w+)state$")
 _BUZSAKI_BIN = 1.0  # s, unless the file has the bins' times

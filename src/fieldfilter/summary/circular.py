@@ -1,0 +1,62 @@
+"""Statistics of directions and speeds that are correlated in time.
+
+Successive cycles are alike, so n of them are worth fewer than n independent ones. The divisor is
+the integrated autocorrelation time, summed until it first turns negative (Geyer's rule).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtrit
+
+
+class Heading(NamedTuple):
+    margin: float  # degrees: half the 95 % interval of the mean; 180 if there is none
+    concentration: float  # the mean resultant length, from 0 to 1
+    p: float  # of Rayleigh's test for no preferred direction
+
+
+def unit_vectors(degrees: np.ndarray) -> np.ndarray:
+    return np.exp(1j * np.radians(np.asarray(degrees, float)))
+
+
+def mean_direction(degrees: np.ndarray) -> float:
+    """Without NaN; and NaN if nothing is left."""
+    known = np.asarray(degrees)[~np.isnan(degrees)]
+    if not known.size:
+        return np.nan
+    return float(np.degrees(np.angle(unit_vectors(known).mean())).round(9) % 360)
+
+
+def turn(to: np.ndarray | float, start: np.ndarray | float) -> np.ndarray | float:
+    """The shorter way from one direction to another, from -180 to 180 degrees."""
+    return (to - start + 180) % 360 - 180
+
+
+def effective_count(values: np.ndarray) -> float:
+    """Of a real or complex series."""
+    centred = values - values.mean()
+    power = np.abs(np.fft.fft(centred, 2 * values.size)) ** 2
+    covariance = np.fft.ifft(power).real[: values.size]
+    if covariance[0] <= 1e-20:
+        return float(values.size)
+    turns_negative = np.append(covariance, -1) <= 0
+    time = 2 * covariance[: turns_negative.argmax()].sum() / covariance[0] - 1
+    # Taking the mean out hides correlation, and most of it where there are few independent values.
+    return max(1.0, values.size / max(time, 1) - 2)
+
+
+def margin(variance: float, count: float) -> float:
+    """Half the 95 % interval of the mean of `count` independent values."""
+    return float(stdtrit(max(count - 1, 1), 0.975) * np.sqrt(variance / count))
+
+
+def heading(degrees: np.ndarray, most_independent: float) -> Heading:
+    vectors = unit_vectors(degrees)
+    length = abs(vectors.mean())
+    count = min(effective_count(vectors), most_independent)
+    # Zar's approximation to the distribution of Rayleigh's statistic.
+    p = np.exp(np.sqrt(1 + 4 * count + 4 * count**2 * (1 - length**2)) - 1 - 2 * count)
+    across = (vectors * np.exp(-1j * np.angle(vectors.mean()))).imag
+    sine = margin(across.var(), min(effective_count(across), most_independent)) / (length + 1e-12)
+    return Heading(float(np.degrees(np.arcsin(sine))) if sine < 1 else 180.0, length, min(p, 1))

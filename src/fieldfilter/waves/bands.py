@@ -1,0 +1,121 @@
+"""One rhythm as a complex field: its amplitude and phase in every mode, over time.
+
+All modes go through one filter. A gain for each would shrink them unequally, and bend the wave.
+The filter is flat on top, and as wide as the rhythm stands above the noise, so a strong or fickle
+rhythm is followed closely, and a weak one is kept clean. Its output changes slowly, and is
+sampled only as often as that needs.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from fieldfilter.waves.peaks import Peak
+from fieldfilter.waves.spectra import Transforms
+
+_NARROWEST = 0.1  # half-width, as a share of the centre
+_WIDEST = 1.65  # ratio of either edge to the centre
+_ARRAY_GAIN = 4  # how much better a wave stands out once the sites are combined
+_OVERSAMPLING = 3
+_FLANK_BINS = 40  # the fewest, on each side, to take the noise from
+
+
+class Field(NamedTuple):
+    """The signal is the real part of `values` times exp(2 pi i `carrier` t)."""
+
+    values: np.ndarray  # (sample, mode), complex
+    time: np.ndarray  # (sample,), s from the first frame
+    carrier: float  # Hz
+    noise: np.ndarray  # (mode, mode): the covariance of what leaks into a sample
+    coverage: np.ndarray  # (sample,): the share of the frames about it that were recorded
+    oversampling: float  # samples for each independent one
+    noise_spread: float  # Hz: the RMS distance of the noise's frequencies from the carrier
+
+
+class Passband(NamedTuple):
+    low: float  # Hz, at half height
+    high: float
+    lowest: float  # nothing passes below this
+    highest: float
+
+
+def passband(peak: Peak, others: list[Peak], bin_width: float, nyquist: float) -> Passband:
+    height = _ARRAY_GAIN * peak.variance * bin_width / peak.width / peak.background
+    # Where a peak with second-order flanks sinks into the background.
+    reach = 0.8 * peak.width * np.sqrt(max(np.sqrt(height) - 1, 1))
+    reach = max(reach, _NARROWEST * peak.middle, 2 * bin_width)
+    low = max(peak.middle - reach, peak.middle / _WIDEST)
+    high = min(peak.middle + reach, peak.middle * _WIDEST)
+    below = [other.middle + other.width for other in others if other.middle < peak.middle]
+    above = [other.middle - other.width for other in others if other.middle > peak.middle]
+    lowest = min(max([0, *below]), 0.87 * peak.middle)
+    highest = min(max(min([np.inf, *above]), 1.15 * peak.middle), nyquist)
+    low = max(low, 0.4 * peak.middle + 0.6 * lowest)
+    high = min(high, 0.4 * peak.middle + 0.6 * highest)
+    return Passband(low, high, lowest, highest)
+
+
+def _gain(frequency: np.ndarray, band: Passband) -> np.ndarray:
+    """Each side is half a cosine, centred on the half height."""
+    flat = 0.33 * (band.high - band.low)
+    below = min(flat, band.low - band.lowest)
+    above = max(min(flat, band.highest - band.high), 1e-9)
+    rising = ((frequency - band.low) / max(below, 1e-9)).clip(-1, 1)
+    falling = ((band.high - frequency) / above).clip(-1, 1)
+    return (1 + np.sin(np.pi / 2 * rising)) * (1 + np.sin(np.pi / 2 * falling)) / 4
+
+
+def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak]) -> np.ndarray:
+    """(mode, mode), with a trace of 1: the background's covariance on both sides of the peak."""
+    frequency = transforms.frequency
+    is_free = frequency > 0
+    for other in peaks:
+        is_free &= (frequency < other.low) | (frequency > other.high)
+    shape = np.eye(len(transforms.values), dtype=complex) * 1e-9
+    for side in frequency < peak.middle, frequency > peak.middle:
+        bins = np.flatnonzero(is_free & side)
+        distance = np.abs(np.log(frequency[bins] / peak.middle))
+        count = max(_FLANK_BINS, (distance < distance.min(initial=np.inf) + 0.3).sum())
+        values = transforms.values[:, bins[np.argsort(distance)[:count]]].astype(complex)
+        # Weighted so that a steep slope does not leave it all to the lowest bins.
+        power = (np.abs(values) ** 2).sum(axis=0) + 1e-300
+        weights = 1 / np.maximum(power, np.median(power) if power.size else 1)
+        covariance = (values * weights) @ values.conj().T
+        shape += covariance / max(np.trace(covariance).real, 1e-300)
+    return shape / np.trace(shape).real
+
+
+def extract(transforms: Transforms, peak: Peak, peaks: list[Peak], band: Passband) -> Field:
+    frames = transforms.missing.size
+    frequency = transforms.frequency
+    gain = _gain(frequency, band)
+    bins = np.flatnonzero(gain > 0)
+    gain = gain[bins]
+    middle = int(np.clip(round(peak.middle / frequency[1]), bins[0], bins[-1]))
+    independent = gain @ gain  # samples in the transformed length
+    count = fft.next_fast_len(max(bins.size + 1, int(_OVERSAMPLING * independent)))
+    time = np.arange(count) * transforms.length / count / transforms.rate
+    kept = np.searchsorted(time, (frames - 1) / transforms.rate) + 1
+
+    shifted = np.zeros((count, len(transforms.values)), np.complex64)
+    shifted[(bins - middle) % count] = (transforms.values[:, bins] * gain).T
+    values = fft.ifft(shifted, axis=0)[:kept] * np.float32(2 * count / transforms.length)
+
+    # The background's variance in the band; an analytic signal has twice that of a real one.
+    leak = 2 * peak.background * independent * frames / transforms.length
+    oversampling = count / independent
+    recorded = np.append(0, np.cumsum(~transforms.missing))
+    reach = time[1] * oversampling / 2
+    ends = np.array([time[:kept] - reach, time[:kept] + reach]) * transforms.rate
+    before, after = np.interp(ends, np.arange(frames + 1), recorded)
+    offsets = frequency[bins] - frequency[middle]
+    return Field(
+        values=values,
+        time=time[:kept],
+        carrier=float(frequency[middle]),
+        noise=leak * _noise_shape(transforms, peak, peaks),
+        coverage=(after - before) / (ends[1] - ends[0]),
+        oversampling=oversampling,
+        noise_spread=float(np.sqrt(np.average(offsets**2, weights=gain**2))),
+    )

@@ -1,0 +1,126 @@
+"""A recording as a few spatial modes, each with a course in time.
+
+The modes are its leading principal components. They need no grid, and two of them carry a plane
+wave. All later work is on the courses, so its cost does not grow with the number of pixels.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.core.errors import InputError
+from fieldfilter.core.frames import spans
+from fieldfilter.waves.filling import likeliest
+from fieldfilter.waves.layout import Layout, layout_of
+
+_MODES = 64
+_SAMPLED_FRAMES = 3000
+_SAMPLED_VALUES = 2**24
+
+
+class Modes(NamedTuple):
+    """In units of `Sample.scale`."""
+
+    shapes: np.ndarray  # (site, mode), orthonormal
+    variances: np.ndarray  # (mode,)
+    floor: float  # of the variance in any one direction that the modes leave out
+
+
+class Sample(NamedTuple):
+    """Frames from all over a recording."""
+
+    layout: Layout
+    mean: np.ndarray  # (site,)
+    scale: float  # the typical deviation; the work is done in this unit, in single precision
+    frames: np.ndarray  # (sampled frame,): their numbers
+    values: np.ndarray  # (sampled frame, site), without the mean, and zero where missing
+
+
+class Courses(NamedTuple):
+    values: np.ndarray  # (mode, time), zero where missing
+    missing: np.ndarray  # (time,)
+    variance: float  # of a frame, summed over its sites
+
+
+def _flat_spans(recording: xr.DataArray) -> Iterator[tuple[slice, np.ndarray]]:
+    for span in spans(recording.shape):
+        frames = recording.variable[span].values
+        yield span, frames.reshape(len(frames), -1)
+
+
+def take_sample(recording: xr.DataArray) -> Sample:
+    frames = recording.shape[0]
+    most = min(_SAMPLED_FRAMES, max(300, _SAMPLED_VALUES // recording[0].size))
+    chosen = np.sort(np.random.default_rng(0).permutation(frames)[:most])
+    parts = []
+    for span, values in _flat_spans(recording):
+        if np.isinf(values).any():
+            frame = span.start + np.isinf(values).any(axis=1).argmax()
+            raise InputError(f"Frame {frame} holds an infinite value. Mark missing values as NaN.")
+        parts.append(values[chosen[(span.start <= chosen) & (chosen < span.stop)] - span.start])
+    sample = np.concatenate(parts)
+    seen = (~np.isnan(sample)).sum(axis=0)
+    usable = (np.fmax.reduce(sample) > np.fmin.reduce(sample)) & (2 * seen > seen.max())
+    if "mask" in recording.coords:
+        usable &= recording.mask.transpose(*recording.dims[1:]).values.ravel() >= 0.5
+    layout = layout_of(recording, usable)
+    sample = sample[:, layout.places].astype(float)
+    mean = np.nanmean(sample, axis=0)
+    sample = np.nan_to_num(sample - mean)
+    scale = float(np.abs(sample).mean())
+    return Sample(layout, mean, scale, chosen, (sample / scale).astype(np.float32))
+
+
+def find_modes(values: np.ndarray) -> Modes:
+    """Of `values` (frame, site), by a randomised singular value decomposition."""
+    frames, sites = values.shape
+    count = min(_MODES, sites, frames)
+    basis = np.random.default_rng(0).standard_normal((sites, min(sites, count + 16)), np.float32)
+    for _ in range(3):
+        basis, _ = np.linalg.qr(values.T @ (values @ basis))
+    projected = (values @ basis).astype(float)
+    variances, turns = np.linalg.eigh(projected.T @ projected / frames)
+    variances = variances[::-1][:count].clip(1e-9 * variances.max() + 1e-30)
+    shapes = (basis @ turns[:, ::-1][:, :count]).astype(np.float32)
+    left_out = (values**2).sum(dtype=float) / frames - variances.sum()
+    floor = left_out / (sites - count) if sites > count else variances[-1]
+    return Modes(shapes, variances, max(floor, 1e-6 * variances[0]))
+
+
+def _with_sites_filled(values: np.ndarray, modes: Modes) -> np.ndarray:
+    """Frames (frame, site) whose missing sites follow from the others."""
+    explained = (modes.variances / (modes.variances + modes.floor)).astype(np.float32)
+
+    def apply_precision(frames: np.ndarray) -> np.ndarray:
+        return frames - (frames @ modes.shapes * explained) @ modes.shapes.T
+
+    return likeliest(np.nan_to_num(values), np.isnan(values), apply_precision, iterations=10)
+
+
+def site_values(
+    recording: xr.DataArray, sample: Sample, modes: Modes
+) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
+    """Each span, its values (frame, site), and which of its frames lack half their sites."""
+    for span, frames in _flat_spans(recording):
+        values = np.take(frames, sample.layout.places, axis=1) - sample.mean
+        values = (values / sample.scale).astype(np.float32)
+        absent = np.isnan(values).mean(axis=1)
+        is_missing = absent > 0.5
+        values[is_missing] = 0
+        is_partial = (absent > 0) & ~is_missing
+        if is_partial.any():
+            values[is_partial] = _with_sites_filled(values[is_partial], modes)
+        yield span, values, is_missing
+
+
+def find_courses(recording: xr.DataArray, sample: Sample, modes: Modes) -> Courses:
+    courses = np.empty((modes.variances.size, recording.shape[0]), np.float32)
+    missing = np.empty(recording.shape[0], bool)
+    squares = 0.0
+    for span, values, is_missing in site_values(recording, sample, modes):
+        courses[:, span] = (values @ modes.shapes).T
+        missing[span] = is_missing
+        squares += float(np.einsum("ts,ts->t", values, values).sum(dtype=float))
+    return Courses(courses, missing, squares / max(1, (~missing).sum()))

@@ -1,0 +1,115 @@
+"""The plane wave that a complex field is most like.
+
+A wave that travels with the wave vector k has the field z = a exp(-2 pi i k.x). Turning each site
+back by that phase and summing gives the beam B(k), which is largest at the true k however uneven
+the amplitude a is. The peak is found on a grid, and refined by one Newton step on log |B|^2.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldfilter.waves.layout import Layout
+
+_GRID_STEP = 0.05  # cycles in one standard deviation of the positions
+_MOST_STEPS = 60  # to either side of zero
+_MOST_POINTS = 2000
+_FAINT = 0.02  # of the strongest mean beam: no peak is sought where it is fainter
+_BLOCK = 1024  # samples at a time
+
+
+class Planes(NamedTuple):
+    k: np.ndarray  # (sample, axis), 1/mm
+    covariance: np.ndarray  # (sample, axis, axis): of k, if the beam's amplitude were 1
+    amplitude: np.ndarray  # (sample,): of the beam
+    noise: np.ndarray  # (sample,): the variance of the beam
+
+
+class Beams:
+    """Beams as linear maps of the modes' values."""
+
+    def __init__(self, layout: Layout, shapes: np.ndarray) -> None:
+        self.positions = layout.positions
+        self.shapes = shapes
+        self.steps = _GRID_STEP / layout.spread
+        reach = np.minimum(0.5 / layout.spacing / self.steps, _MOST_STEPS).astype(int)
+        axes = [
+            np.arange(-count, count + 1) * step
+            for count, step in zip(reach, self.steps, strict=True)
+        ]
+        self.grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+        turns = [self._turn(axis[:, None], self.positions[:, [n]]) for n, axis in enumerate(axes)]
+        if len(axes) == 1:
+            self.of_grid = turns[0] @ shapes  # (grid point, mode)
+        else:
+            self.of_grid = np.concatenate([self._real_product(turns[1] * row) for row in turns[0]])
+        self._moments: dict[int, np.ndarray] = {}
+
+    @staticmethod
+    def _turn(k: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        return np.exp(2j * np.pi * k @ positions.T).astype(np.complex64)
+
+    def _real_product(self, turns: np.ndarray) -> np.ndarray:
+        return turns.real.copy() @ self.shapes + 1j * (turns.imag.copy() @ self.shapes)
+
+    def moments(self, point: int) -> np.ndarray:
+        """(term, term, mode): a grid point's beam, weighted by each product of 1, x and y."""
+        if point not in self._moments:
+            terms = np.vstack([np.ones(len(self.positions)), self.positions.T]).astype(np.float32)
+            turned = terms[:, None] * terms * self._turn(self.grid[point], self.positions)
+            self._moments[point] = self._real_product(turned)
+        return self._moments[point]
+
+    def best_points(self, values: np.ndarray) -> np.ndarray:
+        """For each sample of `values` (sample, mode), the grid point of the strongest beam."""
+        covariance = values.T @ values.conj()
+        mean_power = ((self.of_grid @ covariance) * self.of_grid.conj()).real.sum(axis=1)
+        points = np.argsort(-mean_power, kind="stable")[:_MOST_POINTS]
+        points = points[mean_power[points] >= _FAINT * mean_power.max()]
+        best = []
+        for start in range(0, len(values), _BLOCK):
+            beams = values[start : start + _BLOCK] @ self.of_grid[points].T
+            best.append(points[(beams.real**2 + beams.imag**2).argmax(axis=1)])
+        return np.concatenate(best)
+
+
+def _positive(matrices: np.ndarray, least: np.ndarray) -> np.ndarray:
+    """Symmetric `matrices`, raised where they are below the matrix `least` in some direction."""
+    root = np.linalg.cholesky(least)
+    inverse = np.linalg.inv(root)
+    sizes, directions = np.linalg.eigh(inverse @ matrices @ inverse.T)
+    raised = (directions * sizes.clip(1)[:, None]) @ directions.transpose(0, 2, 1)
+    return root @ raised @ root.T
+
+
+def fit_planes(beams: Beams, values: np.ndarray, noise: np.ndarray) -> Planes:
+    """`values` is (sample, mode), and `noise` the covariance of their errors."""
+    points = beams.best_points(values)
+    terms = 1 + beams.grid.shape[1]
+    sums = np.empty((len(values), terms, terms), complex)
+    noises = np.empty((len(values), terms, terms), complex)  # of the sums weighted by 1, x and y
+    order = np.argsort(points, kind="stable")
+    distinct, starts = np.unique(points[order], return_index=True)
+    for point, samples in zip(distinct, np.split(order, starts[1:]), strict=True):
+        moments = beams.moments(point)
+        sums[samples] = np.tensordot(values[samples], moments, (1, 2))
+        noises[samples] = moments[0] @ noise @ moments[0].conj().T
+
+    beam = sums[:, 0, 0] + 1e-30
+    centre = sums[:, 0, 1:] / beam[:, None]  # the real part is where the amplitude is centred
+    spread = (sums[:, 1:, 1:] / beam[:, None, None] - centre[:, None] * centre[..., None]).real
+    spread = _positive(spread, 0.05 * np.atleast_2d(np.cov(beams.positions.T)))
+    # log |B|^2 has the gradient -4 pi Im(centre), and the curvature -8 pi^2 spread.
+    to_step = np.linalg.inv(spread) / (2 * np.pi)
+    step = -np.einsum("sij,sj->si", to_step, centre.imag).clip(-beams.steps, beams.steps)
+    rise = np.exp(-np.pi * np.einsum("si,si->s", step, centre.imag).clip(-0.1, 0))
+
+    # Noise moves k through its sum weighted by the distance from that centre.
+    identity = np.broadcast_to(np.eye(terms - 1), spread.shape)
+    from_centre = to_step @ np.concatenate([-centre.real[..., None], identity], axis=2)
+    return Planes(
+        k=beams.grid[points] + step,
+        covariance=from_centre @ noises.real @ from_centre.transpose(0, 2, 1) / 2,
+        amplitude=np.abs(beam) * rise,
+        noise=noises[:, 0, 0].real,
+    )

@@ -1,0 +1,138 @@
+"""Average a noisy vector over time, between the jumps that it makes.
+
+This is a product-partition model (Barry and Hartigan). The vector is constant for a stretch, and
+then drawn anew. Summing over all ways to cut the recording gives each stretch its probability,
+and each sample the mixture of the stretches that hold it. The rate of jumps is chosen by
+evidence, so a steady wave is averaged for long, and a fickle one is followed cycle by cycle.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+_LONGEST = 128  # samples in a stretch
+_BLOCK = 1024  # samples that share one rate of jumps
+_RATES = np.array([1e-3, 1e-2, 0.04, 0.12, 0.35])  # jumps for each sample
+
+
+class Pooled(NamedTuple):
+    mean: np.ndarray  # (sample, axis)
+    covariance: np.ndarray  # (sample, axis, axis)
+    log_evidence: float
+
+
+class _Stretches(NamedTuple):
+    """Indexed by a stretch's last sample and its length less one, after any leading axes."""
+
+    log_evidence: np.ndarray
+    mean: np.ndarray  # (axis, last, length)
+    covariance: np.ndarray  # (axis, axis, last, length)
+
+
+def _stretch_sums(values: np.ndarray) -> np.ndarray:
+    """(..., sample) -> (..., last, length). Stretches that would start too early are cut short."""
+    before = np.zeros((*values.shape[:-1], _LONGEST))
+    sums = np.concatenate([before, np.cumsum(values, axis=-1)], axis=-1)
+    earlier = np.lib.stride_tricks.sliding_window_view(sums[..., :-1], _LONGEST, axis=-1)
+    return sums[..., _LONGEST:, None] - earlier[..., ::-1]
+
+
+def _inverse(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """And the determinant, of symmetric 1 x 1 or 2 x 2 matrices on the two leading axes."""
+    if len(matrix) == 1:
+        return 1 / matrix, matrix[0, 0]
+    (a, b), (_, d) = matrix
+    determinant = a * d - b**2
+    return np.array([[d, -b], [-b, a]]) / determinant, determinant
+
+
+def _stretches(values: np.ndarray, precision: np.ndarray) -> _Stretches:
+    """Of values whose prior is the standard normal."""
+    pulls = np.einsum("sij,sj->is", precision, values)
+    pull = _stretch_sums(pulls)
+    identity = np.eye(values.shape[1])[..., None, None]
+    covariance, determinant = _inverse(identity + _stretch_sums(precision.transpose(1, 2, 0)))
+    mean = (covariance * pull).sum(axis=1)
+    misfit = _stretch_sums((pulls * values.T).sum(axis=0)) - (mean * pull).sum(axis=0)
+    return _Stretches(-0.5 * (misfit + np.log(determinant)), mean, covariance)
+
+
+def _forward(log_evidence: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """(rate, 1 + sample): the log probability of the first n samples, and of a jump after them."""
+    lengths = np.arange(_LONGEST)[::-1]
+    log_prior = np.log(rates)[:, None] + np.log1p(-rates)[:, None] * lengths
+    log_prior[:, 0] -= np.log(rates)  # the longest stretch must end
+    ended = np.full((rates.size, _LONGEST + len(log_evidence)), -np.inf)
+    ended[:, _LONGEST - 1] = 0
+    for last, evidence in enumerate(log_evidence[:, ::-1]):
+        ways = ended[:, last : last + _LONGEST] + log_prior + evidence
+        top = ways.max(axis=1)
+        ended[:, last + _LONGEST] = top + np.log(np.exp(ways - top[:, None]).sum(axis=1))
+    return ended[:, _LONGEST - 1 :]
+
+
+def _over_holders(terms: np.ndarray) -> np.ndarray:
+    """(..., last, length) -> (..., sample): the sum over the stretches that hold each sample."""
+    samples = terms.shape[-2]
+    reaching_back = np.cumsum(terms[..., ::-1], axis=-1)[..., ::-1]
+    total = np.zeros(terms.shape[:-1])
+    for back in range(min(_LONGEST, samples)):
+        total[..., : samples - back] += reaching_back[..., back:, back]
+    return total
+
+
+def _pool_standardised(values: np.ndarray, precision: np.ndarray) -> Pooled:
+    stretches = _stretches(values, precision)
+    forward = _forward(stretches.log_evidence, _RATES)
+    best = forward[:, -1].argmax()
+    rate = _RATES[best]
+    last, length = np.indices(stretches.log_evidence.shape)
+    first = last - length
+    # The same stretches, seen from the other end.
+    mirrored = stretches.log_evidence[np.minimum(len(values) - 1 - first, len(values) - 1), length]
+    backward = _forward(mirrored, _RATES[[best]])[0, ::-1]
+
+    log_prior = np.where(length < _LONGEST - 1, np.log(rate), 0) + np.log1p(-rate) * length
+    log_weight = (
+        forward[best, first.clip(0)] + log_prior + stretches.log_evidence + backward[last + 1]
+    )
+    weight = np.exp(np.where(first >= 0, log_weight - forward[best, -1], -np.inf).clip(-60, 1))
+    total = _over_holders(weight)
+    mean = _over_holders(weight * stretches.mean) / total
+    square = stretches.covariance + stretches.mean[:, None] * stretches.mean
+    covariance = _over_holders(weight * square) / total - mean[:, None] * mean
+    return Pooled(mean.T, covariance.transpose(2, 0, 1), float(forward[best, -1]))
+
+
+def _pool_block(values: np.ndarray, precision: np.ndarray) -> Pooled:
+    """The prior of each stretch is the spread of all the block's values."""
+    weights = np.trace(precision, axis1=1, axis2=2)
+    if not weights.any():
+        return Pooled(values, np.full(precision.shape, np.nan), 0.0)
+    weights = np.minimum(weights, np.median(weights[weights > 0]))
+    centre = np.average(values, axis=0, weights=weights)
+    spread = np.atleast_2d(np.cov(values.T, aweights=weights, bias=True))
+    spread += np.linalg.inv(precision.sum(axis=0) / np.count_nonzero(weights))
+    root = np.linalg.cholesky(spread)
+    pooled = _pool_standardised(
+        np.linalg.solve(root, (values - centre).T).T, root.T @ precision @ root
+    )
+    return Pooled(
+        centre + pooled.mean @ root.T, root @ pooled.covariance @ root.T, pooled.log_evidence
+    )
+
+
+def pool(values: np.ndarray, precision: np.ndarray) -> Pooled:
+    """`values` (sample, axis) have independent errors. One that says nothing has no precision."""
+    mean = np.empty_like(values)
+    covariance = np.empty_like(precision)
+    log_evidence = 0.0
+    for start in range(0, len(values), _BLOCK):
+        first = max(0, start - _LONGEST)
+        with_margins = slice(first, start + _BLOCK + _LONGEST)
+        own = slice(start - first, start - first + _BLOCK)
+        block = _pool_block(values[with_margins], precision[with_margins])
+        mean[start : start + _BLOCK] = block.mean[own]
+        covariance[start : start + _BLOCK] = block.covariance[own]
+        log_evidence += block.log_evidence
+    return Pooled(mean, covariance, log_evidence)

@@ -1,0 +1,56 @@
+"""A rhythm's track as a user reads it: at every frame, with a direction and a speed."""
+
+import numpy as np
+
+from fieldfilter.waves.bands import Field
+from fieldfilter.waves.patterns import NONE, PLANE, UNIFORM
+from fieldfilter.waves.tracking import Track
+
+_LEAST_COVERAGE = 0.4
+
+
+def _direction(k: np.ndarray, heading: float | None) -> np.ndarray:
+    if heading is None:
+        return np.degrees(np.arctan2(k[:, 1], k[:, 0])) % 360
+    return np.where(k[:, 0] >= 0, heading, heading + 180)
+
+
+def _speed(k: np.ndarray, f: np.ndarray, heading: float | None) -> np.ndarray:
+    """Along a line, it has a sign."""
+    length = np.linalg.norm(k, axis=1) if heading is None else k[:, 0]
+    return f / np.where(length == 0, np.nan, length)
+
+
+def _of_wave_vector(track: Track, heading: float | None) -> dict[str, np.ndarray]:
+    nu = np.linalg.norm(track.k, axis=1)
+    unit = track.k / (nu[:, None] + 1e-300)
+    along = np.einsum("si,sij,sj->s", unit, track.k_covariance, unit)
+    across = (np.trace(track.k_covariance, axis1=1, axis2=2) - along).clip(0)
+    speed = _speed(track.k, track.f, heading)
+    return {
+        "nu": nu,
+        "nu_sd": np.sqrt(along),
+        "direction": _direction(track.k, heading),
+        "direction_sd": np.degrees(np.sqrt(across) / (nu + 1e-300)),
+        "speed": speed,
+        "speed_sd": np.abs(speed) * track.speed_log_sd,
+        "unpooled_direction": _direction(track.own_k, heading),
+        "unpooled_speed": _speed(track.own_k, track.f, heading),
+    }
+
+
+def at_frames(
+    track: Track, field: Field, time: np.ndarray, heading: float | None
+) -> dict[str, np.ndarray]:
+    """Each (time,). `pattern` holds places in PATTERNS. Nothing is given within a long gap."""
+    nearest = np.rint(time / field.time[1]).astype(int).clip(max=field.time.size - 1)
+    is_recorded = field.coverage[nearest] > _LEAST_COVERAGE
+    pattern = np.where(is_recorded, track.pattern[nearest], NONE).astype(np.int8)
+    readings = {}
+    for name in "A", "A_sd", "f", "f_sd", "planarity":
+        between = np.interp(time, field.time, getattr(track, name))
+        readings[name] = np.where(is_recorded, between, np.nan).astype(np.float32)
+    for name, values in _of_wave_vector(track, heading).items():
+        has_it = np.isin(pattern, (PLANE, UNIFORM)) if name.startswith("nu") else pattern == PLANE
+        readings[name] = np.where(has_it, values[nearest], np.nan).astype(np.float32)
+    return readings | {"pattern": pattern}

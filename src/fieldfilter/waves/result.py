@@ -1,0 +1,160 @@
+"""What `find_waves` found, as a labelled Dataset."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.core.storage import POSITION, TIME, about
+from fieldfilter.waves.bands import Field
+from fieldfilter.waves.forecast import Skill
+from fieldfilter.waves.modes import Sample
+from fieldfilter.waves.patterns import PATTERNS
+from fieldfilter.waves.peaks import Peak, background_spectrum
+from fieldfilter.waves.spectra import Spectrum
+
+_SPECTRUM_POINTS = 600
+_TRACKS = {
+    "A": about("amplitude in the signal, the mean over sites", "signal"),
+    "f": about("temporal frequency", "Hz"),
+    "nu": about("spatial frequency", "1/mm"),
+    "direction": about("direction of travel", "degree"),
+    "speed": about("speed", "mm/s"),
+}
+_OTHER_TRACKS = {
+    "planarity": about("how well a plane wave fits the phases, from 0 to 1"),
+    "unpooled_direction": about("direction of travel, not pooled over time", "degree"),
+    "unpooled_speed": about("speed, not pooled over time", "mm/s"),
+}
+
+
+class Rhythm(NamedTuple):
+    peak: Peak
+    kind: str
+    field: Field
+    readings: dict[str, np.ndarray]
+
+
+def _summaries(rhythms: list[Rhythm], variance: float) -> dict[str, tuple]:
+    peaks = [rhythm.peak for rhythm in rhythms]
+    shares = [peak.variance / variance for peak in peaks]
+    kinds = np.array([rhythm.kind for rhythm in rhythms], str)
+    return {
+        "centre_frequency": ("rhythm", [p.centre for p in peaks], about("centre frequency", "Hz")),
+        "bandwidth": ("rhythm", [p.width for p in peaks], about("width at half height", "Hz")),
+        "share": ("rhythm", shares, about("share of the variance")),
+        "kind": ("rhythm", kinds, about("rhythm, harmonic or mains")),
+    }
+
+
+def _tracks(rhythms: list[Rhythm], frames: int, scale: float, unit: str) -> dict[str, tuple]:
+    def stacked(name: str, dtype: Any = np.float32) -> np.ndarray:
+        rows = [rhythm.readings.pop(name) for rhythm in rhythms]
+        return np.array(rows, dtype).reshape(len(rhythms), frames)
+
+    grid = ("rhythm", "time")
+    found: dict[str, tuple] = {}
+    for name, meaning in _TRACKS.items():
+        is_amplitude = meaning["units"] == "signal"
+        units = unit if is_amplitude else meaning["units"]
+        factor = np.float32(scale if is_amplitude else 1)
+        deviation = about(f"standard deviation of {name}", units)
+        found[name] = grid, factor * stacked(name), meaning | {"units": units}
+        found[f"{name}_sd"] = grid, factor * stacked(f"{name}_sd"), deviation
+    for name, meaning in _OTHER_TRACKS.items():
+        found[name] = grid, stacked(name), meaning
+    # Objects share the six names, where fixed-width text would repeat them for every frame.
+    names = np.array(PATTERNS, object if rhythms else str)[stacked("pattern", np.int8)]
+    found["pattern"] = grid, names, about(", ".join(PATTERNS))
+    return found
+
+
+def _fields(rhythms: list[Rhythm], modes: int, start: float, scale: float, unit: str) -> dict:
+    """All rhythms' samples on one axis, since each has a pace of its own."""
+    values = [np.empty((0, modes), np.complex64)]
+    times = [np.empty(0)]
+    for rhythm in rhythms:
+        field = rhythm.field
+        carrier = scale * np.exp(2j * np.pi * field.carrier * field.time)
+        values.append(field.values * carrier[:, None].astype(np.complex64))
+        times.append(start + field.time)
+    joined = np.concatenate(values)
+    owners = np.repeat(np.arange(len(rhythms)), [time.size for time in times[1:]])
+    grid = ("sample", "mode")
+    return {
+        "field_real": (grid, joined.real, about("a rhythm's analytic signal, real part", unit)),
+        "field_imag": (grid, joined.imag, about("its imaginary part", unit)),
+        "sample_rhythm": ("sample", owners, about("the rhythm that a sample belongs to")),
+        "sample_time": ("sample", np.concatenate(times), TIME),
+    }
+
+
+def _spectrum(spectrum: Spectrum, peaks: list[Peak], factor: float, unit: str) -> dict[str, tuple]:
+    """Averaged into bins of even width on a logarithmic axis."""
+    bins = spectrum.frequency.size
+    edges = np.unique(np.geomspace(1, bins, _SPECTRUM_POINTS).round().astype(int))
+
+    def thinned(values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, edges[:-1]) / np.diff(edges)
+
+    frequency = thinned(spectrum.frequency)
+    to_density = factor / spectrum.frequency[1]
+    background = thinned(background_spectrum(spectrum, peaks)) * to_density
+    density = f"({unit})^2/Hz"
+    return {
+        "frequency": ("frequency", frequency, about("frequency", "Hz")),
+        "power": ("frequency", thinned(spectrum.power) * to_density, about("spectrum", density)),
+        "background": ("frequency", background, about("its aperiodic part", density)),
+        "band_low": ("rhythm", [p.low for p in peaks], about("lower edge of the peak", "Hz")),
+        "band_high": ("rhythm", [p.high for p in peaks], about("upper edge of the peak", "Hz")),
+    }
+
+
+def _on_the_cortex(values: np.ndarray, sample: Sample, recording: xr.DataArray) -> np.ndarray:
+    """(..., site) in the shape of the recording's frames, with NaN where it was not used."""
+    frame = recording.shape[1:]
+    whole = np.full((*values.shape[:-1], int(np.prod(frame))), np.nan, values.dtype)
+    whole[..., sample.layout.places] = values
+    return whole.reshape(*values.shape[:-1], *frame)
+
+
+class Findings(NamedTuple):
+    """In units of the sample's scale."""
+
+    rhythms: list[Rhythm]
+    spectrum: Spectrum
+    variance: float  # of a frame, summed over its sites
+    shapes: np.ndarray  # (site, mode)
+    courses: np.ndarray  # (mode, time), denoised
+    missing: np.ndarray  # (time,)
+    skill: Skill
+
+
+def labelled(recording: xr.DataArray, sample: Sample, findings: Findings) -> xr.Dataset:
+    unit = str(recording.attrs.get("units", "1"))
+    space = recording.dims[1:]
+    time = recording.time.values
+    rhythms = findings.rhythms
+    sites, modes = findings.shapes.shape
+    peaks = [rhythm.peak for rhythm in rhythms]
+    shapes = _on_the_cortex(findings.shapes.T, sample, recording)
+    findings.courses[...] *= sample.scale
+
+    found = _summaries(rhythms, findings.variance)
+    found |= _tracks(rhythms, time.size, sample.scale, unit)
+    found |= _fields(rhythms, modes, time[0], sample.scale, unit)
+    found |= _spectrum(findings.spectrum, peaks, sample.scale**2 / sites, unit)
+    found["mode_shape"] = ("mode", *space), shapes, about("a spatial mode")
+    found["mode_course"] = ("mode", "time"), findings.courses, about("denoised, gaps filled", unit)
+    found["site_mean"] = space, _on_the_cortex(sample.mean, sample, recording), about("mean", unit)
+    found["missing"] = "time", findings.missing, about("the frame was missing")
+    for name, error in findings.skill._asdict().items():
+        found[f"rmse_{name}"] = (), error, about(f"one-step error of {name}, second half", unit)
+
+    coords: dict[str, tuple] = {"time": ("time", time, TIME)}
+    coords["rhythm"] = "rhythm", np.arange(len(rhythms)), about("by rising frequency")
+    for name in "y", "x", "r", "site":
+        if name in recording.coords:
+            meaning = about("electrode") if name == "site" else POSITION
+            coords[name] = recording[name].dims, recording[name].values, meaning
+    return xr.Dataset(found, coords)

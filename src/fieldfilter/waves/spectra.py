@@ -1,0 +1,162 @@
+"""The modes' spectra, and what follows from them alone: filled gaps and denoised courses."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from fieldfilter.waves.filling import likeliest
+from fieldfilter.waves.modes import Courses
+
+_BATCH = 8  # modes at a time, which bounds the memory
+_TAPERED = 0.05  # of the recording, at each end
+_SMOOTHING = 0.03  # of the frequency, to either side
+_RANGE = 1e-6  # the least that a spectrum may be, as a share of its peak
+_BRIDGED = 4  # frames; a longer gap starts from zero
+_LEADING = 4  # modes
+# The principal components of slow drift are slow cosines, which would pass for rhythms.
+_LEAST_CYCLES_OF_ONE_MODE = 12
+
+
+class Spectrum(NamedTuple):
+    """A bin's power is its share of a frame's variance, summed over modes."""
+
+    frequency: np.ndarray  # (bin,), as are the next two
+    power: np.ndarray
+    counts: np.ndarray  # how many independent values each bin is worth
+    lags: np.ndarray  # (pair of leading modes, bin): by how much one runs ahead of the other
+
+
+class Transforms(NamedTuple):
+    """The courses' Fourier transforms, with gaps filled and both ends continued."""
+
+    values: np.ndarray  # (mode, bin)
+    length: int  # of what was transformed
+    rate: float  # Hz
+    missing: np.ndarray  # (time,)
+
+    @property
+    def frequency(self) -> np.ndarray:
+        return fft.rfftfreq(self.length, 1 / self.rate)
+
+
+def _batches(count: int) -> Iterator[slice]:
+    return (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
+
+
+def smoothed(power: np.ndarray, fraction: float = _SMOOTHING, least: int = 2) -> np.ndarray:
+    """Along the last axis: the mean over a `fraction` of each bin's frequency to either side."""
+    bins = np.arange(power.shape[-1])
+    reach = np.maximum(least, (fraction * bins).astype(int))
+    # Summed from the top, where the power is least, so that rounding does not swamp it.
+    above = np.cumsum(power[..., ::-1], axis=-1, dtype=float)[..., ::-1]
+    above = np.concatenate([above, np.zeros_like(above[..., :1])], axis=-1)
+    low = (bins - reach).clip(0)
+    high = (bins + reach + 1).clip(max=bins.size)
+    return (above[..., low] - above[..., high]) / (high - low)
+
+
+def _taper(frames: int) -> np.ndarray:
+    from_end = np.minimum(np.arange(frames), np.arange(frames)[::-1]) + 0.5
+    return np.sin(np.pi / 2 * (from_end / (_TAPERED * frames)).clip(max=1), dtype=np.float32) ** 2
+
+
+def _periodogram(values: np.ndarray, length: int) -> np.ndarray:
+    """Of (mode, time), on the bins of `length`. White noise of variance 1 gives 1."""
+    taper = _taper(values.shape[1])
+    transform = fft.rfft(values * taper, length)
+    return (transform.real**2 + transform.imag**2) / np.float32(taper @ taper)
+
+
+def _bridged(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
+    """With straight lines across short gaps, as a first guess."""
+    gaps = np.flatnonzero(missing)
+    present = np.flatnonzero(~missing)
+    after = np.searchsorted(present, gaps).clip(1, present.size - 1)
+    short = gaps[present[after] - present[after - 1] <= _BRIDGED + 1]
+    values = values.copy()
+    if short.size:
+        for course in values:
+            course[short] = np.interp(short, present, course[present])
+    return values
+
+
+def _continued(values: np.ndarray, missing: np.ndarray, length: int) -> np.ndarray:
+    """Courses (mode, time) on `length` frames. What lies past the end is one more gap."""
+    guess = _bridged(values, missing)
+    power = smoothed(_periodogram(guess, length))
+    power += _RANGE * power.max(axis=1, keepdims=True) + 1e-30
+    precision = (power.min(axis=1, keepdims=True) / power).astype(np.float32)
+
+    def apply_precision(courses: np.ndarray) -> np.ndarray:
+        return fft.irfft(fft.rfft(courses) * precision, length)
+
+    beyond = length - missing.size
+    unknown = np.pad(missing, (0, beyond), constant_values=True)
+    return likeliest(np.pad(guess, [(0, 0), (0, beyond)]), unknown, apply_precision, iterations=12)
+
+
+def transform(courses: Courses, rate: float) -> Transforms:
+    modes, frames = courses.values.shape
+    length = fft.next_fast_len(frames + min(frames // 2, 2000 + frames // 20), real=True)
+    values = np.empty((modes, length // 2 + 1), np.complex64)
+    for batch in _batches(modes):
+        values[batch] = fft.rfft(_continued(courses.values[batch], courses.missing, length))
+    return Transforms(values, length, rate, courses.missing)
+
+
+def _courses(transforms: Transforms, batch: slice, gain: np.ndarray | float = 1) -> np.ndarray:
+    whole = fft.irfft(transforms.values[batch] * gain, transforms.length)
+    return whole[:, : transforms.missing.size].astype(np.float32)
+
+
+def _lags(transforms: Transforms) -> np.ndarray:
+    """The imaginary part of cross-spectra. It averages to zero unless the activity travels."""
+    leading = fft.rfft(_courses(transforms, slice(_LEADING)) * _taper(transforms.missing.size))
+    leading /= np.sqrt(smoothed(np.abs(leading) ** 2, 0.1, least=6) + 1e-30)
+    first, second = np.triu_indices(len(leading), 1)
+    return (leading[first] * leading[second].conj()).imag
+
+
+def summed_spectra(transforms: Transforms) -> list[Spectrum]:
+    """Of all modes; and of the leading few at equal weight, since one mode alone is noisy, and a
+    weak rhythm has less beside it there."""
+    frames = transforms.missing.size
+    modes = len(transforms.values)
+    frequency = fft.rfftfreq(frames, 1 / transforms.rate)
+    sums = np.zeros((2, frequency.size))
+    levels = np.zeros((2, frequency.size))
+    squares = np.zeros((2, frequency.size))
+    for batch in _batches(modes):
+        power = _periodogram(_courses(transforms, batch), frames) * (2 / frames)
+        level = smoothed(power, 0.1, least=6)
+        is_leading = np.arange(modes)[batch] < _LEADING
+        weights = np.array([np.ones(len(power)), is_leading / (power.sum(axis=1) + 1e-30)])
+        sums += weights @ power
+        levels += weights @ level
+        squares += weights**2 @ level**2
+    # A sum of unequal modes scatters like the mean of this many equal ones.
+    counts = (1 - transforms.missing.mean()) * levels**2 / (squares + 1e-300)
+    counts[1, :_LEAST_CYCLES_OF_ONE_MODE] = 0
+    counts[1] *= 0.8  # the choice of the leading modes is a search of its own
+    lags = _lags(transforms)
+    return [Spectrum(frequency, sums[row], counts[row], lags) for row in range(2)]
+
+
+def denoised(transforms: Transforms, white_variance: float) -> np.ndarray:
+    """(mode, time): the Wiener filter's estimate, without noise that is white in time and space."""
+    frames = transforms.missing.size
+    courses = np.empty((len(transforms.values), frames), np.float32)
+    for batch in _batches(len(courses)):
+        power = smoothed(_periodogram(_courses(transforms, batch), transforms.length), 0.05, 6)
+        gain = (1 - white_variance / (power + 1e-30)).clip(0)
+        courses[batch] = _courses(transforms, batch, gain.astype(np.float32))
+    return courses
+
+
+def white_variance(transforms: Transforms) -> float:
+    """The level of the faintest modes' spectra, where they are lowest."""
+    faintest = slice(-max(1, len(transforms.values) // 4), None)
+    power = _periodogram(_courses(transforms, faintest), transforms.missing.size).mean(axis=0)
+    return float(np.quantile(smoothed(power, 0.05, 6), 0.3))
