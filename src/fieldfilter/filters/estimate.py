@@ -49,14 +49,15 @@ def estimate(
         raise InputError(f"seed must be a whole number, 0 or above (got {seed!r}).")
     model = Model.pick(settings)
     assumptions = Assumptions.pick(settings)
-    options = chosen.settings.pick(settings)
     observed = checked(observed)
+    is_projection = "chord" in observed.coords
+    options = (chosen.recording_settings if is_projection else chosen.settings).pick(settings)
     cure = "Use fewer particles, nodes or frames."
     require_memory(options.memory(*observed.shape), f"The {method} filter", cure)
 
     taper = assumptions.taper
     if taper is None:
-        taper = chosen.projection_taper if "chord" in observed.coords else 0.0
+        taper = chosen.projection_taper if is_projection else 0.0
     if taper is None:
         gain = observed.chord.values / observed.chord.values.max()
     else:

@@ -20,6 +20,11 @@ class Method(NamedTuple):
         return import_module(f"{self.package}.settings").Options
 
     @property
+    def recording_settings(self) -> type[MethodOptions]:
+        """The same, with any defaults that suit a recording better."""
+        return getattr(import_module(f"{self.package}.settings"), "RecordingOptions", self.settings)
+
+    @property
     def module(self) -> str:
         return f"{self.package}.run"
 

@@ -9,6 +9,7 @@ from fieldfilter.core.settings import NonNegative, Settings, merged
 from fieldfilter.filters.kalman.settings import Options as KalmanOptions
 from fieldfilter.filters.methods import METHODS, find_method
 from fieldfilter.filters.nested.settings import Options as NestedOptions
+from fieldfilter.filters.nested.settings import RecordingOptions
 from fieldfilter.filters.problem import Assumptions
 from fieldfilter.model.field import Model
 from fieldfilter.preparation.settings import Preparation
@@ -60,6 +61,7 @@ class Recording(Filters, Preparation, Collection, Source):
         default=[0, 60, 90, 150]
     )
     """Angles of the projections, degrees."""
+    nested: RecordingOptions = RecordingOptions()
     stages: Staging = Staging()
     simulation: Simulation = Simulation()
     if_simulated: dict[str, Any] | None = None

@@ -47,3 +47,21 @@ class Options(MethodOptions):
     def seconds(self, frames: int, nodes: int) -> float:
         updates = self.parameter_particles * self.state_particles * (nodes + 16)
         return frames * (1e-3 + updates * (5e-9 if self.kernel == "compiled" else 1e-7))
+
+
+class RecordingJitter(Jitter):
+    """A recording's waves are stronger, longer and less steady than the chirp's.
+
+    benchmarks/nested_jitter.py chooses these by evidence.
+    """
+
+    A: NonNegative = 20000
+    """c in the jitter's variance c N^-3/2, for A. 0 turns its jitter off."""
+    nu: NonNegative = 0.3
+    """The same for nu."""
+    f: NonNegative = 30
+    """The same for f."""
+
+
+class RecordingOptions(Options):
+    jitter: RecordingJitter = RecordingJitter()
