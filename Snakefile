@@ -10,6 +10,7 @@ report: "workflow/report/workflow.rst"
 include: "workflow/rules/package.smk"
 include: "workflow/rules/common.smk"
 include: "workflow/rules/data.smk"
+include: "workflow/rules/waves.smk"
 include: "workflow/rules/filters.smk"
 include: "workflow/rules/summaries.smk"
 include: "workflow/rules/sensitivity.smk"
@@ -25,12 +26,17 @@ onstart:
 rule all:
     default_target: True
     input:
-        PLAN.products("synthetic", "recording", "sensitivity", "sweeps"),
+        PLAN.products("all"),
 
 
 rule synthetic:
     input:
         PLAN.products("synthetic"),
+
+
+rule waves:
+    input:
+        PLAN.products("waves"),
 
 
 rule recording:

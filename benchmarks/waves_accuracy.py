@@ -108,7 +108,7 @@ def patterns() -> None:
             for seed in seeds(10):
                 scene = Scene(three(pattern=pattern), duration=60, electrodes=electrodes)
                 waves = ff.find_waves(simulate_scene(scene, seed).recording)
-                row = {"sites": electrodes or "pixels", "pattern": pattern}
+                row: dict[str, Any] = {"sites": electrodes or "pixels", "pattern": pattern}
                 for source in scene.sources:
                     found = nearest(waves, source.f)
                     right = 0 if found is None else float((found.pattern == pattern).mean())

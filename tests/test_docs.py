@@ -33,11 +33,11 @@ def examples(language):
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("frames").mkdir()
-    for index, frame in enumerate(simulate_recording(Simulation(duration=2)).values):
+    for index, frame in enumerate(simulate_recording(Simulation(duration=4)).values):
         tifffile.imwrite(f"frames/{index}.tif", (1000 + 50 * frame).astype("u2"))
     names = {}
     exec(code, names)
-    assert names["run"].f.notnull().all()
+    assert names["run"].f.size and names["run"].f.notnull().all()
 
 
 @pytest.mark.parametrize(

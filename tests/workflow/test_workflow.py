@@ -148,3 +148,9 @@ def test_electrodes_off_a_grid_skip_the_line_filters_and_say_so(project):
     results = project.folder / "results/tiny"
     assert (results / "recording/figures/quality.png").is_file()
     assert not list(results.rglob("observed.nc"))
+
+
+def test_angles_can_follow_the_strongest_rhythm(project):
+    targets = [f"results/tiny/recording/{aim}/observed.nc" for aim in ("along", "across")]
+    project.run(*targets, recording={"angles": "auto", "simulation": {"duration": 16}})
+    assert [xr.load_dataset(project.folder / file).angle for file in targets] == [75, 165]

@@ -1,4 +1,4 @@
-# Every figure. src/fieldfilter/pipeline/figure_jobs.py lists them.
+# Every figure. src/fieldfilter/pipeline/figure_jobs.py and wave_jobs.py list them.
 
 
 rule plot:
@@ -17,5 +17,24 @@ rule plot:
         **needs("plot"),
     params:
         **settings_and_code("plot"),
+    script:
+        "../scripts/plot.py"
+
+
+rule animate:
+    input:
+        unpack(inputs("animate")),
+    output:
+        reported("animate", f"{OUT}/{{name}}.gif", caption=FIGURE_CAPTION),
+    log:
+        f"{LOGS}/{{name}}.log",
+    wildcard_constraints:
+        name=names("animate"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("animate"),
+    params:
+        **settings_and_code("animate", script="plot"),
     script:
         "../scripts/plot.py"

@@ -1,11 +1,15 @@
 from job import job, settings
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.storage import open_result, provenance, save
+from fieldfilter.core.storage import open_result, provenance, read_table, save
+from fieldfilter.projection.aim import aimed_angle
 from fieldfilter.projection.radon import project
 
-with open_result(job.input[0]) as prepared:
-    if "r" in prepared.dims and settings["angle"]:
+angle = settings["angle"]
+if job.input.get("rhythms"):
+    angle = aimed_angle(read_table(job.input.rhythms), angle)
+with open_result(job.input.movie) as prepared:
+    if "r" in prepared.dims and angle:
         raise InputError("The recording is a line of sites, with no angles. Set recording.axes.")
-    observed = project(prepared.movie, settings["angle"])
+    observed = project(prepared.movie, angle)
     save(observed.to_dataset(name="observed").assign_attrs(provenance(observed)), job.output[0])

@@ -119,7 +119,9 @@ class Settings(BaseModel):
 
 
 def _explain(error: Mapping[str, Any]) -> str:
-    where = ".".join(map(str, error["loc"]))
+    # A value that fits no side of a union is reported once for each, under the side's type.
+    names = [str(name) for name in error["loc"] if not re.search(r"[\[(]|^(str|float)$", str(name))]
+    where = ".".join(names)
     if error["type"] == "value_error":
         what = str(error["ctx"]["error"])
     elif error["type"] == "missing":

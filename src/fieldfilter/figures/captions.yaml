@@ -60,3 +60,24 @@ trust: >-
 quality: >-
   What the preparation saw: the mean image (or each site's deviation) with the mask, the mean over
   the cortex with its baseline and the frames that were taken out, and the spectrum of the result.
+rhythm_spectrum: >-
+  The spectrum, averaged over sites, with its aperiodic part and each rhythm that stands above it.
+rhythm_tracks: >-
+  Each rhythm's amplitude in the signal, frequency, direction of travel and speed, with bands of two
+  standard deviations. The strip above the amplitude names the pattern; only a plane wave has a
+  direction and a speed. Sleep stages are shaded, and a simulation's truth is dashed.
+directions: >-
+  Where each rhythm travels in each stage, and its median speed with a 95 % interval. A petal's area
+  is its share of the time, and a petal that reaches the rim holds all of it.
+maps: >-
+  Each rhythm's RMS amplitude, and the delays of the one pattern that holds most of its power. Arrows
+  are that pattern's local velocity. Where it holds little, the rhythm changes from cycle to cycle.
+animation: >-
+  Three cycles of each rhythm, filtered out of the recording. Each runs at its own pace.
+rhythms: >-
+  Each rhythm over the whole recording: frequencies in Hz, directions in degrees, speeds in mm/s.
+cycles: >-
+  One row for each cycle of each rhythm, with its stage and the values at its middle.
+waves_by_stage: >-
+  Each rhythm in each sleep stage. The intervals are 95 % ones, and allow for correlation in time.
+  p_direction tests whether there is a preferred direction.

@@ -1,7 +1,6 @@
 """The one look of all figures."""
 
 import io
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +20,7 @@ SYMBOLS = {"A": "$A$", "nu": r"$\nu$", "f": "$f$"}
 LABELS = {"A": "$A$ (mV)", "nu": r"$\nu$ (mm$^{-1}$)", "f": "$f$ (Hz)"}
 TIME_LABEL, POSITION_LABEL = "time (s)", "position $r$ (mm)"
 _STAGE_COLOURS = {"SWS": COLOURS[2], "REM": COLOURS[4], "Wake": COLOURS[3]}
+_STAGE_COLOURS |= {"all": ESTIMATE, "unclassified": GREY, "artifact": GREY}
 STYLE: dict[Any, Any] = {
     "font.size": 8,
     "axes.titlesize": 8,
@@ -81,13 +81,19 @@ def legend(figure: Figure) -> None:
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 
+def stage_colour(stage: object) -> str:
+    """A stage keeps its colour in every figure."""
+    spare = ["#8C6D31", "#6B6ECF", "#AD494A", "#637939"]
+    return _STAGE_COLOURS.get(str(stage)) or spare[sum(str(stage).encode()) % len(spare)]
+
+
 def shade_stages(axes: Axes, stages: pd.DataFrame | None) -> None:
     if stages is None:
         return
     limits = axes.get_xlim()
     for stage, bouts in stages[stages.stage != "unclassified"].groupby("stage"):
         spans = list(zip(bouts.start, bouts.stop - bouts.start, strict=True))
-        look: dict[str, Any] = {"color": _STAGE_COLOURS.get(str(stage), GREY), "alpha": 0.15}
+        look: dict[str, Any] = {"color": stage_colour(stage), "alpha": 0.15}
         axes.broken_barh(
             spans,
             (0, 1),
@@ -121,7 +127,12 @@ def _edges(centres: np.ndarray) -> tuple[float, float]:
     return centres[0] - half, centres[-1] + half
 
 
-def save_figure(figure: Figure, paths: Iterable[str | Path]) -> None:
+def save_figure(figure: Figure | bytes, paths: list[str]) -> None:
+    """An animation comes as its file's bytes."""
+    if isinstance(figure, bytes):
+        with atomic(paths[0]) as scratch:
+            scratch.write_bytes(figure)
+        return
     # Lay it out once: with an engine in place, each format would be laid out and drawn twice.
     engine = figure.get_layout_engine()
     if engine:

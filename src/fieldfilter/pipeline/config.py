@@ -18,6 +18,7 @@ from fieldfilter.sensitivity.settings import Sensitivity
 from fieldfilter.simulation.settings import Chirp, Simulation
 from fieldfilter.sleep.settings import Staging
 from fieldfilter.summary.settings import Analysis
+from fieldfilter.waves.settings import WaveSearch
 
 
 def _folder_name(name: str) -> str:
@@ -40,6 +41,8 @@ def _method_name(name: str) -> str:
 
 Name = Annotated[str, AfterValidator(_folder_name)]
 Seeds = Annotated[int, Field(ge=1)]
+Angles = Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)]
+Angle = float | str  # degrees, or `along` or `across` the strongest rhythm
 Methods = Annotated[
     list[Annotated[str, AfterValidator(_method_name)]],
     Field(min_length=1),
@@ -56,11 +59,9 @@ class Synthetic(Filters, Chirp):
     pass
 
 
-class Recording(Filters, Preparation, Collection, Source):
-    angles: Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)] = Field(
-        default=[0, 60, 90, 150]
-    )
-    """Angles of the projections, degrees."""
+class Recording(Filters, WaveSearch, Preparation, Collection, Source):
+    angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
+    """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
     nested: RecordingOptions = RecordingOptions()
     stages: Staging = Staging()
     simulation: Simulation = Simulation()
@@ -71,6 +72,10 @@ class Recording(Filters, Preparation, Collection, Source):
     @property
     def is_simulated(self) -> bool:
         return self.path is None and self.doi is None
+
+    @property
+    def projections(self) -> list[Angle]:
+        return ["along", "across"] if self.angles == "auto" else [*self.angles]
 
     @model_validator(mode="before")
     @classmethod
@@ -146,7 +151,7 @@ class Config(Settings):
 
     @model_validator(mode="after")
     def _shown_angle_is_run(self) -> Self:
-        if self.analysis.angle not in (None, *self.recording.angles):
+        if self.analysis.angle not in (None, *self.recording.projections):
             raise ValueError(
                 f"analysis.angle: {self.analysis.angle:g} is not among recording.angles "
                 f"{self.recording.angles}. Add it there, or choose one of them."
@@ -154,6 +159,8 @@ class Config(Settings):
         return self
 
     @property
-    def shown_angle(self) -> float:
+    def shown_angle(self) -> Angle:
+        if self.recording.angles == "auto":
+            return "along"
         wanted = 60 if self.analysis.angle is None else self.analysis.angle
         return min(self.recording.angles, key=lambda angle: abs(angle - wanted))

@@ -63,6 +63,11 @@ def recording_cost(size: Size) -> Cost:
     return Cost(memory, 3e-3 * size.frames + 2e-7 * size.stored_values)
 
 
+def waves_cost(size: Size) -> Cost:
+    """Finding a recording's waves, or reading them."""
+    return Cost(3e8 + 2500 * size.frames, size.frames * (1e-3 + 3e-7 * size.sites))
+
+
 def summary_cost(*experiments: Experiment) -> Cost:
     """Summarising, tabulating or drawing them."""
     sizes = [(size_of(experiment), experiment.seeds) for experiment in experiments]

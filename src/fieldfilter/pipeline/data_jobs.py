@@ -83,10 +83,8 @@ def observation_jobs(experiment: Experiment) -> Iterator[Job]:
         return
     if experiment.movie_in == experiment.folder:
         yield prepare_job(experiment.folder, experiment.config.recording)
-    yield Job(
-        "project",
-        experiment.folder,
-        results={"movie": f"{experiment.movie_in}/prepared.nc"},
-        settings={"angle": experiment.angle},
-        cost=cost,
-    )
+    results: dict[str, str | list[str]] = {"movie": f"{experiment.movie_in}/prepared.nc"}
+    if isinstance(experiment.angle, str):
+        results["rhythms"] = "waves/tables/rhythms.csv"
+    settings = {"angle": experiment.angle}
+    yield Job("project", experiment.folder, results=results, settings=settings, cost=cost)

@@ -8,7 +8,7 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.filters.problem import Assumptions
 from fieldfilter.pipeline import sweeps
-from fieldfilter.pipeline.config import Config, Recording, Sweep
+from fieldfilter.pipeline.config import Angle, Config, Recording, Sweep
 from fieldfilter.preparation.settings import Preparation
 from fieldfilter.recording.settings import Source
 from fieldfilter.simulation.settings import Chirp
@@ -27,7 +27,7 @@ class Experiment:
     seeds: int
     observed_in: str  # its own folder, or that of an experiment with the same data
     movie_in: str | None = None
-    angle: float | None = None
+    angle: Angle | None = None
 
     @property
     def is_simulated(self) -> bool:
@@ -65,7 +65,9 @@ def movie_settings(recording: Recording) -> dict[str, Any]:
     return {"source": recording.part(Source), "preparation": preparation}
 
 
-def angle_folder(angle: float) -> str:
+def angle_folder(angle: Angle) -> str:
+    if isinstance(angle, str):
+        return f"recording/{angle}"
     return f"recording/angle{sweeps.show(float(angle))}"
 
 
@@ -89,7 +91,7 @@ def _synthetic(config: Config) -> Experiment:
     )
 
 
-def _projection(config: Config, angle: float) -> Experiment:
+def _projection(config: Config, angle: Angle) -> Experiment:
     return Experiment(
         folder=angle_folder(angle),
         group="recording",
@@ -113,7 +115,7 @@ def _sharing_data(point: Experiment, config: Config) -> Experiment:
     angle = point.config.shown_angle
     if point.movie_settings != _projection(config, angle).movie_settings:
         return replace(point, angle=angle, movie_in=point.folder)
-    if angle in config.recording.angles:
+    if angle in config.recording.projections:
         return replace(point, angle=angle, movie_in="recording", observed_in=angle_folder(angle))
     return replace(point, angle=angle, movie_in="recording")
 
@@ -145,7 +147,7 @@ def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
 def list_experiments(config: Config) -> list[Experiment]:
     """Every point of every sweep is checked here, before any job."""
     experiments = [_synthetic(config)]
-    experiments += [_projection(config, angle) for angle in config.recording.angles]
+    experiments += [_projection(config, angle) for angle in config.recording.projections]
     for name, sweep in config.sweeps.items():
         if sweep is None:
             continue

@@ -13,7 +13,17 @@ from fieldfilter.pipeline.experiments import Experiment, as_line, by_group, list
 from fieldfilter.pipeline.job import Job
 from fieldfilter.pipeline.model_jobs import model_jobs
 from fieldfilter.pipeline.sizes import recording_size
+from fieldfilter.pipeline.wave_jobs import wave_jobs
 
+# Each target, and how the paths of its files begin.
+TARGETS = {
+    "all": ("",),
+    "synthetic": ("synthetic/",),
+    "waves": ("waves/", "recording/figures/quality"),
+    "recording": ("waves/", "recording/"),
+    "sensitivity": ("sensitivity/",),
+    "sweeps": ("sweeps/",),
+}
 _CLUSTER_THREADS = 8
 _NO_GRID = (
     "The electrodes are not known to fill a square grid, so the projection and the line filters "
@@ -42,10 +52,10 @@ class Plan:
             inputs["sources"] = job.sources
         return inputs
 
-    def products(self, *folders: str) -> list[str]:
-        """The tables and figures within these folders of the results."""
+    def products(self, target: str) -> list[str]:
+        """The files that a target asks for."""
         files = [file for job in self.jobs.values() for file in job.products]
-        return [f"{self.folder}/{file}" for file in files if file.split("/")[0] in folders]
+        return [f"{self.folder}/{file}" for file in files if file.startswith(TARGETS[target])]
 
 
 def _shown(experiments: list[Experiment]) -> Experiment:
@@ -55,6 +65,7 @@ def _shown(experiments: list[Experiment]) -> Experiment:
 def _jobs(config: Config, experiments: list[Experiment]) -> Iterator[Job]:
     yield from data_jobs.recording_jobs(config.recording)
     yield figure_jobs.quality_figure("recording", config.recording)
+    yield from wave_jobs("", config.recording)
     for experiment in experiments:
         yield from data_jobs.observation_jobs(experiment)
         yield from filter_jobs.run_jobs(experiment)

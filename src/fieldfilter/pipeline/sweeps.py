@@ -12,7 +12,7 @@ from fieldfilter.filters.methods import METHODS
 from fieldfilter.pipeline.config import Config, Sweep
 from fieldfilter.recording.settings import Collection
 
-_NOT_SWEPT = ("if_simulated", "stages", *Collection.model_fields)
+_NOT_SWEPT = ("if_simulated", "stages", "band", *Collection.model_fields)
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

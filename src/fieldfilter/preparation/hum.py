@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.frames import Stream, spans
+from fieldfilter.preparation.gaps import centred
 
 _SITES = 32
 _MOST_FRAMES = 2**14
@@ -36,9 +37,9 @@ def opening_spectrum(movie: Stream, cortex: np.ndarray, rate: float) -> Spectrum
         for span in spans((frames, *movie.shape[1:]))
     ]
     traces = np.concatenate(parts).astype(float)  # (time, site)
-    traces -= np.nansum(traces, axis=0) / (~np.isnan(traces)).sum(axis=0).clip(1)
+    traces = centred(traces)
     length = max(frames // 2, min(frames, 16))
-    segments = np.lib.stride_tricks.sliding_window_view(np.nan_to_num(traces), length, axis=0)
+    segments = np.lib.stride_tricks.sliding_window_view(traces, length, axis=0)
     window = np.hanning(length)
     transforms = np.fft.rfft(segments[:: length // 2] * window)[..., 1:]  # (segment, site, f)
     transforms *= np.sqrt(2 / (rate * window @ window))

@@ -9,6 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
+_SAME_DIRECTION = 0.1  # radians
+
 
 class Heading(NamedTuple):
     margin: float  # degrees: half the 95 % interval of the mean; 180 if there is none
@@ -33,28 +35,29 @@ def turn(to: np.ndarray | float, start: np.ndarray | float) -> np.ndarray | floa
     return (to - start + 180) % 360 - 180
 
 
-def effective_count(values: np.ndarray) -> float:
-    """Of a real or complex series."""
+def effective_count(values: np.ndarray, negligible: float = 0) -> float:
+    """Of a real or complex series. A drift that is smaller than `negligible` does not lower it."""
     centred = values - values.mean()
     power = np.abs(np.fft.fft(centred, 2 * values.size)) ** 2
     covariance = np.fft.ifft(power).real[: values.size]
     if covariance[0] <= 1e-20:
         return float(values.size)
     turns_negative = np.append(covariance, -1) <= 0
-    time = 2 * covariance[: turns_negative.argmax()].sum() / covariance[0] - 1
+    lagged = covariance[1 : turns_negative.argmax()].sum()
+    time = 1 + 2 * lagged / (covariance[0] + values.size * negligible**2)
     # Taking the mean out hides correlation, and most of it where there are few independent values.
-    return max(1.0, values.size / max(time, 1) - 2)
+    return max(1.0, values.size / time - 2)
 
 
 def margin(variance: float, count: float) -> float:
     """Half the 95 % interval of the mean of `count` independent values."""
-    return float(stdtrit(max(count - 1, 1), 0.975) * np.sqrt(variance / count))
+    return float(stdtrit(max(count - 1, 2), 0.975) * np.sqrt(variance / count))
 
 
 def heading(degrees: np.ndarray, most_independent: float) -> Heading:
     vectors = unit_vectors(degrees)
     length = abs(vectors.mean())
-    count = min(effective_count(vectors), most_independent)
+    count = min(effective_count(vectors, _SAME_DIRECTION), most_independent)
     # Zar's approximation to the distribution of Rayleigh's statistic.
     p = np.exp(np.sqrt(1 + 4 * count + 4 * count**2 * (1 - length**2)) - 1 - 2 * count)
     across = (vectors * np.exp(-1j * np.angle(vectors.mean()))).imag

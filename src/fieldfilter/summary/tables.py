@@ -23,6 +23,8 @@ _log = logging.getLogger(__name__)
 def identity(summary: xr.Dataset, point: Mapping[str, Any]) -> dict[str, Any]:
     """The leading columns of every table."""
     data = "simulated" if summary.attrs.get("simulated") else "recorded"
+    if isinstance(point.get("angle"), str):  # it was aimed, and is known only now
+        point = {**point, "angle": summary.attrs["angle"]}
     return {"data": data, **point, "method": summary.attrs["method"]}
 
 

@@ -18,6 +18,7 @@ _OF_A_STRETCH = [
     *(f"share_{pattern}" for pattern in PATTERNS),
     "note",
 ]
+CONCENTRATED = 0.9
 _LEAST_PLANE = 0.25  # of the time with any pattern
 _LEAST_PRESENT = 0.15  # of the time
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
@@ -87,7 +88,9 @@ def _stretch(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
         return row | {"note": f"It is mostly {row['pattern']}, so it has no direction or speed."}
     row |= _travel(planes, 1 / (row["f"] * step), bool(rhythm.attrs["is_line"]))
     notes = []
-    if row["p_direction"] >= 0.05:
+    if row["p_direction"] >= 0.05 and row["concentration"] > CONCENTRATED:
+        notes.append("There are too few cycles to test whether this direction is preferred.")
+    elif row["p_direction"] >= 0.05:
         notes.append("No preferred direction is shown.")
     if rhythm.attrs["is_line"]:
         notes.append("The speed is along the line: a wave that crosses it obliquely seems faster.")
@@ -138,9 +141,3 @@ def cycle_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     empty = _table([], ["cycle", "start", "stop", "stage", "pattern", *values, "planarity"])
     tables = [_cycles(rhythm, stages)[empty.columns] for rhythm in _rhythms(waves)]
     return pd.concat(tables, ignore_index=True) if tables else empty
-
-
-def strongest(rhythms: pd.DataFrame) -> pd.Series | None:
-    """Of the rhythms proper that travel, the row with the largest share of the variance."""
-    travelling = rhythms[(rhythms.kind == "rhythm") & rhythms.direction.notna()]
-    return travelling.sort_values("share").iloc[-1] if len(travelling) else None

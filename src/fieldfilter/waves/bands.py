@@ -17,6 +17,7 @@ from fieldfilter.waves.spectra import Transforms
 _NARROWEST = 0.1  # half-width, as a share of the centre
 _WIDEST = 1.65  # ratio of either edge to the centre
 _ARRAY_GAIN = 4  # how much better a wave stands out once the sites are combined
+_BROAD = 0.55  # width over frequency
 _OVERSAMPLING = 3
 _FLANK_BINS = 40  # the fewest, on each side, to take the noise from
 
@@ -28,6 +29,7 @@ class Field(NamedTuple):
     time: np.ndarray  # (sample,), s from the first frame
     carrier: float  # Hz
     noise: np.ndarray  # (mode, mode): the covariance of what leaks into a sample
+    phase_noise: np.ndarray  # the part of that which counts as an error of the wave vector
     coverage: np.ndarray  # (sample,): the share of the frames about it that were recorded
     oversampling: float  # samples for each independent one
     noise_spread: float  # Hz: the RMS distance of the noise's frequencies from the carrier
@@ -86,6 +88,12 @@ def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak]) -> np.nd
     return shape / np.trace(shape).real
 
 
+def _white_part(noise: np.ndarray) -> np.ndarray:
+    """A broad rhythm is a train of single events, and the spectrum beside it is the same events.
+    Were that taken for noise, their different directions would be averaged into one fast wave."""
+    return np.median(np.linalg.eigvalsh(noise)) * np.eye(len(noise))
+
+
 def extract(transforms: Transforms, peak: Peak, peaks: list[Peak], band: Passband) -> Field:
     frames = transforms.missing.size
     frequency = transforms.frequency
@@ -110,11 +118,13 @@ def extract(transforms: Transforms, peak: Peak, peaks: list[Peak], band: Passban
     ends = np.array([time[:kept] - reach, time[:kept] + reach]) * transforms.rate
     before, after = np.interp(ends, np.arange(frames + 1), recorded)
     offsets = frequency[bins] - frequency[middle]
+    noise = leak * _noise_shape(transforms, peak, peaks)
     return Field(
         values=values,
         time=time[:kept],
         carrier=float(frequency[middle]),
-        noise=leak * _noise_shape(transforms, peak, peaks),
+        noise=noise,
+        phase_noise=_white_part(noise) if peak.width > _BROAD * peak.middle else noise,
         coverage=(after - before) / (ends[1] - ends[0]),
         oversampling=oversampling,
         noise_spread=float(np.sqrt(np.average(offsets**2, weights=gain**2))),

@@ -1,7 +1,7 @@
 """Find every rhythm in a recording, and follow each across the cortex.
 
 1. `modes`: the recording becomes a few spatial modes with their courses in time.
-2. `spectra`, `peaks`: rhythms are the peaks of the modes' summed spectrum.
+2. `spectra`, `scan`, `peaks`: rhythms are the peaks of the modes' summed spectrum.
 3. `bands`: each rhythm is filtered out as a complex field.
 4. `planes`, `patterns`: each sample of that field gets a wave vector and a pattern's name.
 5. `pooling`, `tracking`: the wave vectors are averaged for as long as they stay the same.
@@ -27,7 +27,7 @@ from fieldfilter.waves.result import Findings, Rhythm, labelled
 from fieldfilter.waves.settings import WaveSearch
 from fieldfilter.waves.tracking import track
 
-_MIN_FRAMES = 32
+_MIN_FRAMES = 10
 
 
 def _frame_rate(recording: xr.DataArray, band: tuple[float, float] | None) -> float:
@@ -72,7 +72,10 @@ def _rhythms(
         if kinds.is_mains(peak, followed.pattern, transforms.rate, time[-1]):
             kind = "mains"
             followed.pattern[followed.pattern == PLANE] = UNIFORM  # its delays are the amplifiers'
-        elif any(kinds.is_harmonic(slow, peak, field, templates.shapes) for slow in fundamentals):
+        elif any(
+            kinds.is_harmonic(slow, peak, field, followed.pattern, templates.shapes)
+            for slow in fundamentals
+        ):
             kind = "harmonic"
         rhythms.append(Rhythm(peak, kind, field, at_frames(followed, field, time, layout.heading)))
     return rhythms

@@ -90,6 +90,8 @@ def _errors_of_modes(first: _Products, second: _Products) -> np.ndarray:
 def forecast_skill(recording: xr.DataArray, sample: Sample, modes: Modes, missing: float) -> Skill:
     """`modes` only fill missing sites in. `missing` is the share of frames that are missing."""
     half = recording.shape[0] // 2
+    if half < 2 * _FRAMES_PER_WEIGHT:
+        return Skill()
     shapes = find_modes(sample.values[sample.frames < half]).shapes
     shapes = shapes[:, : max(2, half // _FRAMES_PER_WEIGHT)]
     sites, count = shapes.shape

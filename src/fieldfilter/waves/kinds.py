@@ -3,7 +3,7 @@
 import numpy as np
 
 from fieldfilter.waves.bands import Field
-from fieldfilter.waves.patterns import NONE, PLANE
+from fieldfilter.waves.patterns import NONE, PLANE, STANDING
 from fieldfilter.waves.peaks import Peak
 from fieldfilter.waves.result import Rhythm
 
@@ -28,8 +28,9 @@ def is_mains(peak: Peak, pattern: np.ndarray, rate: float, duration: float) -> b
     return False
 
 
-def _locking(slow: Field, fast: Field, multiple: int, shapes: np.ndarray) -> float:
-    """1 if at every site and time the fast phase is a fixed `multiple` of the slow one."""
+def _locking(slow: Field, fast: Field, multiple: int, shapes: np.ndarray) -> tuple[float, float]:
+    """How well the fast phase keeps to a `multiple` of the slow one, from 0 to 1: with one offset
+    for all sites, and with an offset for each."""
     samples = np.unique(np.linspace(0, slow.time.size - 1, _MOST_SAMPLES).astype(int))
     time = slow.time[samples]
     nearest = np.rint(time / fast.time[1]).astype(int).clip(max=fast.time.size - 1)
@@ -37,10 +38,14 @@ def _locking(slow: Field, fast: Field, multiple: int, shapes: np.ndarray) -> flo
     upper = fast.values[nearest] @ shapes.T
     beat = np.exp(2j * np.pi * (fast.carrier - multiple * slow.carrier) * time)
     expected = np.abs(lower) * np.exp(1j * multiple * np.angle(lower))
-    return abs((upper * expected.conj()).sum(axis=1) @ beat) / np.abs(upper * lower).sum()
+    relative = upper * expected.conj() * beat[:, None]
+    by_site = relative.sum(axis=0) / np.abs(relative).sum()
+    return abs(by_site.sum()), np.abs(by_site).sum()
 
 
-def is_harmonic(slow: Rhythm, peak: Peak, field: Field, shapes: np.ndarray) -> bool:
+def is_harmonic(
+    slow: Rhythm, peak: Peak, field: Field, pattern: np.ndarray, shapes: np.ndarray
+) -> bool:
     """Whether `peak` is one of `slow`. A whole ratio is not enough: it can come by chance."""
     ratio = peak.centre / slow.peak.centre
     multiple = round(ratio)
@@ -49,4 +54,7 @@ def is_harmonic(slow: Rhythm, peak: Peak, field: Field, shapes: np.ndarray) -> b
     if not (is_whole and wanders_along):
         return False
     by_chance = 2 / np.sqrt(slow.field.time.size / slow.field.oversampling)
-    return _locking(slow.field, field, multiple, shapes) > np.clip(by_chance, _LOCKED, 0.7)
+    everywhere, site_by_site = _locking(slow.field, field, multiple, shapes)
+    # A patchy nonlinearity scrambles a harmonic's pattern; a rhythm of its own would have one.
+    is_scrambled = np.isin(pattern, (STANDING, NONE)).mean() > 0.7
+    return everywhere > np.clip(by_chance, _LOCKED, 0.6) or (is_scrambled and site_by_site > 0.5)

@@ -104,9 +104,12 @@ def site_values(
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """Each span, its values (frame, site), and which of its frames lack half their sites."""
     for span, frames in _flat_spans(recording):
-        values = np.take(frames, sample.layout.places, axis=1) - sample.mean
-        values = (values / sample.scale).astype(np.float32)
-        absent = np.isnan(values).mean(axis=1)
+        values = np.take(frames, sample.layout.places, axis=1)
+        values = values.astype(np.result_type(values.dtype, np.float32), copy=False)
+        values -= sample.mean.astype(values.dtype)
+        values /= sample.scale
+        values = values.astype(np.float32, copy=False)
+        absent = np.count_nonzero(np.isnan(values), axis=1) / values.shape[1]
         is_missing = absent > 0.5
         values[is_missing] = 0
         is_partial = (absent > 0) & ~is_missing

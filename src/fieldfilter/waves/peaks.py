@@ -1,27 +1,18 @@
-"""How many rhythms there are: peaks that stand above the spectrum on both sides.
+"""How many rhythms there are, and each one's centre, width and share.
 
-An aperiodic spectrum falls with frequency, however it bends, and a filter's cliff only makes it
-fall faster. So a band is a rhythm if it has more power than a band below it and a band above it,
-by more than chance gives. Bands of every centre and width are tried. A band's mean power is gamma
-distributed, which gives the evidence in nats. Less of it is asked for where the activity clearly
-travels, since noise does not.
+The bands that `scan` finds are joined where they are one rhythm. What then lies above a power law
+between a rhythm's two sides is its own.
 """
 
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from fieldfilter.waves.scan import Candidate, candidates_in
 from fieldfilter.waves.spectra import Spectrum, smoothed
 
-_LEAST_CYCLES = 5  # in the recording
-_WIDTHS = np.geomspace(0.004, 0.36, 14)  # half-widths, in the logarithm of frequency
-_EVIDENCE = 8.5  # nats
-_EVIDENCE_IF_TRAVELLING = 4.5
-_TRAVELLING = 28  # chi-square, of six pairs of modes; noise passes once in 10,000 times
-_EVIDENCE_ON_A_SLOPE = 14  # for a shoulder that is no higher than what lies below it
-_LEAST_RATIO = 1.35  # over what either side leads one to expect
-_STEEPEST = 2.2  # the exponent of an aperiodic spectrum
 _LEAST_SHARE = 0.001  # of the variance
 _LEAST_BACKGROUND = 0.15  # of the power beside a peak
 _NEAREST = 1.22  # ratio of two rhythms' frequencies; nearer ones are one that wanders
@@ -37,112 +28,18 @@ class Peak(NamedTuple):
     background: float  # per bin, at its centre
 
 
-class _Band(NamedTuple):
-    """Each is (candidate,)."""
-
-    power: np.ndarray  # the mean over its bins
-    count: np.ndarray
-    middle: np.ndarray  # in bins
-
-
-class _Sums:
-    def __init__(self, spectrum: Spectrum) -> None:
-        self.bins = spectrum.power.size
-        floor = 1e-9 * spectrum.power.max() + 1e-300
-        self.power = np.append(0, np.cumsum(spectrum.power + floor))
-        self.counts = np.append(0, np.cumsum(spectrum.counts))
-        lags = np.pad(spectrum.lags, [(0, 0), (1, 0)])
-        self.lags = np.cumsum(lags, axis=1)
-        self.squared_lags = np.cumsum(lags**2, axis=1)
-
-    def travels(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """Whether the leading modes run ahead of each other in the same way throughout a band."""
-        start, stop = np.rint([start, stop]).astype(int).clip(1, self.bins)
-        total = self.lags[:, stop] - self.lags[:, start]
-        squares = self.squared_lags[:, stop] - self.squared_lags[:, start]
-        return (total**2 / (squares + 1e-30)).sum(axis=0) > _TRAVELLING
-
-    def band(self, start: np.ndarray, stop: np.ndarray) -> _Band:
-        """Bin 0 holds the mean, and is never used."""
-        start = np.rint(start).astype(int).clip(1, self.bins - 1)
-        stop = np.rint(stop).astype(int).clip(start + 1, self.bins)
-        power = (self.power[stop] - self.power[start]) / (stop - start)
-        count = self.counts[stop] - self.counts[start]
-        return _Band(power, count, np.sqrt(start * (stop - 1.0)))
-
-
-def _evidence(inside: _Band, level: np.ndarray, count: np.ndarray) -> np.ndarray:
-    """The log likelihood ratio for `inside` being higher than a level seen in `count` values."""
-    pooled = (inside.count * inside.power + count * level) / (inside.count + count + 1e-30) + 1e-300
-    gain = inside.count * np.log(pooled / inside.power) + count * np.log(pooled / level)
-    return np.where(inside.power > level, gain, 0)
-
-
-def _continued(near: _Band, far: _Band, to: np.ndarray) -> np.ndarray:
-    """The level at the bin `to` of a falling power law through two bands."""
-    distance = np.log(far.middle / near.middle)
-    slope = np.log(near.power / far.power) / np.where(distance == 0, np.inf, distance)
-    return near.power * (near.middle / to) ** slope.clip(0, _STEEPEST)
-
-
-class _Candidate(NamedTuple):
-    start: int  # bins
-    stop: int
-    evidence: float
-
-
-def _scan(sums: _Sums, width: float) -> list[_Candidate]:
-    """The bands of one relative half-width that are peaks."""
-    centres = np.exp(np.arange(np.log(_LEAST_CYCLES), np.log(sums.bins), width / 3))
-    start = np.floor(centres * np.exp(-width) - 0.5)
-    stop = np.ceil(centres * np.exp(width) + 1.5)
-    start, stop = np.unique([start, stop], axis=1)
-    start, stop = start[stop < sums.bins - 2], stop[stop < sums.bins - 2]
-    step = stop / start
-    inside = sums.band(start, stop)
-    lower = sums.band(start / step**1.5, start)
-    lowest = sums.band(start / step**3.5, start / step**1.5)
-    all_lower = sums.band(start / step**5, start)
-    upper = sums.band(stop, stop * step)
-    uppermost = sums.band(stop * step, stop * step**2.5)
-    all_upper = sums.band(stop, stop * step**2.5)
-
-    over_lower = np.maximum(
-        _evidence(inside, lower.power, lower.count) * (inside.power > _LEAST_RATIO * lower.power),
-        _evidence(inside, all_lower.power, all_lower.count)
-        * (inside.power > _LEAST_RATIO * np.maximum(all_lower.power, 0.9 * lower.power)),
-    )
-    over_upper = np.maximum(
-        _evidence(inside, upper.power, upper.count),
-        _evidence(inside, all_upper.power, all_upper.count),
-    )
-    # A high-pass filter leaves a hump, but the power law above it runs straight through its top.
-    from_above = _continued(upper, uppermost, inside.middle)
-    is_clear = inside.power > _LEAST_RATIO * from_above
-    travels = sums.travels(start / step, stop * step) & (width > 0.1)
-    needed = np.where(travels, _EVIDENCE_IF_TRAVELLING, _EVIDENCE)
-    as_peak = np.minimum(over_lower, over_upper) / needed
-
-    from_below = _continued(lower, lowest, inside.middle)
-    between = _continued(lower, upper, inside.middle)
-    sloping = np.max([from_below, between, from_above], axis=0)
-    as_shoulder = _evidence(inside, sloping, lower.count / 2) / _EVIDENCE_ON_A_SLOPE
-    as_shoulder *= inside.power > _LEAST_RATIO**2 * sloping
-
-    evidence = np.maximum(as_peak, as_shoulder) * is_clear
-    found = np.flatnonzero(evidence > 1)
-    return [_Candidate(int(start[at]), int(stop[at]), evidence[at]) for at in found]
-
-
 def _background(spectrum: Spectrum, start: int, stop: int) -> np.ndarray:
     """Under the bins from `start` to `stop`: a power law between the two sides, never rising."""
     reach = np.clip(stop / start, 1.15, 1.6)
     bins = np.arange(spectrum.power.size)
     lower = bins[max(1, int(start / reach)) : max(2, start)]
     upper = bins[min(stop, bins.size - 1) : int(stop * reach) + 1]
-    levels = np.minimum.accumulate(
-        [spectrum.power[side].mean() + 1e-300 for side in (lower, upper)]
-    )
+    # A side may hold another rhythm, and then the band's own end is the better guide.
+    end = max(6, (stop - start) // 12)
+    power = spectrum.power + 1e-300
+    below = min(power[lower].mean(), 1.3 * power[start : start + end].mean())
+    above = min(power[upper].mean(), 1.3 * power[max(start, stop - end) : stop].mean())
+    levels = [below, min(below, above)]
     middles = [np.log(side).mean() for side in (lower, upper)]
     return np.exp(np.interp(np.log(bins[start:stop]), middles, np.log(levels)))
 
@@ -159,14 +56,18 @@ def _measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
     excess = spectrum.power[start:stop] - _background(spectrum, start, stop)
     first, middle, third = _quartiles(frequency, excess.clip(0))
     height = smoothed(spectrum.power, 0.2, least=1)[start:stop]
-    _, centre, _ = _quartiles(frequency, excess.clip(0) * (height / height.max()) ** 4)
+    _, centre, _ = _quartiles(frequency, excess.clip(0) * (height / height.max()) ** 2)
     width = 1.75 * (third - first)
 
-    # The two sides of a broad peak are largely its own flanks, and no noise to it.
-    flanks = (1 + ((spectrum.frequency - middle) / (0.78 * width)) ** 2) ** -2
-    flanks *= max(excess.sum(), 0) / flanks[start:stop].sum()
-    others = np.maximum(spectrum.power - flanks, _LEAST_BACKGROUND * spectrum.power)
-    background = _background(spectrum._replace(power=others), start, stop)
+    # The two sides of a broad peak are largely its own flanks, and no noise to it. Each round
+    # lowers the background, which raises the peak and so its flanks.
+    shape = (1 + ((spectrum.frequency - middle) / (0.78 * width)) ** 2) ** -2
+    shape /= shape[start:stop].sum()
+    background = _background(spectrum, start, stop)
+    for _ in range(6):
+        flanks = shape * max(0, (spectrum.power[start:stop] - background).sum())
+        others = np.maximum(spectrum.power - flanks, _LEAST_BACKGROUND * spectrum.power)
+        background = _background(spectrum._replace(power=others), start, stop)
     return Peak(
         centre=centre,
         middle=middle,
@@ -176,6 +77,14 @@ def _measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
         variance=float(excess.sum()),
         background=float(np.interp(middle, frequency, background)),
     )
+
+
+def _trimmed(spectrum: Spectrum, start: int, stop: int) -> tuple[int, int]:
+    """Any band that holds a strong, narrow line is a peak, however wide it is."""
+    peak = _measure(spectrum, start, stop)
+    reach = max(4 * peak.width, 0.15 * peak.middle, 4 * spectrum.frequency[1])
+    first, last = np.searchsorted(spectrum.frequency, [peak.middle - reach, peak.middle + reach])
+    return max(start, first), min(stop, last + 1)
 
 
 def _whole_hump(spectrum: Spectrum, start: int, stop: int) -> tuple[int, int]:
@@ -193,53 +102,52 @@ def _whole_hump(spectrum: Spectrum, start: int, stop: int) -> tuple[int, int]:
     return min(start, first), max(stop, last)
 
 
-def _groups(spectrum: Spectrum, candidates: list[_Candidate]) -> list[tuple[int, int]]:
-    """Candidates that are one rhythm, as the bins that they span. The narrowest come first, so
-    that a wide band over two rhythms does not join them."""
-    groups: list[tuple[int, int, float]] = []  # start, stop, and the bin of its middle
+class _Group(NamedTuple):
+    """In bins."""
+
+    start: int
+    stop: int
+    middle: float
+
+
+def _group(spectrum: Spectrum, bands: Sequence[Candidate | _Group]) -> _Group:
+    start = min(band.start for band in bands)
+    stop = max(band.stop for band in bands)
+    weights = spectrum.power[start:stop] + 1e-300
+    return _Group(start, stop, float(np.average(np.arange(start, stop), weights=weights)))
+
+
+def _is_near(one: _Group, other: _Group) -> bool:
+    return max(one.middle / other.middle, other.middle / one.middle) < _NEAREST
+
+
+def _joined(spectrum: Spectrum, candidates: list[Candidate]) -> list[_Group]:
+    """The narrowest come first, so that a wide band over two rhythms does not join them."""
+    groups: list[_Group] = []
     for candidate in sorted(candidates, key=lambda one: one.stop / one.start):
-        start, stop, _ = candidate
-        middle = np.average(np.arange(start, stop), weights=spectrum.power[start:stop])
-        near = [
-            group
-            for group in groups
-            if start <= group[2] < stop or max(group[2] / middle, middle / group[2]) < _NEAREST
-        ]
-        middles = [group[2] for group in near]
-        if near and max(middles) / min(middles) > _NEAREST:
-            continue
-        groups = [group for group in groups if group not in near]
-        if near:
-            start = min(start, *(group[0] for group in near))
-            stop = max(stop, *(group[1] for group in near))
-            middle = np.average(np.arange(start, stop), weights=spectrum.power[start:stop])
-        groups.append((start, stop, middle))
-    if not groups:
-        return []
-    groups = [(*_whole_hump(spectrum, start, stop), middle) for start, stop, middle in groups]
-    groups.sort(key=lambda group: group[2])
-    borders = [0, *(np.sqrt(a[2] * b[2]) for a, b in pairwise(groups)), np.inf]
-    return [
-        (int(max(start, low)), int(min(stop, high + 1)))
-        for (start, stop, _), (low, high) in zip(groups, pairwise(borders), strict=True)
-    ]
+        new = _group(spectrum, [candidate])
+        met = [old for old in groups if new.start <= old.middle < new.stop or _is_near(old, new)]
+        if all(_is_near(one, other) for one, other in combinations(met, 2)):
+            groups = [old for old in groups if old not in met]
+            groups.append(_group(spectrum, [new, *met]))
+    return sorted(groups, key=lambda group: group.middle)
 
 
 def find_peaks(spectra: list[Spectrum], variance: float) -> list[Peak]:
     """By rising frequency. They are sought in each of `spectra`, and measured in the first."""
-    candidates = []
-    for spectrum in spectra:
-        sums = _Sums(spectrum)
-        for width in _WIDTHS:
-            candidates += _scan(sums, width)
     total = spectra[0]
-    candidates = [one for one in candidates if _excess(total, one) > _LEAST_SHARE * variance]
-    peaks = [_measure(total, start, stop) for start, stop in _groups(total, candidates)]
-    return [peak for peak in peaks if peak.variance > _LEAST_SHARE * variance]
-
-
-def _excess(spectrum: Spectrum, candidate: _Candidate) -> float:
-    return float(spectrum.power[candidate.start : candidate.stop].sum())
+    least = _LEAST_SHARE * variance
+    candidates = candidates_in(spectra)
+    candidates = [one for one in candidates if total.power[one.start : one.stop].sum() > least]
+    groups = _joined(total, candidates)
+    borders = [int(np.sqrt(one.middle * other.middle)) for one, other in pairwise(groups)]
+    peaks = []
+    for group, low, high in zip(groups, [1, *borders], [*borders, total.power.size], strict=False):
+        start, stop = _whole_hump(total, group.start, group.stop)
+        start, stop = max(start, low), min(stop, high + 1)
+        if stop - start > 1:
+            peaks.append(_measure(total, *_trimmed(total, start, stop)))
+    return [peak for peak in peaks if peak.variance > least]
 
 
 def background_spectrum(spectrum: Spectrum, peaks: list[Peak]) -> np.ndarray:

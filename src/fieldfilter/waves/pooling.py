@@ -12,6 +12,7 @@ import numpy as np
 
 _LONGEST = 128  # samples in a stretch
 _BLOCK = 1024  # samples that share one rate of jumps
+_LEAST_SPREAD = 0.5  # of the noise's variance
 _RATES = np.array([1e-3, 1e-2, 0.04, 0.12, 0.35])  # jumps for each sample
 
 
@@ -104,16 +105,19 @@ def _pool_standardised(values: np.ndarray, precision: np.ndarray) -> Pooled:
     return Pooled(mean.T, covariance.transpose(2, 0, 1), float(forward[best, -1]))
 
 
-def _pool_block(values: np.ndarray, precision: np.ndarray) -> Pooled:
-    """The prior of each stretch is the spread of all the block's values."""
+def _pool_block(values: np.ndarray, precision: np.ndarray, oversampling: float) -> Pooled:
+    """The prior of each stretch is the scatter of the block's values, less their noise."""
     weights = np.trace(precision, axis1=1, axis2=2)
     if not weights.any():
         return Pooled(values, np.full(precision.shape, np.nan), 0.0)
     weights = np.minimum(weights, np.median(weights[weights > 0]))
     centre = np.average(values, axis=0, weights=weights)
-    spread = np.atleast_2d(np.cov(values.T, aweights=weights, bias=True))
-    spread += np.linalg.inv(precision.sum(axis=0) / np.count_nonzero(weights))
-    root = np.linalg.cholesky(spread)
+    scatter = np.atleast_2d(np.cov(values.T, aweights=weights, bias=True))
+    noise = np.linalg.inv(precision.sum(axis=0) / np.count_nonzero(weights)) / oversampling
+    noise_root = np.linalg.cholesky(noise)
+    whitened = np.linalg.solve(noise_root, np.linalg.solve(noise_root, scatter).T)
+    sizes, directions = np.linalg.eigh(whitened)
+    root = noise_root @ directions * np.sqrt(np.maximum(sizes - 1, _LEAST_SPREAD))
     pooled = _pool_standardised(
         np.linalg.solve(root, (values - centre).T).T, root.T @ precision @ root
     )
@@ -122,8 +126,12 @@ def _pool_block(values: np.ndarray, precision: np.ndarray) -> Pooled:
     )
 
 
-def pool(values: np.ndarray, precision: np.ndarray) -> Pooled:
-    """`values` (sample, axis) have independent errors. One that says nothing has no precision."""
+def pool(values: np.ndarray, precision: np.ndarray, oversampling: float) -> Pooled:
+    """`values` is (sample, axis). One that says nothing has no precision.
+
+    So many samples as `oversampling` share one error, and so each counts for that much less.
+    """
+    precision = precision / oversampling
     mean = np.empty_like(values)
     covariance = np.empty_like(precision)
     log_evidence = 0.0
@@ -131,7 +139,7 @@ def pool(values: np.ndarray, precision: np.ndarray) -> Pooled:
         first = max(0, start - _LONGEST)
         with_margins = slice(first, start + _BLOCK + _LONGEST)
         own = slice(start - first, start - first + _BLOCK)
-        block = _pool_block(values[with_margins], precision[with_margins])
+        block = _pool_block(values[with_margins], precision[with_margins], oversampling)
         mean[start : start + _BLOCK] = block.mean[own]
         covariance[start : start + _BLOCK] = block.covariance[own]
         log_evidence += block.log_evidence

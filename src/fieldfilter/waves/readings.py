@@ -26,9 +26,11 @@ def _of_wave_vector(track: Track, heading: float | None) -> dict[str, np.ndarray
     unit = track.k / (nu[:, None] + 1e-300)
     along = np.einsum("si,sij,sj->s", unit, track.k_covariance, unit)
     across = (np.trace(track.k_covariance, axis1=1, axis2=2) - along).clip(0)
-    speed = _speed(track.k, track.f, heading)
+    # A mean of vectors that point different ways is shorter than they are.
+    lengthened = unit * np.sqrt(nu**2 + across)[:, None]
+    speed = _speed(lengthened, track.f, heading)
     return {
-        "nu": nu,
+        "nu": np.linalg.norm(lengthened, axis=1),
         "nu_sd": np.sqrt(along),
         "direction": _direction(track.k, heading),
         "direction_sd": np.degrees(np.sqrt(across) / (nu + 1e-300)),

@@ -100,7 +100,7 @@ def _spectrum(spectrum: Spectrum, peaks: list[Peak], factor: float, unit: str) -
     frequency = thinned(spectrum.frequency)
     to_density = factor / spectrum.frequency[1]
     background = thinned(background_spectrum(spectrum, peaks)) * to_density
-    density = f"({unit})^2/Hz"
+    density = "1/Hz" if unit == "1" else f"{unit}^2/Hz"
     return {
         "frequency": ("frequency", frequency, about("frequency", "Hz")),
         "power": ("frequency", thinned(spectrum.power) * to_density, about("spectrum", density)),

@@ -12,10 +12,13 @@ from fieldfilter.waves.planes import Beams, Planes, fit_planes
 from fieldfilter.waves.pooling import pool
 
 _PRESENT = 2.0  # standard deviations by which the power must exceed the noise's
+_NOISE_ERROR = 1.2  # the noise's own level is known only so well
 _LEAST_COVERAGE = 0.4
 _RESOLVED = 3.0  # standard deviations between k and zero, for a wave to travel
 _LEAST_PHASE_SPREAD = 0.01  # radians over the sites; less is within any amplifier's tolerance
 _MOST_UNIFORM_SPREAD = 0.4
+_BLUR = 0.6
+_MARGIN = 1.2  # on the variance of k: a wave may drift, where the pooling expects jumps
 _NUMERICAL = 0.003  # relative error of a wave vector that has no noise
 
 
@@ -47,10 +50,11 @@ def _is_present(field: Field, reach: int) -> np.ndarray:
     weights = 1 / (sizes + 0.3 * sizes.max())  # so that one noisy mode does not hide the others
     power = np.abs(field.values @ directions.conj().astype(np.complex64)) ** 2 @ weights
     expected = sizes @ weights
+    reach = max(reach, round(field.oversampling / 2))
     scatter = np.linalg.norm(sizes * weights) / np.sqrt(
         max(1, (2 * reach + 1) / field.oversampling)
     )
-    lately = _mean_over(power, reach) > expected + _PRESENT * scatter
+    lately = _mean_over(power, reach) > _NOISE_ERROR * expected + _PRESENT * scatter
     return lately & (power > 0.8 * expected) & (field.coverage > _LEAST_COVERAGE)
 
 
@@ -70,6 +74,12 @@ def _frequency(field: Field, unit: np.ndarray) -> np.ndarray:
     return f.clip(field.carrier / 4)
 
 
+def _with_blur(sd: np.ndarray, values: np.ndarray, field: Field) -> np.ndarray:
+    """The filter blurs quick changes, so a band widens where its track bends."""
+    bend = values - _mean_over(values, round(field.oversampling))
+    return np.sqrt(sd**2 + _BLUR**2 * _mean_over(bend**2, 1))
+
+
 def _along(vectors: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The variance of the vectors' lengths."""
     unit = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
@@ -84,12 +94,12 @@ def _k_precision(field: Field, planes: Planes, is_plane: np.ndarray) -> np.ndarr
     covariance = planes.covariance / power[:, None, None]
     floor = (_NUMERICAL * np.linalg.norm(planes.k, axis=1)) ** 2 + 1e-14
     covariance += floor[:, None, None] * np.eye(planes.k.shape[1])
-    weight = is_plane * field.coverage.clip(0, 1) ** 2 / field.oversampling
+    weight = is_plane * field.coverage.clip(0, 1) ** 2
     return np.linalg.inv(covariance) * weight[:, None, None]
 
 
 def _pooled_k(
-    k: np.ndarray, precision: np.ndarray, f: np.ndarray, f_sd: np.ndarray
+    k: np.ndarray, precision: np.ndarray, f: np.ndarray, f_sd: np.ndarray, oversampling: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The wave vector, its covariance, and the deviation of the speed's logarithm.
 
@@ -97,8 +107,8 @@ def _pooled_k(
     """
     f_variance = (f_sd / f) ** 2
     f_errors = f_variance[:, None, None] * k[:, None] * k[..., None]
-    as_k = pool(k, precision)
-    as_slowness = pool(k / f[:, None], precision * f[:, None, None] ** 2)
+    as_k = pool(k, precision, oversampling)
+    as_slowness = pool(k / f[:, None], precision * f[:, None, None] ** 2, oversampling)
     if as_k.log_evidence >= as_slowness.log_evidence:
         variance = _along(as_k.mean, as_k.covariance) / ((as_k.mean**2).sum(axis=1) + 1e-300)
         return as_k.mean, as_k.covariance, np.sqrt(variance + f_variance)
@@ -124,7 +134,7 @@ def _with_uniform(
 def track(field: Field, beams: Beams, templates: Templates) -> Track:
     reach = patterns.averaging_reach(field)
     unit = patterns.unit_fields(field.values, reach)
-    planes = fit_planes(beams, field.values, field.noise)
+    planes = fit_planes(beams, field.values, field.phase_noise)
     unit_k = fit_planes(beams, unit, field.noise).k if reach else planes.k
     shapes = templates.name(unit, unit_k)
     pattern = np.where(_is_present(field, reach), _commonest(shapes.pattern, 2 * reach), NONE)
@@ -136,12 +146,14 @@ def track(field: Field, beams: Beams, templates: Templates) -> Track:
     f = _frequency(field, unit)
     f_sd = (field.noise_spread * size_sd / size).clip(max=field.noise_spread)
     precision = _k_precision(field, planes, is_plane)
-    k, covariance, speed_log_sd = _pooled_k(planes.k, precision, f, f_sd)
+    k, covariance, speed_log_sd = _pooled_k(planes.k, precision, f, f_sd, field.oversampling)
+    covariance *= _MARGIN
+    amplitude = np.where(is_plane, planes.amplitude / sites, size * shapes.mean_amplitude)
     return Track(
-        A=np.where(is_plane, planes.amplitude / sites, size * shapes.mean_amplitude),
-        A_sd=np.where(is_plane, np.sqrt(planes.noise / 2) / sites, size_sd * shapes.mean_amplitude),
+        A=amplitude,
+        A_sd=_with_blur(size_sd * shapes.mean_amplitude, amplitude, field),
         f=f,
-        f_sd=f_sd,
+        f_sd=_with_blur(f_sd, f, field),
         k=k,
         k_covariance=covariance,
         speed_log_sd=speed_log_sd,

@@ -1,0 +1,98 @@
+"""A rhythm across the cortex: its usual amplitude, delay and local velocity, and a few cycles."""
+
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.waves.layout import drawn_positions
+
+_ARROWS = 70
+_NEIGHBOURS = 0.06  # of the sites, in a local fit
+_FEWEST_NEIGHBOURS = 6
+_CYCLES = 3
+_FRAMES_PER_CYCLE = 12
+
+
+class RhythmMap(NamedTuple):
+    """Sites are those of a flattened frame; the ones that were not used hold NaN."""
+
+    amplitude: np.ndarray  # (site,), RMS over time
+    delay: np.ndarray  # (site,), s, within half a period of the mean phase
+    share: float  # of the rhythm's power that this one pattern holds
+    places: np.ndarray  # (arrow, axis), as drawn
+    velocity: np.ndarray  # (arrow, axis), mm/s
+
+
+class Clip(NamedTuple):
+    time: np.ndarray  # (frame,)
+    values: np.ndarray  # (frame, site)
+
+
+def _shapes(waves: xr.Dataset) -> np.ndarray:
+    """(mode, site)"""
+    return waves.mode_shape.values.reshape(waves.sizes["mode"], -1)
+
+
+def rhythm_field(waves: xr.Dataset, rhythm: int) -> tuple[np.ndarray, np.ndarray]:
+    """The times (sample,) and the complex values (sample, mode) of one rhythm."""
+    own = waves.sample_rhythm.values == rhythm
+    return waves.sample_time.values[own], (waves.field_real + 1j * waves.field_imag).values[own]
+
+
+def _local_wave_vectors(positions: np.ndarray, z: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """(arrow, axis): the slope of the phase over the sites near each of `at`."""
+    count = max(_FEWEST_NEIGHBOURS, int(_NEIGHBOURS * len(z) / 2))
+    slopes = []
+    for site in at:
+        offsets = positions - positions[site]
+        near = np.argsort(np.linalg.norm(offsets, axis=1))[:count]
+        design = np.column_stack([np.ones(near.size), offsets[near]])
+        plane, *_ = np.linalg.lstsq(design, np.angle(z[near] * z[site].conj()))
+        slopes.append(plane[1:])
+    return -np.array(slopes) / (2 * np.pi)
+
+
+def _spread_out(positions: np.ndarray) -> np.ndarray:
+    """Sites for the arrows: each is the farthest from those before it."""
+    chosen = [0]
+    distance = np.full(len(positions), np.inf)
+    while len(chosen) < min(_ARROWS, len(positions)):
+        distance = np.minimum(distance, np.linalg.norm(positions - positions[chosen[-1]], axis=1))
+        chosen.append(int(distance.argmax()))
+    return np.array(chosen)
+
+
+def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
+    _, field = rhythm_field(waves, rhythm)
+    shapes = _shapes(waves)
+    covariance = field.T @ field.conj() / len(field)
+    powers, patterns = np.linalg.eigh(covariance)
+    z = patterns[:, -1] @ shapes
+    f = float(waves.centre_frequency[rhythm])
+
+    used = np.flatnonzero(~np.isnan(z))
+    positions = drawn_positions(waves)[used]
+    arrows = _spread_out(positions)
+    k = _local_wave_vectors(positions, z[used], arrows)
+    return RhythmMap(
+        amplitude=np.sqrt(((covariance.real @ shapes) * shapes).sum(axis=0).clip(0)),
+        delay=-np.angle(z * np.nansum(z).conj()) / (2 * np.pi * f),
+        share=float(powers[-1] / powers.sum()),
+        places=positions[arrows],
+        velocity=f * k / ((k**2).sum(axis=1, keepdims=True) + 1e-30),
+    )
+
+
+def clip(waves: xr.Dataset, rhythm: int) -> Clip:
+    """A few cycles, about the time when the rhythm is strongest."""
+    time, field = rhythm_field(waves, rhythm)
+    f = float(waves.centre_frequency[rhythm])
+    half = _CYCLES / f / 2
+    strongest = time[np.linalg.norm(field, axis=1).argmax()]
+    start = max(time[0], min(strongest - half, time[-1] - 2 * half))
+    frames = start + np.arange(_CYCLES * _FRAMES_PER_CYCLE) / (f * _FRAMES_PER_CYCLE)
+    # The samples are far apart, but with the rhythm's own turning taken out they change slowly.
+    slow = field * np.exp(-2j * np.pi * f * time)[:, None]
+    between = np.transpose([np.interp(frames, time, mode) for mode in slow.T])
+    return Clip(frames, (between * np.exp(2j * np.pi * f * frames)[:, None]).real @ _shapes(waves))

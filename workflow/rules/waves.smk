@@ -1,0 +1,40 @@
+# Prepared recording -> every rhythm over time -> tables.
+
+
+rule find_waves:
+    input:
+        unpack(inputs("find_waves")),
+    output:
+        f"{OUT}/{{name}}/waves.nc",
+    log:
+        f"{LOGS}/{{name}}/waves.log",
+    wildcard_constraints:
+        name=names("find_waves"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("find_waves"),
+    params:
+        **settings_and_code("find_waves"),
+    script:
+        "../scripts/find_waves.py"
+
+
+rule tabulate_waves:
+    input:
+        unpack(inputs("tabulate_waves")),
+    output:
+        **tables("tabulate_waves", "rhythms", "by_stage"),
+        cycles=f"{OUT}/{{name}}/tables/cycles.csv",
+    log:
+        f"{LOGS}/{{name}}/tables.log",
+    wildcard_constraints:
+        name=names("tabulate_waves"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("tabulate_waves"),
+    params:
+        **settings_and_code("tabulate_waves"),
+    script:
+        "../scripts/tabulate_waves.py"
