@@ -1,7 +1,7 @@
-"""Time the Kalman filter against the compiled nested filter (N = M = 500) on the paper's chirp.
+"""Time the Kalman filter, fit and smoother included, against one run of the nested filter.
 
-One core. The nested filter's cost is linear in the frames, so each turn runs it on the first tenth
-and multiplies by ten.
+One core, on simulated data. On the paper's chirp the nested filter has N = M = 500; its cost is
+linear in the frames, so it runs on the first tenth. On 30 s of a recording it has 250 x 250.
 """
 
 import os
@@ -11,10 +11,12 @@ os.environ["OPENBLAS_NUM_THREADS"] = os.environ["NUMBA_NUM_THREADS"] = "1"
 import time
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
 import fieldfilter as ff
-from fieldfilter.filters.kalman.settings import Levels
+from fieldfilter.filters.estimate import warm_up
+from fieldfilter.simulation.cortex import simulate_recording
+from fieldfilter.simulation.settings import Simulation
 
 PRIORS = {"A": (0, 10), "nu": (0, 1), "f": (0, 1)}
 NESTED = {"parameter_particles": 500, "state_particles": 500, "process_noise": 0.1}
@@ -22,23 +24,18 @@ NESTED = {"parameter_particles": 500, "state_particles": 500, "process_noise": 0
 
 def seconds(*arguments: Any, **settings: Any) -> float:
     start = time.process_time()
-    ff.estimate(*arguments, priors=PRIORS, **settings)
+    ff.estimate(*arguments, **settings)
     return time.process_time() - start
 
 
 if __name__ == "__main__":
-    observed = ff.simulate_chirp().observed
-    seconds(observed[:5], "nested")
-    fitted = ff.estimate(observed[:2000], "kalman", priors=PRIORS)
-    levels = {name: fitted.attrs[name] for name in Levels._fields}
-    turns = pd.DataFrame(
-        {
-            "nested": 10 * seconds(observed[:1000], "nested", **NESTED),
-            "kalman, one pass": seconds(observed, "kalman", smooth=False, **levels),
-            "kalman, smoothed": seconds(observed, "kalman", **levels),
-            "kalman, fitted and smoothed": seconds(observed, "kalman"),
-        }
-        for _ in range(3)
-    )
-    speeds = turns.rdiv(turns.nested, axis=0).median()
-    print(pd.DataFrame({"seconds": turns.median(), "speed against nested": speeds}).round(1))
+    warm_up("nested")
+    warm_up("kalman")
+    chirp = ff.simulate_chirp().observed
+    nested = 10 * seconds(chirp[:1000], "nested", priors=PRIORS, **NESTED)
+    print(f"chirp: {nested / seconds(chirp, 'kalman', priors=PRIORS):.1f} times as fast")
+    movie = ff.prepare(simulate_recording(Simulation(duration=30)))
+    for angle in 0, 60, 90, 150:
+        observed = ff.project(movie, angle)
+        ratios = [seconds(observed, "nested") / seconds(observed, "kalman") for _ in range(2)]
+        print(f"recording at {angle} degrees: {np.mean(ratios):.1f} times as fast")

@@ -6,6 +6,8 @@ import xarray as xr
 
 import fieldfilter as ff
 from fieldfilter.filters.kalman.settings import Levels
+from fieldfilter.filters.kalman.system import build
+from fieldfilter.filters.problem import Priors, Problem
 from fieldfilter.model.field import Model
 from fieldfilter.simulation.chirp import simulate_twin
 from fieldfilter.simulation.cortex import simulate_recording
@@ -126,3 +128,56 @@ def test_slow_waves_under_ketamine(ketamine, angle, direction):
 def test_a_huge_value_is_blamed_on_its_own_frame(twin):
     with pytest.raises(ff.InputError, match="at frame 37"):
         ff.estimate(twin.observed.where(twin.time != twin.time[37], 1e200), "kalman")
+
+
+def plain_wave(size, rate=100, f=1.5, seed=0):
+    time, r = np.arange(500) / rate, np.arange(14) * 0.3
+    noise = np.random.default_rng(seed).normal(0, 0.1, (500, 14))
+    values = size * (np.cos(2 * np.pi * (0.15 * r - f * time[:, None])) + noise)
+    return xr.DataArray(values, {"time": time, "r": r})
+
+
+def assert_finds(run, f):
+    assert run.f.median() == pytest.approx(f, rel=0.02)
+    assert run.nu.median() == pytest.approx(0.15, rel=0.05)
+
+
+@pytest.mark.parametrize(("seed", "size"), list(enumerate([0.004, 0.05, 0.5, 3, 200])))
+def test_a_plain_wave_of_any_size_needs_no_connections(seed, size):
+    run = ff.estimate(plain_wave(size, seed=seed), "kalman")
+    assert_finds(run, 1.5)
+    assert run.coupling < 0.01 * size
+    assert run.coupling_gain < 10
+
+
+@pytest.mark.parametrize("factor", [0.7, 1, 1.3])
+def test_the_strength_of_the_connections_is_found(factor):
+    field = {"excitation": 10 * factor, "inhibition": 6 * factor}
+    grid = {"length": 6, "nodes": 19, "truth_nodes": 109, "time_step": 0.02}
+    run = ff.estimate(ff.simulate_chirp(duration=10, **grid, **field).observed, "kalman")
+    assert run.coupling == pytest.approx(factor, rel=0.1)
+    assert run.coupling_gain > 100
+
+
+def test_a_given_coupling_is_kept():
+    run = ff.estimate(plain_wave(0.5)[:200], "kalman", coupling=1)
+    assert run.coupling == 1 and "coupling" not in run.fitted.split()
+    assert run.coupling_gain < -100
+
+
+@pytest.mark.parametrize("frames", [[0], [30, 31, 32, 140, 499], list(range(7, 500, 25))])
+@pytest.mark.parametrize("size", [3, 1e4])
+def test_wild_frames_are_counted_and_do_no_harm(frames, size):
+    observed = plain_wave(1)
+    observed[frames] += size
+    run = ff.estimate(observed, "kalman")
+    assert list(np.flatnonzero(run.wild)) == frames and run.wild_frames == len(frames)
+    assert_finds(run, 1.5)
+
+
+def test_slow_frames_take_no_more_steps_than_fast_ones():
+    observed = plain_wave(3, rate=0.025, f=0.0015)
+    run = ff.estimate(observed, "kalman")
+    assert_finds(run, 0.0015)
+    problem = Problem.pose(observed, Model(), run.gain.values, Priors())
+    assert build(problem, Levels(*(run.attrs[name] for name in Levels._fields))).substeps <= 10

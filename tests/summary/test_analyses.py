@@ -10,7 +10,7 @@ from fieldfilter.simulation.settings import Simulation
 from fieldfilter.summary.comparison import block_density, compare
 from fieldfilter.summary.exploration import explore
 from fieldfilter.summary.settings import Comparison, Selection
-from fieldfilter.summary.tables import stage_rows
+from fieldfilter.summary.tables import cross_checked, stage_rows
 
 NO_STAGES = pd.DataFrame({"start": [], "stop": [], "stage": []})
 
@@ -75,6 +75,24 @@ def test_no_speed_is_given_where_nu_may_be_zero(summary):
     whole, late = stage_rows(summary, pd.DataFrame({"start": [95], "stop": [99], "stage": ["REM"]}))
     assert whole["speed"] == -5
     assert np.isnan(late["speed"]) and "no speed" in late["note"]
+
+
+@pytest.mark.parametrize(
+    ("f", "pattern", "speed", "words"),
+    [
+        (0.52, "plane", 4, "along r"),
+        (0.52, "standing", np.nan, "standing"),
+        (0.8, "plane", 4, "no rhythm"),
+    ],
+)
+def test_a_speed_needs_a_plane_wave_at_that_frequency(summary, f, pattern, speed, words):
+    rhythm = {"stage": "all", "f": f, "centre_frequency": f, "pattern": pattern, "speed": speed}
+    waves = pd.DataFrame([rhythm])
+    (row,) = stage_rows(summary, NO_STAGES, waves)
+    assert words in row["note"]
+    assert np.isnan(row["speed"]) == (words != "along r")
+    warnings = cross_checked(summary.assign(median_f=-0.5), waves).warnings
+    assert ("matches no rhythm" in warnings) == (words == "no rhythm")
 
 
 def test_stages_pool_their_bouts(summary):

@@ -2,7 +2,8 @@
 by_stage: >-
   The median A (mV), nu (1/mm), f (Hz) and speed f / nu (mm/s) in each sleep stage, with their
   spread over seeds (_seed_sd) and a frame's typical uncertainty (_sd). The speed is the apparent
-  one along r, positive towards larger r: a wave that crosses obliquely seems faster than it is.
+  one along r, positive towards larger r: blank where no plane wave is resolved. A wave that
+  crosses obliquely seems faster than it is.
 densities: >-
   Kernel densities of the estimated A and f in equal blocks of time, without the first block. Each
   is scaled to the same width.

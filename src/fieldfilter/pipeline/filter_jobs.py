@@ -54,6 +54,7 @@ def table_jobs(group: str, members: list[Experiment]) -> Iterator[Job]:
     if group == "recording":
         tables.append("by_stage")
         results["stages"] = STAGES
+        results["waves"] = "waves/tables/by_stage.csv"
         rule = "tabulate_recording"
     points = [member.point for member in members for _ in member.methods]
     yield Job(

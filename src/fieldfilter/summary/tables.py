@@ -10,13 +10,13 @@ import xarray as xr
 
 from fieldfilter.core.storage import PARAMETERS
 from fieldfilter.sleep.staging import frames_by_stage
+from fieldfilter.summary.cross_check import mismatch, why_no_speed
 from fieldfilter.summary.scores import SCORES
 from fieldfilter.summary.seeds import FLAGS
 from fieldfilter.summary.trust import CHECKS
 
 _WORDS = ("warnings", "note")
-_APPARENT = "The speed is along r: a wave that crosses obliquely seems faster."
-_UNRESOLVED = "nu is within 2 sigma of zero, so no speed is given."
+_APPARENT = "The speed is along r, so an oblique wave seems faster: `waves` gives its own."
 _log = logging.getLogger(__name__)
 
 
@@ -47,6 +47,14 @@ def _words(summary: xr.Dataset, *notes: str) -> dict[str, str]:
     return {"warnings": summary.attrs["warnings"], "note": note}
 
 
+def cross_checked(summary: xr.Dataset, waves: pd.DataFrame) -> xr.Dataset:
+    """With one more warning if its f is meant to be a real frequency, and is that of no rhythm."""
+    warning = mismatch(float(summary.median_f.mean()), waves[waves.stage == "all"])
+    if not warning or "caveat" in summary.attrs:
+        return summary
+    return summary.assign_attrs(warnings=f"{warning} {summary.attrs['warnings']}".strip())
+
+
 def seed_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     names = [name for name in summary.data_vars if summary[name].dims == ("seed",)]
     table = pd.DataFrame({name: summary[name] for name in ["seed", *names]})
@@ -69,34 +77,43 @@ def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     return [row | {"warnings": summary.attrs["warnings"]}]
 
 
-def _stage_row(summary: xr.Dataset, frames: np.ndarray) -> dict[str, Any]:
+def _stage_row(
+    summary: xr.Dataset, frames: np.ndarray, rhythms: pd.DataFrame | None
+) -> dict[str, Any]:
     """Each seed's median over `frames`, then the mean and the deviation of those over seeds.
 
     `_sd` is the median of a frame's total deviation.
     """
     row: dict[str, Any] = {"seconds": frames.sum() * float(summary.time[1] - summary.time[0])}
-    tracks = {name: summary[f"{name}_by_seed"].isel(time=frames) for name in PARAMETERS}
+    tracks = {name: summary[f"{name}_by_seed"].load()[:, frames] for name in PARAMETERS}
     tracks["speed"] = tracks["f"] / tracks["nu"]
     for name, track in tracks.items():
         medians = pd.Series(track.median("time"))
         row[name] = medians.mean()
         row[f"{name}_seed_sd"] = medians.std()
         if name in PARAMETERS:
-            row[f"{name}_sd"] = float(summary[f"{name}_sd"][frames].median())
-    if abs(row["nu"]) > 2 * row["nu_sd"]:
-        return row | _words(summary, _APPARENT)
-    return row | {"speed": np.nan, "speed_seed_sd": np.nan} | _words(summary, _UNRESOLVED)
+            row[f"{name}_sd"] = float(summary[f"{name}_sd"].load()[frames].median())
+    reason = why_no_speed(row, rhythms)
+    if reason:
+        row |= {"speed": np.nan, "speed_seed_sd": np.nan}
+    return row | _words(summary, reason or _APPARENT)
 
 
-def stage_rows(summary: xr.Dataset, stages: pd.DataFrame) -> list[dict[str, Any]]:
-    """A row for all frames after the burn-in, and one for each stage among them."""
+def stage_rows(
+    summary: xr.Dataset, stages: pd.DataFrame, waves: pd.DataFrame | None = None
+) -> list[dict[str, Any]]:
+    """A row for all frames after the burn-in, and one for each stage among them.
+
+    `waves` is the table by stage of the search for waves.
+    """
     time = summary.time.values
     burn_in = min(summary.attrs["burn_in_frames"], time.size // 2)
     rows = []
     for stage, frames in frames_by_stage(time, stages).items():
         frames[:burn_in] = False
         if frames.any():
-            rows.append({"stage": stage} | _stage_row(summary.load(), frames))
+            rhythms = None if waves is None else waves[waves.stage == stage]
+            rows.append({"stage": stage} | _stage_row(summary, frames, rhythms))
     if len(stages) and len(rows) == 1:
         _log.warning("No sleep stage falls within the recording. Check stages.first_frame_at.")
     return rows

@@ -21,6 +21,9 @@ CHECKS = {
     "innovation_correlation": about("lag-one correlation of those errors; ideally 0"),
     "restarts": about("times that the wave jumped and was found anew"),
     **{f"coverage_{name}": about(f"time with the true {name} in the band") for name in _ESTIMATES},
+    "wild_frames": about("frames that jumped wildly, and got no weight"),
+    "coupling": about("factor on the field's connections"),
+    "coupling_gain": about("log evidence of the second half, over that of a plain leak"),
 }
 _OVERCONFIDENT = 1.5
 _CORRELATED = 0.3
@@ -67,7 +70,11 @@ def _forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:
 
 def check(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
     """Those of `CHECKS` that apply to this run."""
-    checks = _forecast_checks(run, data.observed.values)
+    observed = data.observed.where(run.wild == 0) if "wild" in run else data.observed
+    checks = _forecast_checks(run, observed.values)
+    for name in "wild_frames", "coupling", "coupling_gain":
+        if name in run.attrs:
+            checks[name] = float(run.attrs[name])
     if "restarted" in run:
         checks["restarts"] = float(run.restarted.sum())
     found = settled(run)
@@ -91,6 +98,8 @@ def doubts(summary: xr.Dataset) -> list[str]:
             f"It forecasts worse than repeating the last frame ({forecast:.3g} against "
             f"{persistence:.3g} mV): do not rely on its parameters."
         )
+    if "wild_frames" in summary and summary.wild_frames.any():
+        findings.append(f"{int(summary.wild_frames.max())} wild frame(s) got no weight.")
     if size > _OVERCONFIDENT:
         findings.append(f"Its errors are {size:.2g} times as large as it expects.")
     if abs(correlation) > _CORRELATED:

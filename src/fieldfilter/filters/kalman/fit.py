@@ -3,24 +3,48 @@
 The evidence is the probability that the filter gave to each frame before it saw it. Levels that
 are too low are surprised too often, and levels that are too high spread their bets too thinly.
 The unknowns are the levels' logarithms.
+
+Every frame says much about the noise, so all levels are first fitted on a few seconds. Only those
+that take time to show are then fitted on the whole stretch. Wrong connections lock the filter on a
+wrong wave, so the coupling starts from several values, and a plain leak is always among them.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.core.progress import progress
 from fieldfilter.filters.kalman.ascent import Box, ascend
 from fieldfilter.filters.kalman.limits import limits
+from fieldfilter.filters.kalman.pace import time_unit
 from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.system import build, without_wave
 from fieldfilter.filters.kalman.tracker import Tracker
 from fieldfilter.filters.problem import Problem
 
-_ROUNDS = 2
+_BRIEF_UNITS = 3  # of time, and at least so many frames:
+_BRIEF_FRAMES = 100
+_BRIEF_STEPS = 6
+_WHOLE_STEPS = 3
+_SLOW_TO_SHOW = (
+    "background",
+    "background_time",
+    "wave_drift",
+    "wave_damping",
+    "nu_drift",
+    "f_drift",
+)
+_STARTING_COUPLINGS = (0.5, 1.0)
+_CONNECTIONS_COST = 3  # nats that they must gain, for their two further levels
+_STARTERS = 5
 _LEAST_WAVE_POWER = 0.02  # the long-run mean of A^2, as a share of the observations' power
+
+
+class Fitted(NamedTuple):
+    levels: Levels
+    leak: Levels  # the best without any connections
 
 
 def fit_frames(problem: Problem, options: Options) -> int:
@@ -38,18 +62,25 @@ def free_levels(problem: Problem, options: Options) -> list[str]:
     return [name for name in Levels._fields if name not in fixed]
 
 
-class _Opening:
-    """The stretch that is fitted, and the meaning of a point x in the space of its unknowns."""
+def _first(problem: Problem, frames: int) -> Problem:
+    return replace(problem, y=problem.y[:frames], time=problem.time[:frames])
 
-    def __init__(self, problem: Problem, options: Options) -> None:
-        frames = fit_frames(problem, options)
-        self.problem = replace(problem, y=problem.y[:frames], time=problem.time[:frames])
-        self.fixed = _fixed_levels(problem, options)
-        self.free = free_levels(problem, options)
-        by_name = limits(self.problem)
-        guess, low, high = np.log([by_name[name] for name in self.free]).T
+
+class _Attempt:
+    """A fit from one starting value of the coupling. `x` holds the free levels' logarithms."""
+
+    def __init__(self, opening: Problem, fixed: dict[str, float], coupling: float) -> None:
+        self.opening = opening
+        self.fixed = fixed
+        self.free = [name for name in Levels._fields if name not in fixed]
+        by_name = limits(opening) if self.free else {}
+        self.power = float(np.nanmean(opening.y**2)) if self.free else np.nan
+        if "coupling" in self.free:
+            by_name["coupling"] = by_name["coupling"]._replace(guess=coupling)
+        guess, low, high = np.log([by_name[name] for name in self.free]).reshape(-1, 3).T
         self.box = Box(guess, low, high)
-        self.power = float(np.nanmean(self.problem.y**2))
+        self.x = guess
+        self.height = -np.inf
 
     def levels(self, x: np.ndarray) -> Levels:
         values = self.fixed | dict(zip(self.free, np.exp(x).tolist(), strict=True))
@@ -59,18 +90,10 @@ class _Opening:
             values["wave_damping"] = min(values["wave_damping"], most)
         return Levels(**values)
 
-    def track(self, x: np.ndarray) -> Tracker:
-        """Find where the wave starts anew, given these levels."""
-        tracker = Tracker(self.problem, build(self.problem, self.levels(x)))
-        for _ in tracker:
-            pass
-        return tracker
-
-    def evidence(self, tracker: Tracker, bar: Any, x: np.ndarray) -> np.ndarray:
+    def _evidence(self, tracker: Tracker, x: np.ndarray) -> np.ndarray:
         """Each frame's log evidence under these levels, with the restarts of `tracker`."""
-        bar.update()
-        tracker.system = build(self.problem, self.levels(x))
-        belief = without_wave(self.problem, tracker.system)
+        tracker.system = build(tracker.problem, self.levels(x))
+        belief = without_wave(tracker.problem, tracker.system)
         parts = []
         for index, block in enumerate(tracker.blocks):
             found = tracker.play(index, belief, block.restart)
@@ -78,20 +101,47 @@ class _Opening:
             belief = found.end
         return np.concatenate(parts)
 
+    def improve(self, frames: int, names: Sequence[str], steps: int) -> None:
+        """The evidence is smooth only while the restarts stay put, so they are found first."""
+        stretch = _first(self.opening, frames)
+        tracker = Tracker(stretch, build(stretch, self.levels(self.x)))
+        tracker.starter = tracker.best_starter(_STARTERS)
+        for _ in tracker:
+            pass
+        moving = np.isin(self.free, names)
+        if self.fixed.get("coupling") == 0:
+            moving &= ~np.isin(self.free, ["heterogeneity"])  # it acts through the connections
+        evidence = partial(self._evidence, tracker)
+        self.x, self.height = ascend(evidence, self.x, self.box, moving, steps * moving.any())
 
-def fit(problem: Problem, options: Options) -> Levels:
+
+def _brief_frames(opening: Problem) -> int:
+    """Counted so that missing frames do not shorten it."""
+    step = opening.field.frame_step
+    wanted = max(_BRIEF_FRAMES, round(_BRIEF_UNITS * time_unit(step) / step))
+    recorded = np.cumsum(~np.isnan(opening.y).all(axis=1))
+    return int(np.searchsorted(recorded, wanted)) + 1
+
+
+def fit(problem: Problem, options: Options) -> Fitted:
+    fixed = _fixed_levels(problem, options)
     if not free_levels(problem, options):
-        return Levels(**_fixed_levels(problem, options))
-    opening = _Opening(problem, options)
-    x = opening.box.guess
-    earlier_restarts = None
-    # The evidence is smooth only while the restarts stay put, so the two are found in turns.
-    with progress("fitting noise levels", None, unit="pass") as bar:
-        for _ in range(_ROUNDS):
-            tracker = opening.track(x)
-            restarts = [block.restart for block in tracker.blocks]
-            if restarts == earlier_restarts:
-                break
-            x = ascend(partial(opening.evidence, tracker, bar), x, opening.box)
-            earlier_restarts = restarts
-    return opening.levels(x)
+        return Fitted(Levels(**fixed), Levels(**fixed | {"coupling": 0.0}))
+    opening = _first(problem, fit_frames(problem, options))
+    brief = _brief_frames(opening)
+    whole = opening.time.size
+    leak = _Attempt(opening, fixed | {"coupling": 0.0}, coupling=0)
+    leak.improve(brief, leak.free, _BRIEF_STEPS)
+    best = leak
+    if fixed.get("coupling") != 0:
+        starts = _STARTING_COUPLINGS if "coupling" not in fixed else (fixed["coupling"],)
+        attempts = [_Attempt(opening, fixed, coupling) for coupling in starts]
+        for attempt in attempts:
+            attempt.improve(brief, names=(), steps=0)
+        coupled = max(attempts, key=lambda attempt: attempt.height)
+        coupled.improve(brief, coupled.free, _BRIEF_STEPS)
+        if "coupling" in fixed or coupled.height > leak.height + _CONNECTIONS_COST:
+            best = coupled
+            coupled.improve(whole, (*_SLOW_TO_SHOW, "coupling", "tau"), _WHOLE_STEPS)
+    leak.improve(whole, (*_SLOW_TO_SHOW, "tau"), _WHOLE_STEPS if best is leak else 1)
+    return Fitted(best.levels(best.x), leak.levels(leak.x))

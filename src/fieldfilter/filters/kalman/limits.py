@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.filters.kalman.pace import FASTEST_F_DRIFT
+from fieldfilter.filters.kalman.pace import fastest_f_drift, time_unit
 from fieldfilter.filters.problem import Problem
 
 _MIN_FRAMES = 10
+_STRONGEST_COUPLING = 4
 
 
 class Limit(NamedTuple):
@@ -51,7 +52,10 @@ def limits(problem: Problem) -> dict[str, Limit]:
     length = np.ptp(problem.field.r)
     dt = problem.field.frame_step
     tau = problem.field.model.tau
-    wave_drift = 0.05 * size + shared / np.sqrt(dt)
+    unit = time_unit(dt)
+    per_root = 1 / np.sqrt(unit)
+    nu_unit = per_root / length
+    wave_drift = 0.05 * size * per_root + shared / np.sqrt(dt)
     table = {
         "observation_noise": Limit(0.9 * white, 0.01 * change + 0.3 * shared, 3 * change),
         "process_noise": Limit(0.15 * white, 1e-3 * change, 10 * change),
@@ -60,11 +64,12 @@ def limits(problem: Problem) -> dict[str, Limit]:
         "background": Limit(0.03 * size + shared, 1e-3 * size, 10 * size),
         "background_time": Limit(max(0.1, dt), dt / 4, max(0.2, dt)),
         "background_length": Limit(0.2 * length, 0.05 * length, 2 * length),
-        "wave_drift": Limit(wave_drift, 0.03 * size, 30 * size),
-        "wave_damping": Limit((wave_drift / size) ** 2, 1e-3, 10),
-        "nu_drift": Limit(0.015 / length, 0.01 / length, 0.04 / length),
-        "f_drift": Limit(0.015, 0.01, FASTEST_F_DRIFT),
+        "wave_drift": Limit(wave_drift, 0.008 * size * per_root, 30 * size * per_root),
+        "wave_damping": Limit((wave_drift / size) ** 2, 1e-3 / unit, 10 / unit),
+        "nu_drift": Limit(0.015 * nu_unit, 0.01 * nu_unit, 0.04 * nu_unit),
+        "f_drift": Limit(0.015 * per_root / unit, 0.01 * per_root / unit, fastest_f_drift(dt)),
         "tau": Limit(tau, tau / 2, 100 * tau),
+        "coupling": Limit(1, min(1e-3, 1e-3 * size), _STRONGEST_COUPLING),
     }
     return {
         name: limit._replace(guess=np.clip(limit.guess, limit.low, limit.high))

@@ -11,15 +11,24 @@ import numpy as np
 from fieldfilter.filters.kalman.steps import Pass
 from fieldfilter.filters.kalman.system import IMAGINARY, REAL, F, System
 
-FASTEST_F_DRIFT = 0.3  # Hz per root second; beyond it f follows the noise
+_FASTEST_F_DRIFT = 0.3  # Hz per root second; beyond it f follows the noise
 _TOLERATED = 2.0  # a block's squared correction, over what the filter expects
 _LEARNING_RATE = 0.3
-_MOST_SURPRISE = 30.0
+_MOST_SURPRISE = 100.0
 
 
 class Pace(NamedTuple):
     wave: float = 1.0
     frequency: float = 1.0
+
+
+def time_unit(frame_step: float) -> float:
+    """The time in which a wave may change: a second, or ten frames if those take longer."""
+    return max(1.0, 10 * frame_step)
+
+
+def fastest_f_drift(frame_step: float) -> float:
+    return _FASTEST_F_DRIFT / time_unit(frame_step) ** 1.5
 
 
 def at_pace(system: System, pace: Pace) -> System:
@@ -38,7 +47,7 @@ def _change(squared_correction: float, expected: float) -> float:
 
 def next_pace(system: System, pace: Pace, found: Pass) -> Pace:
     """Corrections are independent if the drift is right, so their sum has a known variance."""
-    dt = system.step * system.substeps
+    dt = system.frame_step
     corrections = found.means - found.prior_means  # (frame, state)
     learnt = found.prior_covariances - found.covariances
     drifting = [REAL, IMAGINARY, F]
@@ -51,5 +60,5 @@ def next_pace(system: System, pace: Pace, found: Pass) -> Pace:
 
     wave = pace.wave * _change(wave_square, expected_real + expected_imaginary)
     frequency = pace.frequency * _change(f_square, expected_f)
-    fastest = FASTEST_F_DRIFT**2 * dt / max(system.process_covariance[F, F], 1e-300)
+    fastest = fastest_f_drift(dt) ** 2 * dt / max(system.process_covariance[F, F], 1e-300)
     return Pace(wave=max(1.0, wave), frequency=max(1.0, min(frequency, fastest)))

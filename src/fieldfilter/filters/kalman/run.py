@@ -1,5 +1,6 @@
 """Fit the levels, filter forwards, smooth backwards, and label what is found."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,22 +10,23 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.core.progress import progress
 from fieldfilter.core.storage import about
 from fieldfilter.filters.checkpoint import Checkpoint
-from fieldfilter.filters.kalman.fit import fit, fit_frames, free_levels
+from fieldfilter.filters.kalman.fit import Fitted, fit, fit_frames, free_levels
 from fieldfilter.filters.kalman.record import Tracks
 from fieldfilter.filters.kalman.settings import Levels, Options
 from fieldfilter.filters.kalman.smoother import smooth
 from fieldfilter.filters.kalman.system import Belief, build
 from fieldfilter.filters.kalman.tracker import Tracker
+from fieldfilter.filters.kalman.wild import find_wild
 from fieldfilter.filters.problem import Problem, forecasts
 
 
 class _Run:
     """A run in progress: all that a checkpoint must hold."""
 
-    def __init__(self, problem: Problem, levels: Levels, adapt: bool) -> None:
+    def __init__(self, problem: Problem, fitted: Fitted, adapt: bool) -> None:
         frames, nodes = problem.y.shape
-        self.levels = levels
-        self.tracker = Tracker(problem, build(problem, levels), adapt)
+        self.fitted = fitted
+        self.tracker = Tracker(problem, build(problem, fitted.levels), adapt)
         self.filtered = Tracks.empty(frames, nodes)
         self.smoothed = Tracks.empty(frames, nodes)
         self.forecast = np.zeros((frames, nodes), np.float32)
@@ -48,7 +50,8 @@ class _Run:
 
     def snapshot(self) -> dict[str, Any]:
         place = {
-            "levels": self.levels,
+            "levels": self.fitted.levels,
+            "leak": self.fitted.leak,
             "smoothed_blocks": self.smoothed_blocks,
             "later_mean": self.later.mean,
             "later_covariance": self.later.covariance,
@@ -103,12 +106,31 @@ def _require_squarable(problem: Problem) -> None:
         )
 
 
+def _coupling_gain(
+    problem: Problem, fitted: Fitted, options: Options, evidence: np.ndarray
+) -> float:
+    """By how many nats the field forecasts the second half better than a plain leak does."""
+    if fitted.levels.coupling == 0:
+        return 0.0
+    half = problem.time.size // 2
+    tracker = Tracker(problem, build(problem, fitted.leak), options.adapt)
+    of_leak = np.concatenate([block.found.log_evidence for block in tracker])
+    return float((evidence - of_leak)[half:].sum())
+
+
 def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
     """`seed` is not used: the method is deterministic."""
     _require_squarable(problem)
+    wild = find_wild(problem.y)
+    problem = replace(problem, y=np.where(wild[:, None], np.nan, problem.y))
     saved = checkpoint.load()
-    levels = Levels._make(saved["levels"].tolist()) if saved else fit(problem, options)
-    state = _Run(problem, levels, options.adapt)
+    if saved:
+        fitted = Fitted(
+            Levels._make(saved["levels"].tolist()), Levels._make(saved["leak"].tolist())
+        )
+    else:
+        fitted = fit(problem, options)
+    state = _Run(problem, fitted, options.adapt)
     if saved:
         state.restore(saved)
 
@@ -126,7 +148,11 @@ def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -
         result.update(state.smoothed.labelled(restarted, "smoothed"))
     result.update(forecasts(state.forecast, state.forecast_sd, state.log_evidence))
     result["restarted"] = "time", restarted, about("1 where the wave jumped and was found anew")
-    fitted = " ".join(free_levels(problem, options))
+    result["wild"] = "time", wild.astype(np.int8), about("1 where a wild frame got no weight")
     return result.assign_attrs(
-        levels._asdict(), fitted=fitted, fit_frames=fit_frames(problem, options)
+        fitted.levels._asdict(),
+        coupling_gain=_coupling_gain(problem, fitted, options, state.log_evidence),
+        wild_frames=int(wild.sum()),
+        fitted=" ".join(free_levels(problem, options)),
+        fit_frames=fit_frames(problem, options),
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.filters.kalman.system import WAVE_SIZE, Belief
+from fieldfilter.filters.kalman.system import WAVE_SIZE, Belief, opening_size
 from fieldfilter.filters.problem import Problem
 
 _OVERSAMPLING = 3  # grid points in the width of a spectral peak
@@ -34,7 +34,7 @@ class Search:
         in_space = np.exp(-2j * np.pi * np.outer(field.r, self.nu))
         self._in_space = problem.gain[:, None] * in_space  # (node, nu)
         self._in_time = np.exp(2j * np.pi * np.outer(self.f, times))  # (f, frame)
-        phasor_sd = priors.A[1] / 2
+        phasor_sd = max(priors.A[1] / 2, opening_size(problem))
         self.variances = np.square([phasor_sd, phasor_sd, nu_step / 2, f_step])  # of a new wave
 
     def hypotheses(self, innovations: np.ndarray, most: int, clear: bool) -> list[Hypothesis]:

@@ -11,6 +11,8 @@ from fieldfilter.filters.problem import MethodOptions
 class Options(MethodOptions):
     """A level that is `null` is fitted by evidence; a number fixes it."""
 
+    coupling: NonNegative | None = None
+    """A factor on the field's connections: 1 is the `model` as it is, and 0 a plain leak."""
     observation_noise: Positive | None = None
     """Standard deviation of an observation, mV."""
     process_noise: Positive | None = None
@@ -47,7 +49,7 @@ class Options(MethodOptions):
         return 100 * frames * nodes + (8e3 + frames) * (nodes + 16) ** 2
 
     def seconds(self, frames: int, nodes: int) -> float:
-        passes = 10 * frames + 250 * min(self.fit_frames, frames // 2)
+        passes = 12 * frames + 100 * min(self.fit_frames, frames // 2)
         return passes * (3e-5 + 1e-9 * (nodes + 16) ** 3)
 
 
@@ -66,3 +68,4 @@ class Levels(NamedTuple):
     nu_drift: float
     f_drift: float
     tau: float
+    coupling: float = 1.0

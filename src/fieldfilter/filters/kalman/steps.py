@@ -31,7 +31,7 @@ class Pass(NamedTuple):
 @inlined
 def _move_inputs(system: System, mean: np.ndarray, jacobian: np.ndarray) -> None:
     """Turn the wave, and let the background fade, over one frame."""
-    dt = system.step * system.substeps
+    dt = system.frame_step
     cos = system.wave_memory * np.cos(_TURN * mean[F] * dt)
     sin = system.wave_memory * np.sin(_TURN * mean[F] * dt)
     a = cos * mean[REAL] + sin * mean[IMAGINARY]
@@ -50,51 +50,75 @@ def _move_inputs(system: System, mean: np.ndarray, jacobian: np.ndarray) -> None
         jacobian[weight, weight + modes] = share
 
 
+@inlined
+def _connect(
+    system: System, x: np.ndarray, covariance: np.ndarray, drive: np.ndarray, slopes: np.ndarray
+) -> None:
+    """Set `drive` (node,) to W S(x), and `slopes` (source, target) to its derivative."""
+    first = len(covariance) - x.size
+    drive[:] = 0
+    slopes[:] = 0
+    for point in range(len(system.near)):
+        u = 0.0
+        for k in range(system.near.shape[1]):
+            u += system.refine[point, k] * x[system.near[point, k]]
+        left = first + point // 2
+        right = first + (point + 1) // 2
+        variance = (covariance[left, left] + covariance[right, right]) / 2
+        spread = np.pi / 8 * system.slope**2 * (variance + system.within_node_variance)
+        slope = system.slope / np.sqrt(1 + spread)
+        rate = 1 / (1 + np.exp(min(slope * (system.threshold - u), 60.0)))
+        slope *= rate * (1 - rate)
+        reach = system.coupling[point]
+        for i in range(x.size):
+            drive[i] += rate * reach[i]
+        for k in range(system.near.shape[1]):
+            weight = slope * system.refine[point, k]
+            if weight != 0:
+                of_source = slopes[system.near[point, k]]
+                for i in range(x.size):
+                    of_source[i] += weight * reach[i]
+
+
 @compiled(fastmath={"contract", "reassoc"})
 def transition(system: System, mean: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """Advance `mean` by a frame in place, and return the Jacobian of that move, (state, state).
 
-    Each Euler step finds the firing rates, carries the Jacobian through the connections, and
-    then adds the inputs.
+    Each Euler step finds the connections' drive, carries the Jacobian through them, and then adds
+    the inputs.
     """
     size = mean.size
     nodes = system.r.size
-    points = len(system.refine)
     ratio = system.step_ratio
     first = size - nodes  # where the activity starts in the state
     x = mean[first:]
     jacobian = np.zeros((size, size))
     rows = jacobian[first:]  # the activity's
-    rate = np.empty(points)
-    rate_slopes = np.empty((points, nodes))
+    connected = np.empty(nodes)
+    slopes = np.empty((nodes, nodes))
     for substep in range(system.substeps):
-        for point in range(points):
-            left = first + point // 2
-            right = first + (point + 1) // 2
-            u = 0.0
-            for j in range(nodes):
-                u += system.refine[point, j] * x[j]
-            variance = (covariance[left, left] + covariance[right, right]) / 2
-            spread = np.pi / 8 * system.slope**2 * (variance + system.within_node_variance)
-            slope = system.slope / np.sqrt(1 + spread)
-            rate[point] = 1 / (1 + np.exp(min(slope * (system.threshold - u), 60.0)))
-            slope *= ratio * rate[point] * (1 - rate[point])
-            for j in range(nodes):
-                rate_slopes[point, j] = slope * system.refine[point, j]
-        local = np.dot(system.coupling, rate_slopes)
-        for i in range(nodes):
-            local[i, i] += 1 - ratio
-        chained = np.dot(local, rows) if substep else local
-        for i in range(nodes):
-            row = rows[i, size - chained.shape[1] :]
-            for j in range(row.size):
-                row[j] = chained[i, j]
+        _connect(system, x, covariance, connected, slopes)
+        if not len(system.near):
+            for i in range(nodes):
+                for j in range(first):
+                    rows[i, j] *= 1 - ratio
+                rows[i, first + i] = (1 - ratio) ** (substep + 1)
+        elif substep == 0:
+            for i in range(nodes):
+                for j in range(nodes):
+                    rows[i, first + j] = ratio * slopes[j, i]
+                rows[i, first + i] += 1 - ratio
+        else:
+            carried = np.dot(slopes.T, rows)
+            for i in range(nodes):
+                for j in range(size):
+                    rows[i, j] += ratio * (carried[i, j] - rows[i, j])
 
-        elapsed = substep * system.step
+        elapsed = system.frame_step - (system.substeps - substep) * system.step
         for i in range(nodes):
             phase = _TURN * (mean[NU] * system.r[i] - mean[F] * elapsed)
             cos, sin = np.cos(phase), np.sin(phase)
-            drive = mean[REAL] * cos - mean[IMAGINARY] * sin
+            drive = connected[i] + mean[REAL] * cos - mean[IMAGINARY] * sin
             per_turn = -_TURN * ratio * (mean[REAL] * sin + mean[IMAGINARY] * cos)
             rows[i, REAL] += ratio * cos
             rows[i, IMAGINARY] -= ratio * sin
@@ -103,8 +127,6 @@ def transition(system: System, mean: np.ndarray, covariance: np.ndarray) -> np.n
             for mode in range(system.background.shape[1]):
                 drive += system.background[i, mode] * mean[WAVE_SIZE + mode]
                 rows[i, WAVE_SIZE + mode] += ratio * system.background[i, mode]
-            for point in range(points):
-                drive += system.coupling[i, point] * rate[point]
             x[i] += ratio * (drive - x[i])
     _move_inputs(system, mean, jacobian)
     return jacobian
@@ -127,8 +149,15 @@ def _update(system: System, y: np.ndarray, mean: np.ndarray, covariance: np.ndar
         factor = factors[seen]
         for j in range(size):
             factor[j] = covariance[at, j]
-        for earlier in range(seen):
-            weight, other = factors[earlier, at], factors[earlier]
+        # Four rows at a time, so that the factor is not read and written for each.
+        fours = seen - seen % 4
+        for row in range(0, fours, 4):
+            a, b, c, d = factors[row], factors[row + 1], factors[row + 2], factors[row + 3]
+            a_at, b_at, c_at, d_at = a[at], b[at], c[at], d[at]
+            for j in range(size):
+                factor[j] -= a_at * a[j] + b_at * b[j] + c_at * c[j] + d_at * d[j]
+        for row in range(fours, seen):
+            weight, other = factors[row, at], factors[row]
             for j in range(size):
                 factor[j] -= weight * other[j]
         sd = np.sqrt(gain**2 * factor[at] + system.observation_variance)
@@ -147,31 +176,65 @@ def _update(system: System, y: np.ndarray, mean: np.ndarray, covariance: np.ndar
     return log_evidence
 
 
+@compiled(fastmath={"contract"})
+def _carry(
+    system: System, jacobian: np.ndarray, covariance: np.ndarray, cross: np.ndarray
+) -> np.ndarray:
+    """Set `cross` to J P, and return J P J'."""
+    if len(system.near):
+        np.dot(jacobian, covariance, cross)
+        return np.dot(cross, jacobian.T)
+    # Under a plain leak, a node depends on the inputs and on itself alone.
+    size = len(jacobian)
+    first = size - system.r.size
+    leak = jacobian[first, first]
+    of_inputs = jacobian[:, :first].copy()
+    np.dot(of_inputs, covariance[:first], cross)
+    for i in range(first, size):
+        for j in range(size):
+            cross[i, j] += leak * covariance[i, j]
+    moved = np.dot(cross[:, :first].copy(), of_inputs.T)
+    for i in range(size):
+        for j in range(first, size):
+            moved[i, j] += leak * cross[i, j]
+    return moved
+
+
+@inlined
+def _keep(
+    mean: np.ndarray, covariance: np.ndarray, means: np.ndarray, covariances: np.ndarray
+) -> None:
+    for i in range(mean.size):
+        means[i] = mean[i]
+        for j in range(mean.size):
+            covariances[i, j] = covariance[i, j]
+
+
 @compiled()
 def _filter(system: System, y: np.ndarray, out: Pass) -> None:
     mean, covariance = out.end
     size, first = mean.size, mean.size - y.shape[1]
     for frame in range(len(y)):
         slot = frame % len(out.means)
+        is_kept = len(y) - frame <= len(out.means)
         jacobian = transition(system, mean, covariance)
         cross = out.cross_covariances[slot]
-        np.dot(jacobian, covariance, cross)
-        moved = np.dot(cross, jacobian.T)
+        moved = _carry(system, jacobian, covariance, cross)
         for i in range(size):
-            out.prior_means[slot, i] = mean[i]
             for j in range(size):
-                value = 0.5 * (moved[i, j] + moved[j, i]) + system.process_covariance[i, j]
-                covariance[i, j] = out.prior_covariances[slot, i, j] = value
+                covariance[i, j] = (
+                    0.5 * (moved[i, j] + moved[j, i]) + system.process_covariance[i, j]
+                )
+        if is_kept:
+            _keep(mean, covariance, out.prior_means[slot], out.prior_covariances[slot])
         for node in range(y.shape[1]):
             at, gain = first + node, system.gain[node]
             out.forecast[frame, node] = gain * mean[at]
             variance = gain**2 * covariance[at, at] + system.observation_variance
             out.forecast_variance[frame, node] = variance
         out.log_evidence[frame] = _update(system, y[frame], mean, covariance)
-        for i in range(size):
-            out.means[slot, i] = mean[i]
-            for j in range(size):
-                out.covariances[slot, i, j] = covariance[i, j]
+        if is_kept:
+            _keep(mean, covariance, out.means[slot], out.covariances[slot])
 
 
 def filter_frames(system: System, belief: Belief, y: np.ndarray, history: bool = False) -> Pass:

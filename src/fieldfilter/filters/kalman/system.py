@@ -19,6 +19,8 @@ REAL, IMAGINARY, NU, F = range(4)  # places in the state
 WAVE_SIZE = 4
 _BACKGROUND_MODES = 6
 _STENCIL = 6
+_OPENING_FRAMES = 10
+_MOST_SUBSTEPS = 10  # after these, the leak has left 2e-5 of the past
 
 
 class Belief(NamedTuple):
@@ -28,8 +30,9 @@ class Belief(NamedTuple):
 
 class System(NamedTuple):
     r: np.ndarray  # from the middle, where an error in nu does not shift the phase
-    refine: np.ndarray  # (point, node): interpolates from the nodes to the quadrature points
-    coupling: np.ndarray  # (node, point): W
+    near: np.ndarray  # (point, stencil): the nodes that each quadrature point is interpolated from
+    refine: np.ndarray  # (point, stencil): their weights
+    coupling: np.ndarray  # (point, node): W, transposed; no points at all for a plain leak
     background: np.ndarray  # (node, mode)
     gain: np.ndarray  # (node,): the diagonal of G
     process_covariance: np.ndarray  # (state, state), for one frame
@@ -37,7 +40,8 @@ class System(NamedTuple):
     within_node_variance: float
     wave_memory: float  # per frame
     background_memory: float
-    substeps: int
+    frame_step: float
+    substeps: int  # the last ones of a frame, which are all that the activity remembers
     step: float
     step_ratio: float
     slope: float
@@ -45,7 +49,7 @@ class System(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def _quadrature(model: Model, nodes: tuple[float, ...]) -> tuple[np.ndarray, np.ndarray]:
+def _quadrature(model: Model, nodes: tuple[float, ...]) -> tuple[np.ndarray, ...]:
     """W with a point between each two nodes.
 
     The firing rate is much steeper than the activity. Summed on the nodes alone, it leaves an
@@ -53,12 +57,14 @@ def _quadrature(model: Model, nodes: tuple[float, ...]) -> tuple[np.ndarray, np.
     """
     r = np.array(nodes)
     points = np.interp(np.arange(2 * r.size - 1) / 2, np.arange(r.size), r)
-    refine = np.zeros((points.size, r.size))
-    for row, point in zip(refine, points, strict=True):
-        near = np.argsort(np.abs(r - point), kind="stable")[:_STENCIL]
-        powers = np.vander((r[near] - point) / np.ptp(r[near]), increasing=True)
-        row[near] = np.linalg.inv(powers)[0]  # the polynomial's value at the point
-    return refine, NeuralField(model, points, 1).coupling[::2].copy()
+    near = np.argsort(np.abs(r - points[:, None]), kind="stable")[:, :_STENCIL]
+    refine = np.zeros(near.shape)
+    refine[::2, 0] = 1  # every second point is a node
+    for point in range(1, points.size, 2):
+        distances = r[near[point]] - points[point]
+        powers = np.vander(distances / np.ptp(distances), increasing=True)
+        refine[point] = np.linalg.inv(powers)[0]  # the polynomial's value at the point
+    return near.copy(), refine, NeuralField(model, points, 1).coupling[::2].T.copy()
 
 
 def _background_modes(r: np.ndarray, length: float) -> np.ndarray:
@@ -90,13 +96,15 @@ def build(problem: Problem, levels: Levels) -> System:
     if levels.tau != field.model.tau:
         model = field.model.model_copy(update={"tau": levels.tau})
         field = NeuralField(model, field.r, field.frame_step)
-    refine, coupling = _quadrature(field.model, tuple(field.r))
+    near, refine, coupling = _quadrature(problem.field.model, tuple(field.r))
+    points = slice(None if levels.coupling else 0)
     modes = _background_modes(field.r, levels.background_length)
     background_memory = float(np.exp(-field.frame_step / levels.background_time))
     return System(
         r=field.r - field.r.mean(),
-        refine=refine,
-        coupling=coupling,
+        near=near[points],
+        refine=refine[points],
+        coupling=levels.coupling * coupling[points],
         background=levels.background * modes,
         gain=problem.gain,
         process_covariance=_process_covariance(field, levels, modes.shape[1], background_memory),
@@ -104,7 +112,8 @@ def build(problem: Problem, levels: Levels) -> System:
         within_node_variance=float(levels.heterogeneity**2),
         wave_memory=float(np.exp(-levels.wave_damping * field.frame_step)),
         background_memory=background_memory,
-        substeps=field.substeps,
+        frame_step=float(field.frame_step),
+        substeps=min(field.substeps, _MOST_SUBSTEPS),
         step=float(field.step),
         step_ratio=float(field.step_ratio),
         slope=float(field.model.slope),
@@ -127,9 +136,15 @@ def visible_power(system: System, belief: Belief, frames: int) -> float:
     a, b, nu, f = belief.mean[:WAVE_SIZE]
     if f**2 <= 4 * belief.covariance[F, F]:
         f = 0  # a turning that is not resolved shows nothing
-    ago = np.arange(frames)[:, None] * system.step * system.substeps
+    ago = np.arange(frames)[:, None] * system.frame_step
     phase = np.arctan2(b, a) + 2 * np.pi * (nu * system.r + f * ago)  # (frame, node)
     return float((np.cos(phase) ** 2).mean())
+
+
+def opening_size(problem: Problem) -> float:
+    """The RMS of the first frames that were recorded, mV."""
+    first = problem.y[np.flatnonzero(~np.isnan(problem.y).all(axis=1))[:_OPENING_FRAMES]]
+    return float(np.sqrt(np.nanmean(first**2))) if first.size else 0.0
 
 
 def without_wave(problem: Problem, system: System) -> Belief:
@@ -137,7 +152,7 @@ def without_wave(problem: Problem, system: System) -> Belief:
     nodes, modes = system.background.shape
     variances = np.concatenate([np.zeros(WAVE_SIZE), np.ones(2 * modes), np.zeros(nodes)])
     covariance = np.diag(variances)
-    # The prior is smooth; the white part lets the first frames correct any pattern.
-    white = problem.field.model.state_prior_variance * np.eye(nodes)
-    covariance[-nodes:, -nodes:] = problem.field.prior_covariance + white
+    # The prior is smooth; the white part lets the first frames correct any pattern, of any size.
+    white = max(problem.field.model.state_prior_variance, opening_size(problem) ** 2)
+    covariance[-nodes:, -nodes:] = problem.field.prior_covariance + white * np.eye(nodes)
     return Belief(np.zeros(len(covariance)), covariance)

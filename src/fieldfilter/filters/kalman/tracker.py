@@ -12,14 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.filters.kalman.pace import Pace, at_pace, next_pace
+from fieldfilter.filters.kalman.pace import Pace, at_pace, next_pace, time_unit
 from fieldfilter.filters.kalman.search import Hypothesis, Search
 from fieldfilter.filters.kalman.steps import Pass, filter_frames
-from fieldfilter.filters.kalman.system import Belief, System, visible_power, without_wave
+from fieldfilter.filters.kalman.system import (
+    NU,
+    WAVE_SIZE,
+    Belief,
+    System,
+    visible_power,
+    without_wave,
+)
 from fieldfilter.filters.problem import Problem
 
-_BLOCK_SECONDS = 1.0
-_MIN_BLOCK_FRAMES = 10
 _WINDOW_BLOCKS = 3  # the length of a race
 _STARTERS = 16
 _CHALLENGERS = 2
@@ -57,10 +62,11 @@ class Tracker:
         self.problem = problem
         self.system = system
         self.adapt = adapt
-        self.block_frames = max(_MIN_BLOCK_FRAMES, round(_BLOCK_SECONDS / problem.field.frame_step))
+        self.block_frames = round(time_unit(problem.field.frame_step) / problem.field.frame_step)
         self.window_frames = _WINDOW_BLOCKS * self.block_frames
         self.block_count = math.ceil(len(problem.y) / self.block_frames)
         self.search = Search(problem, self.window_frames)
+        self.starter: Hypothesis | None = None  # if the first wave is known already
         self.blocks: list[Block] = []
         self.belief = without_wave(problem, system)
         self.paces = [Pace()] * (self.block_count + _WINDOW_BLOCKS)  # by block
@@ -113,25 +119,35 @@ class Tracker:
         may_win = np.isfinite(total) and is_visible
         return Race(first, blocks, end=belief, log_evidence=total if may_win else -np.inf)
 
-    def _best_starter(self) -> Hypothesis:
+    def best_starter(self, tried: int = _STARTERS) -> Hypothesis:
         y = self.problem.y[: self.window_frames]
         silent = self.system._replace(wave_memory=0.0)
         innovations = y - filter_frames(silent, self.belief, y).forecast
-        starters = self.search.hypotheses(np.nan_to_num(innovations), _STARTERS, clear=False)
+        starters = self.search.hypotheses(np.nan_to_num(innovations), tried, clear=False)
         races = [self._race(0, _WINDOW_BLOCKS, self.belief, starter) for starter in starters]
         return starters[np.argmax([race.log_evidence for race in races])]
+
+    def _is_the_same_wave(self, challenger: Belief) -> bool:
+        """Then the filter only lags behind it, which is for the pace to mend."""
+        change = (challenger.mean - self.belief.mean)[:WAVE_SIZE]
+        phasor = self.belief.mean[:NU]
+        is_in_step = np.linalg.norm(change[:NU]) < np.linalg.norm(phasor) / 2
+        is_near = (change[NU:] ** 2 < self.search.variances[NU:]).all()
+        return bool(self.adapt and is_in_step and is_near)
 
     def _winning_challenger(self) -> Race | None:
         stop = len(self.blocks)
         margin = float(_JUMP_COST)
         winner = None
         for hypothesis in self.search.hypotheses(self.innovations, _CHALLENGERS, clear=True):
-            for first in range(max(0, stop - _WINDOW_BLOCKS), stop):
+            for first in reversed(range(max(0, stop - _WINDOW_BLOCKS), stop)):
                 race = self._race(first, stop, self.blocks[first].before, hypothesis)
                 gain = race.log_evidence - _evidence(self.blocks[first:])
-                if gain > margin:
+                if gain > margin and not self._is_the_same_wave(race.end):
                     margin = gain
                     winner = race
+                if gain < -_JUMP_COST:
+                    break  # it loses on the latest frames, such as a weaker rhythm does
         return winner
 
     def _require_finite(self, frames: slice, found: Pass) -> None:
@@ -145,7 +161,7 @@ class Tracker:
 
     def _advance(self, index: int) -> Progress:
         frames = self.frames(index)
-        restart = self._best_starter() if index == 0 else None
+        restart = (self.starter or self.best_starter()) if index == 0 else None
         found = self.play(index, self.belief, restart, history=True)
         self._require_finite(frames, found)
         self.blocks.append(Block(self.belief, restart, found.log_evidence.sum()))
