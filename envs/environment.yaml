@@ -9,6 +9,7 @@ dependencies:
       - filelock==4.6.2
       - h5py==3.16.0
       - imagecodecs==2026.3.6
+      - Jinja2==3.1.6
       - matplotlib==3.11.2
       - neo==0.14.6
       - netCDF4==1.7.6

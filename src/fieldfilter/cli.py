@@ -7,6 +7,7 @@ from pathlib import Path
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.text import read_text
+from fieldfilter.core.version import VERSION
 
 # A wheel carries the workflow inside the package; a checkout has it at its root.
 _BUNDLE = Path(__file__).parent / "bundle"
@@ -48,7 +49,7 @@ def _init(path: Path) -> None:
             file.write((HOME / "config/own-recording.yaml").read_bytes())
     except OSError as error:
         raise InputError(f"{path} was not written: {error.strerror}. Give another name.") from None
-    print(f"Wrote {path}. Edit it, then run: fieldfilter run recording --configfile {path}")
+    print(f"Wrote {path}. Edit it, then run: fieldfilter run waves --configfile {path}")
 
 
 def _inspect(path: Path) -> None:
@@ -62,6 +63,7 @@ def main(arguments: list[str] | None = None) -> int:
     if arguments[:1] == ["run"]:
         os.execv(sys.executable, snakemake_command(arguments[1:]))
     parser = argparse.ArgumentParser(prog="fieldfilter")
+    parser.add_argument("--version", action="version", version=f"fieldfilter {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
     commands.add_parser("run", help="run the workflow here; takes any of Snakemake's arguments")
     init = commands.add_parser("init", help="write a commented config to start from")

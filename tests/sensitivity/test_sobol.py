@@ -11,20 +11,7 @@ from fieldfilter.model.field import Model, NeuralField
 from fieldfilter.model.forcing import Wave
 from fieldfilter.sensitivity.reduced import find_basis, simulate
 from fieldfilter.sensitivity.sobol import QUANTITIES, indices, quantities
-
-# Tables 3 and 4 of the paper. Rows A, nu, f; columns ST and S1 of eta1, k90, R1 and T1.
-PAPER = {
-    "wide": [
-        [0.784, 0.405, 0.805, 0.1, 0.368, 0.076, 0.748, 0.355],
-        [0.161, 0.063, 0.303, 0.063, 0.903, 0.493, 0.298, 0.082],
-        [0.443, 0.065, 0.823, 0.061, 0.282, 0.028, 0.479, 0.127],
-    ],
-    "narrow": [
-        [0.182, 0.066, 0.309, 0.018, 0.344, 0.018, 0.358, 0.060],
-        [0.044, 0.0145, 0.162, 0.027, 0.574, 0.036, 0.712, 0.365],
-        [0.936, 0.824, 1.038, 0.595, 0.997, 0.239, 0.628, 0.260],
-    ],
-}
+from fieldfilter.summary.paper import sobol_beside_paper
 
 
 @pytest.mark.parametrize(
@@ -79,10 +66,9 @@ def test_constant_and_missing_outputs_do_not_become_zeros(additive):
 def test_published_indices_agree_with_the_papers_tables():
     table = pd.read_csv(Path(__file__).parents[2] / "results/published/sobol.csv")
     assert len(table) == 24
+    both = sobol_beside_paper(table)
     agreeing = 0
-    for row in table.to_dict("records"):
-        theirs = PAPER[row["range"]][["A", "nu", "f"].index(row["parameter"])]
-        for offset, index in enumerate(["ST", "S1"]):
-            expected = theirs[2 * list(QUANTITIES).index(row["quantity"]) + offset]
-            agreeing += abs(row[index] - expected) <= max(0.1, 1.5 * row[f"{index}_conf"])
+    for index in "ST", "S1":
+        gaps = abs(both[index] - both[f"{index}, the paper"])
+        agreeing += (gaps <= np.maximum(0.1, 1.5 * both[f"{index} ±"])).sum()
     assert agreeing >= 46  # of 48: the paper's values are a sample too

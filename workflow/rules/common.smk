@@ -1,29 +1,55 @@
 # The plan that follows from the config, and how a rule looks its jobs up in it.
 
 import re
+from functools import cache
 
 from snakemake.exceptions import WorkflowError
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.sources import fingerprint, module_file
-from fieldfilter.pipeline.plan import make_plan
+from fieldfilter.pipeline.plan import TARGETS, make_plan
 from fieldfilter.pipeline.user_files import stamp
 
 ON_CLUSTER = workflow.remote_exec or workflow.resource_settings.nodes is not None
 try:
-    PLAN = make_plan(config, ON_CLUSTER)
+    PLAN = make_plan(config, ON_CLUSTER, in_job=workflow.remote_exec)
 except InputError as error:
     raise WorkflowError(f"The config cannot be used.\n{error}") from None
 
 config["checkpoint_interval"] = PLAN.config.checkpoint_interval  # see scripts/filter.py
 OUT = PLAN.folder
 LOGS = f"{OUT}/logs"
+PAGE = f"{OUT}/index.html"
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
 FIGURE_CAPTION = str(HOME / "workflow/report/figure.rst")
 
 
+def asked_for():
+    """The targets on the command line. With none, or only files, it is `all`."""
+    asked = workflow.dag_settings.targets
+    return [target for target in TARGETS if target in asked] or ["all"]
+
+
+@cache
+def page_job():
+    """With --keep-going, a study's unreadable recording fails by itself, and the others run."""
+    unreadable = PLAN.unreadable_rows(asked_for())
+    if unreadable and not (workflow.execution_settings and workflow.execution_settings.keep_going):
+        lines = "\n  ".join(unreadable)
+        raise InputError(f"These rows of the study cannot be read:\n  {lines}")
+    return PLAN.page(asked_for())
+
+
+def results_page(wildcards):
+    try:
+        page_job()
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+    return PAGE
+
+
 def planned(rule, wildcards):
-    return PLAN.jobs[rule, wildcards.get("name", "")]
+    return page_job() if rule == "page" else PLAN.jobs[rule, wildcards.get("name", "")]
 
 
 def names(rule):

@@ -72,7 +72,8 @@ rule stages:
     input:
         unpack(inputs("stages")),
     output:
-        f"{OUT}/{{name}}/stages.csv",
+        stages=f"{OUT}/{{name}}/stages.csv",
+        warnings=f"{OUT}/{{name}}/stage_warnings.json",
     log:
         f"{LOGS}/{{name}}/stages.log",
     wildcard_constraints:

@@ -38,3 +38,23 @@ rule tabulate_waves:
         **settings_and_code("tabulate_waves"),
     script:
         "../scripts/tabulate_waves.py"
+
+
+rule pool:
+    """A study's recordings, with the subject as the unit."""
+    input:
+        unpack(inputs("pool")),
+    output:
+        **tables("pool", "by_stage", "pooled", "contrasts"),
+    log:
+        f"{LOGS}/{{name}}/tables.log",
+    wildcard_constraints:
+        name=names("pool"),
+    conda:
+        ENVIRONMENT
+    resources:
+        **needs("pool"),
+    params:
+        **settings_and_code("pool"),
+    script:
+        "../scripts/pool.py"

@@ -10,24 +10,17 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any
 
+import warm_start
+
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.storage import save_table, save_table_page
 
 job: Any = sys.modules["__main__"].snakemake
+if job.threads == 1:
+    warm_start.hand_over()
 settings: dict[str, Any] = job.params.get("settings", {})
+warnings: list[str] = []  # all that the job has given so far
 os.environ["NUMBA_NUM_THREADS"] = str(job.threads)  # Snakemake limits BLAS, but not Numba
 gc.set_threshold(200_000)  # imports make many objects and no garbage
-
-_log = logging.getLogger("fieldfilter")
-_log.setLevel(logging.INFO)
-_log.propagate = False
-_console = logging.StreamHandler()
-_console.setLevel(logging.WARNING)
-_console.setFormatter(logging.Formatter(f"%(levelname)s for {job.output[0]}:\n  %(message)s"))
-_log.addHandler(_console)
-_log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
-
-warnings: list[str] = []  # all that the job has given so far
 
 
 def _remember(record: logging.LogRecord) -> bool:
@@ -35,7 +28,15 @@ def _remember(record: logging.LogRecord) -> bool:
     return True
 
 
+_console = logging.StreamHandler()
+_console.setLevel(logging.WARNING)
+_console.setFormatter(logging.Formatter(f"%(levelname)s for {job.output[0]}:\n  %(message)s"))
 _console.addFilter(_remember)
+_log = logging.getLogger("fieldfilter")
+_log.setLevel(logging.INFO)
+_log.propagate = False
+_log.addHandler(_console)
+_log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
 
 
 def _leave(status: int) -> None:
@@ -43,7 +44,7 @@ def _leave(status: int) -> None:
     logging.shutdown()
     sys.stdout.flush()
     sys.stderr.flush()
-    os._exit(status)
+    warm_start.leave(status)
 
 
 def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
@@ -59,9 +60,3 @@ def downloaded(key: str, otherwise: Any) -> Any:
     """The local copy of the file that a config key names, if it came from a repository."""
     receipt = job.input.get("download")
     return json.loads(Path(receipt).read_text()).get(key, otherwise) if receipt else otherwise
-
-
-def save_named_table(name: str, table: Any) -> None:
-    """Write one of the job's tables as CSV, and as its page for the report."""
-    save_table(table, job.output[name])
-    save_table_page(table, settings["captions"][name], job.output[f"{name}_page"])

@@ -1,10 +1,11 @@
 import pandas as pd
-from job import save_named_table, settings
+from job import job, settings
 
+from fieldfilter.core.storage import save_shown_table
 from fieldfilter.model.field import Model
 
 rows = [
     {"key": key, "value": value, "meaning": Model.model_fields[key].description}
     for key, value in Model.parse(settings["model"])
 ]
-save_named_table("model", pd.DataFrame(rows))
+save_shown_table(pd.DataFrame(rows), job.output.model, settings["captions"])

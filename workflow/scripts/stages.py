@@ -1,6 +1,8 @@
-from job import downloaded, job, settings
+import json
 
-from fieldfilter.core.storage import load, save_table
+from job import downloaded, job, settings, warnings
+
+from fieldfilter.core.storage import load, save_table, save_text
 from fieldfilter.simulation.cortex import simulated_stages
 from fieldfilter.simulation.settings import Simulation
 from fieldfilter.sleep.bouts import read_stages
@@ -14,4 +16,5 @@ if settings["simulation"] and not staging["path"]:
 else:
     recording = load(job.input.quality).attrs if job.input.get("quality") else {}
     stages = read_stages(Staging.parse(staging), recording.get("start_time", 0))
-save_table(stages, job.output[0])
+save_table(stages, job.output.stages)
+save_text(json.dumps(warnings), job.output.warnings)

@@ -1,8 +1,8 @@
 from functools import partial
 
-from job import job, save_named_table, settings
+from job import job, settings
 
-from fieldfilter.core.storage import open_result, read_table
+from fieldfilter.core.storage import open_result, read_table, save_shown_table
 from fieldfilter.summary.tables import TABLES, as_table, cross_checked, identity, stage_rows
 
 tables = dict(TABLES)
@@ -16,4 +16,4 @@ for path, point in zip(job.input.summaries, settings["points"], strict=True):
         for name, tabulate in tables.items():
             rows[name] += [identity(summary, point) | row for row in tabulate(summary)]
 for name in tables:
-    save_named_table(name, as_table(rows[name]))
+    save_shown_table(as_table(rows[name]), job.output[name], settings["captions"])

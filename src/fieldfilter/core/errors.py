@@ -1,5 +1,19 @@
-"""The one error that users are meant to see."""
+"""The one error that users are meant to see, and a way to hold warnings back."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 
 class InputError(ValueError):
     """Data or settings that cannot be used. The message names the cause and the cure."""
+
+
+@contextmanager
+def without_warnings() -> Iterator[None]:
+    """For a first look at a file: the job that reads it in earnest will say these things."""
+    logging.disable(logging.WARNING)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)

@@ -93,10 +93,13 @@ def save_table(table: pd.DataFrame, path: str | Path) -> None:
         _each_text(table, f"^(?={_FORMULA})", "'").to_csv(scratch, index=False, float_format="%.8g")
 
 
-def save_table_page(table: pd.DataFrame, caption: str, path: str | Path) -> None:
-    """The table as a small HTML page, which Snakemake's report can show."""
+def save_shown_table(table: pd.DataFrame, path: str | Path, captions: Mapping[str, str]) -> None:
+    """As CSV, and beside it as a small HTML page, which Snakemake's report can show."""
+    path = Path(path)
+    save_table(table, path)
+    caption = html.escape(captions[path.stem])
     body = table.to_html(index=False, float_format="{:.3g}".format, na_rep="", border=0)
-    save_text(f"{_TABLE_HEAD}<p>{html.escape(caption)}</p>\n{body}", path)
+    save_text(f"{_TABLE_HEAD}<p>{caption}</p>\n{body}", path.with_suffix(".html"))
 
 
 def save_text(text: str, path: str | Path) -> None:

@@ -82,3 +82,13 @@ cycles: >-
 waves_by_stage: >-
   Each rhythm in each sleep stage. The intervals are 95 % ones, and allow for correlation in time.
   p_direction tests whether there is a preferred direction.
+study_by_stage: >-
+  Each recording's rhythms in each stage. The column rhythm matches them across recordings by frequency.
+study_pooled: >-
+  Each rhythm by group and stage: means over subjects, each with half its 95 % interval (_margin).
+study_contrasts: >-
+  Differences between stages (within subjects) and between groups: the second less the first, with its
+  95 % interval. p_holm allows for the number of tests in the table.
+subjects: >-
+  Each dot is one subject, averaged over its recordings. A bar is its group's mean, with a 95 %
+  interval where there are three subjects or more.

@@ -31,7 +31,7 @@ def rhythm_name(rhythm: xr.Dataset) -> str:
     return name if rhythm.kind == "rhythm" else f"{name} ({rhythm.kind.item()})"
 
 
-def no_rhythm(title: str, waves: xr.Dataset) -> Figure:
+def no_rhythm(title: str, waves: xr.Dataset | pd.DataFrame) -> Figure:
     figure, ((axes,),) = style.canvas(1, 1, title, waves, 0.5)
     axes.text(0.5, 0.5, "No rhythm was found.", ha="center", va="center")
     axes.set_axis_off()

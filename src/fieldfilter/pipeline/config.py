@@ -21,7 +21,7 @@ from fieldfilter.summary.settings import Analysis
 from fieldfilter.waves.settings import WaveSearch
 
 
-def _folder_name(name: str) -> str:
+def folder_name(name: str) -> str:
     if not name or name[0] == "." or not all(c.isalnum() or c in "._-" for c in name):
         raise ValueError(f"'{name}' names a folder: use only letters, digits, '.', '_' and '-'")
     return name
@@ -39,7 +39,7 @@ def _method_name(name: str) -> str:
     return name
 
 
-Name = Annotated[str, AfterValidator(_folder_name)]
+Name = Annotated[str, AfterValidator(folder_name)]
 Seeds = Annotated[int, Field(ge=1)]
 Angles = Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)]
 Angle = float | str  # degrees, or `along` or `across` the strongest rhythm
@@ -88,13 +88,6 @@ class Recording(Filters, WaveSearch, Preparation, Collection, Source):
             return given
         return merged(keys["if_simulated"], given)
 
-    @model_validator(mode="after")
-    def _describes_a_file(self) -> Self:
-        given = [key for key in Source.model_fields if getattr(self, key) is not None]
-        if self.is_simulated and given:
-            raise ValueError(f"{given[0]} is set, but no recording is named. Add `path` or `doi`.")
-        return self
-
 
 class Sweep(Settings):
     base: Literal["synthetic", "recording"]
@@ -117,6 +110,12 @@ class Sweep(Settings):
         return self
 
 
+class Cohort(Settings):
+    sheet: str | None = None
+    """A table with one recording to a row: the columns `id`, `subject`, `group`, and any key of
+    `recording`, such as `path` or `stages.path`. A blank cell takes the value under `recording`."""
+
+
 class Config(Settings):
     name: Name = "default"
     """Results go to `results/<name>/`."""
@@ -132,6 +131,7 @@ class Config(Settings):
     model: Model = Model()
     synthetic: Synthetic = Synthetic()
     recording: Recording = Recording()
+    study: Cohort = Cohort()
     analysis: Analysis = Analysis()
     sensitivity: Sensitivity = Sensitivity()
     sweeps: dict[Name, Sweep | None] = Field(default={})
@@ -148,6 +148,20 @@ class Config(Settings):
     @classmethod
     def _null_means_none(cls, sweeps: Any) -> Any:
         return {} if sweeps is None else sweeps
+
+    @model_validator(mode="after")
+    def _describes_a_file(self) -> Self:
+        given = [key for key, value in self.recording.part(Source).items() if value is not None]
+        if self.recording.is_simulated and given and not self.study.sheet:
+            raise ValueError(
+                f"recording: {given[0]} is set, but no recording is named. Add `path` or `doi`."
+            )
+        return self
+
+    @property
+    def has_one_recording(self) -> bool:
+        """In a study, `recording` may hold only what the rows share."""
+        return not (self.study.sheet and self.recording.is_simulated)
 
     @model_validator(mode="after")
     def _shown_angle_is_run(self) -> Self:

@@ -6,7 +6,7 @@ from fieldfilter.pipeline import costs, user_files
 from fieldfilter.pipeline.config import Recording
 from fieldfilter.pipeline.experiments import Experiment, movie_settings
 from fieldfilter.pipeline.job import Job
-from fieldfilter.pipeline.sizes import recording_size
+from fieldfilter.pipeline.sizes import Size
 from fieldfilter.recording.settings import Collection
 
 STAGES = "recording/stages.csv"
@@ -34,8 +34,7 @@ def _download(recording: Recording) -> Job:
     return Job("download", settings={"collection": recording.part(Collection), "extras": absent})
 
 
-def prepare_job(folder: str, recording: Recording) -> Job:
-    size = recording_size(recording)
+def prepare_job(folder: str, recording: Recording, size: Size) -> Job:
     named = user_files.existing(recording.path, recording.mask, recording.positions)
     return Job(
         "prepare",
@@ -61,15 +60,13 @@ def stages_job(folder: str, recording: Recording) -> Job:
     )
 
 
-def recording_jobs(recording: Recording) -> Iterator[Job]:
-    """What all experiments on the recording share."""
+def origin_jobs(recording: Recording) -> Iterator[Job]:
+    """Fetch the config's one recording, or write down the truth of the simulated one."""
     if _receipt(recording):
         yield _download(recording)
     if recording.is_simulated:
         settings = recording.simulation.plain()
         yield Job("simulated_truth", settings=settings, products=["recording/simulated_truth.nc"])
-    yield prepare_job("recording", recording)
-    yield stages_job("recording", recording)
 
 
 def observation_jobs(experiment: Experiment) -> Iterator[Job]:
@@ -82,7 +79,7 @@ def observation_jobs(experiment: Experiment) -> Iterator[Job]:
         yield Job("simulate_chirp", experiment.folder, settings=settings, cost=cost)
         return
     if experiment.movie_in == experiment.folder:
-        yield prepare_job(experiment.folder, experiment.config.recording)
+        yield prepare_job(experiment.folder, experiment.config.recording, costs.size_of(experiment))
     results: dict[str, str | list[str]] = {"movie": f"{experiment.movie_in}/prepared.nc"}
     if isinstance(experiment.angle, str):
         results["rhythms"] = "waves/tables/rhythms.csv"

@@ -1,12 +1,10 @@
 """Jobs that draw. Each names a function in `figures`, and the files that are its arguments."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from fieldfilter.figures.captions import caption
 from fieldfilter.pipeline import costs
-from fieldfilter.pipeline.config import Recording
 from fieldfilter.pipeline.data_jobs import STAGES
 from fieldfilter.pipeline.experiments import Experiment
 from fieldfilter.pipeline.filter_jobs import summary_files
@@ -38,12 +36,6 @@ def figure(
         products=[f"{name}.png", f"{name}.pdf"],
         simulated=all(experiment.is_simulated for experiment in shows),
     )
-
-
-def quality_figure(folder: str, recording: Recording) -> Job:
-    files = {"seen": f"{folder}/quality.nc"}
-    job = figure(f"{folder}/figures/quality", "cleaning_steps.quality", [], files)
-    return replace(job, simulated=recording.is_simulated)
 
 
 def synthetic_figures(synthetic: Experiment) -> Iterator[Job]:

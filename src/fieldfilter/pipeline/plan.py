@@ -7,20 +7,25 @@ while the plan is made, and so before any job starts.
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from fieldfilter.core.errors import InputError
 from fieldfilter.pipeline import costs, data_jobs, figure_jobs, filter_jobs
 from fieldfilter.pipeline.config import Config
 from fieldfilter.pipeline.experiments import Experiment, as_line, by_group, list_experiments
 from fieldfilter.pipeline.job import Job
 from fieldfilter.pipeline.model_jobs import model_jobs
+from fieldfilter.pipeline.page_job import page_job
 from fieldfilter.pipeline.sizes import recording_size
+from fieldfilter.pipeline.study_jobs import study_jobs
+from fieldfilter.pipeline.study_sheet import Member, read_sheet, unreadable
 from fieldfilter.pipeline.wave_jobs import wave_jobs
 
 # Each target, and how the paths of its files begin.
 TARGETS = {
     "all": ("",),
-    "synthetic": ("synthetic/",),
     "waves": ("waves/", "recording/figures/quality"),
     "recording": ("waves/", "recording/"),
+    "study": ("study/", "recordings/"),
+    "synthetic": ("synthetic/",),
     "sensitivity": ("sensitivity/",),
     "sweeps": ("sweeps/",),
 }
@@ -32,11 +37,14 @@ _NO_GRID = (
 
 
 class Plan:
-    def __init__(self, config: Config, jobs: Iterable[Job], remarks: list[str]) -> None:
-        self.remarks = remarks  # what the user should know before it runs
+    def __init__(
+        self, config: Config, jobs: Iterable[Job], members: list[Member], remarks: list[str]
+    ) -> None:
         self.config = config
         self.folder = f"results/{config.name}"
         self.jobs = {(job.rule, job.name): job for job in jobs}
+        self.members = members  # of a study
+        self.remarks = remarks  # what the user should know before it runs
 
     def names(self, rule: str) -> list[str]:
         return [job.name for job in self.jobs.values() if job.rule == rule]
@@ -52,10 +60,19 @@ class Plan:
             inputs["sources"] = job.sources
         return inputs
 
-    def products(self, target: str) -> list[str]:
-        """The files that a target asks for."""
-        files = [file for job in self.jobs.values() for file in job.products]
-        return [f"{self.folder}/{file}" for file in files if file.startswith(TARGETS[target])]
+    def page(self, targets: list[str]) -> Job:
+        """The last job of these targets. It asks for all their files."""
+        if "study" in targets and not self.members:
+            raise InputError("The target `study` needs a sheet of recordings. Set `study.sheet`.")
+        if {"waves", "recording"} & set(targets) and not self.config.has_one_recording:
+            raise InputError("This config holds a study, and no recording of its own. Run `study`.")
+        beginnings = tuple(beginning for target in targets for beginning in TARGETS[target])
+        jobs = list(self.jobs.values())
+        files = [file for job in jobs for file in job.products if file.startswith(beginnings)]
+        return page_job(self.config, jobs, files)
+
+    def unreadable_rows(self, targets: list[str]) -> list[str]:
+        return unreadable(self.members) if {"all", "study"} & set(targets) else []
 
 
 def _shown(experiments: list[Experiment]) -> Experiment:
@@ -63,9 +80,9 @@ def _shown(experiments: list[Experiment]) -> Experiment:
 
 
 def _jobs(config: Config, experiments: list[Experiment]) -> Iterator[Job]:
-    yield from data_jobs.recording_jobs(config.recording)
-    yield figure_jobs.quality_figure("recording", config.recording)
-    yield from wave_jobs("", config.recording)
+    if config.has_one_recording:
+        yield from data_jobs.origin_jobs(config.recording)
+        yield from wave_jobs("", config.recording, recording_size(config.recording))
     for experiment in experiments:
         yield from data_jobs.observation_jobs(experiment)
         yield from filter_jobs.run_jobs(experiment)
@@ -81,7 +98,8 @@ def _jobs(config: Config, experiments: list[Experiment]) -> Iterator[Job]:
     yield from model_jobs(config)
 
 
-def make_plan(given: Mapping[str, Any], on_cluster: bool = False) -> Plan:
+def make_plan(given: Mapping[str, Any], on_cluster: bool = False, in_job: bool = False) -> Plan:
+    """`in_job` is for a cluster's job, which plans everything again to find its own part."""
     config = Config.parse(given)
     if on_cluster and config.max_threads is None:
         config = config.model_copy(update={"max_threads": _CLUSTER_THREADS})
@@ -89,9 +107,12 @@ def make_plan(given: Mapping[str, Any], on_cluster: bool = False) -> Plan:
     if layout == "line":
         config = as_line(config)
     experiments = list_experiments(config)
-    remarks = []
-    if layout == "scattered":
+    if layout == "scattered" or not config.has_one_recording:
         experiments = [experiment for experiment in experiments if experiment.base != "recording"]
-        remarks.append(_NO_GRID)
     costs.refuse_what_cannot_fit(experiments, config.sensitivity)
-    return Plan(config, _jobs(config, experiments), remarks)
+    jobs = list(_jobs(config, experiments))
+    members = []
+    if config.study.sheet:
+        members = read_sheet(config.study.sheet, config.recording.plain())
+        jobs += study_jobs(members, read_headers=not in_job)
+    return Plan(config, jobs, members, remarks=[_NO_GRID] if layout == "scattered" else [])

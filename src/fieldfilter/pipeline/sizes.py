@@ -45,13 +45,17 @@ def _outline(source_as_json: str) -> "Outline":
     return outline(Source.parse(json.loads(source_as_json)))
 
 
+def assumed_size(recording: Recording) -> Size:
+    """For a recording whose header is not at hand: that of the paper's."""
+    return _on_a_grid(recording, Simulation().shape, PIXEL_SIZE)
+
+
 def recording_size(recording: Recording) -> Size:
     """A local file's header is read for this, so an unusable one is refused at once."""
     if recording.is_simulated:
         return _on_a_grid(recording, recording.simulation.shape, PIXEL_SIZE)
     if not recording.path:
-        # A download's size is not known yet; it is taken to be the paper's.
-        size = _on_a_grid(recording, Simulation().shape, PIXEL_SIZE)
+        size = assumed_size(recording)  # it is yet to be downloaded
         if recording.positions is not None:
             return size._replace(layout="scattered")
         return size._replace(layout="line") if len(recording.axes or "") == 2 else size

@@ -1,4 +1,4 @@
-"""Jobs that find one recording's waves, and tabulate and draw them."""
+"""Jobs that prepare one recording, find its waves, and tabulate and draw them."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,16 +6,19 @@ from dataclasses import replace
 from fieldfilter.figures.captions import caption
 from fieldfilter.pipeline import costs
 from fieldfilter.pipeline.config import Recording
+from fieldfilter.pipeline.data_jobs import prepare_job, stages_job
 from fieldfilter.pipeline.figure_jobs import figure
 from fieldfilter.pipeline.job import Job, table_files
-from fieldfilter.pipeline.sizes import recording_size
+from fieldfilter.pipeline.sizes import Size
 from fieldfilter.waves.settings import WaveSearch
 
 
-def wave_jobs(root: str, recording: Recording) -> Iterator[Job]:
+def wave_jobs(root: str, recording: Recording, size: Size) -> Iterator[Job]:
     """`root` holds the folders `recording` and `waves`. It is empty, or ends in a slash."""
+    yield prepare_job(f"{root}recording", recording, size)
+    yield stages_job(f"{root}recording", recording)
     folder = f"{root}waves"
-    cost = costs.waves_cost(recording_size(recording))
+    cost = costs.waves_cost(size)
     waves = {"waves": f"{folder}/waves.nc"}
     stages = {"stages": f"{root}recording/stages.csv"}
     truth = {"truth": "recording/simulated_truth.nc"} if recording.is_simulated else {}
@@ -26,7 +29,9 @@ def wave_jobs(root: str, recording: Recording) -> Iterator[Job]:
         return figure(f"{folder}/figures/{name}", draw, [], files)
 
     animation = drawn("animation", "cortex_maps.animation", waves)
+    seen = {"seen": f"{root}recording/quality.nc"}
     jobs = [
+        figure(f"{root}recording/figures/quality", "cleaning_steps.quality", [], seen),
         Job(
             "find_waves",
             folder,
@@ -38,7 +43,7 @@ def wave_jobs(root: str, recording: Recording) -> Iterator[Job]:
             "tabulate_waves",
             folder,
             results={**waves, **stages},
-            settings={"captions": captions},
+            settings={"captions": captions | {"cycles": caption("cycles")}},
             products=[*table_files(folder, *captions), f"{folder}/tables/cycles.csv"],
         ),
         drawn("spectrum", "rhythms.rhythm_spectrum", waves),

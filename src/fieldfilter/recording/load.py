@@ -174,7 +174,7 @@ def _mask(opened: _Opened, space: _Space) -> np.ndarray:
 def _attributes(opened: _Opened, start: float | None, origin: str) -> dict[str, Any]:
     array = opened.array
     attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
-    attrs |= {"source": origin, "simulated": 0}
+    attrs |= {"source": origin, "simulated": int(array.is_simulated)}
     stated = {"start_time": start, "stored_unit": array.voltage_unit, "counter": array.counter}
     return attrs | {key: value for key, value in stated.items() if value}
 

@@ -1,12 +1,12 @@
 """How large a recording is, from its header alone. Planning a run must not read the data."""
 
-import logging
 import math
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from fieldfilter.core.errors import without_warnings
 from fieldfilter.recording.formats import matlab
 from fieldfilter.recording.formats.catalogue import reading, require_content
 from fieldfilter.recording.load import open_recording
@@ -43,11 +43,8 @@ def outline(source: Source) -> Outline:
             held_bytes = matlab.unpacked_bytes(path)
             if held_bytes > _QUICK_TO_READ and matlab.has_containers(path):
                 return _guessed(source, held_bytes)
-    logging.disable(logging.WARNING)  # the job that prepares it will say these things
-    try:
+    with without_warnings():
         movie = open_recording(source, lazy=True)
-    finally:
-        logging.disable(logging.NOTSET)
     if path.suffix.lower() == ".npz":
         held_bytes = movie.nbytes
     shape = tuple(size for dim, size in movie.sizes.items() if dim != "channel")

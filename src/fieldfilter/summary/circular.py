@@ -4,7 +4,7 @@ Successive cycles are alike, so n of them are worth fewer than n independent one
 the integrated autocorrelation time, summed until it first turns negative (Geyer's rule).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
@@ -30,7 +30,7 @@ def mean_direction(degrees: np.ndarray) -> float:
     return float(np.degrees(np.angle(unit_vectors(known).mean())).round(9) % 360)
 
 
-def turn(to: np.ndarray | float, start: np.ndarray | float) -> np.ndarray | float:
+def turn(to: Any, start: Any) -> Any:
     """The shorter way from one direction to another, from -180 to 180 degrees."""
     return (to - start + 180) % 360 - 180
 

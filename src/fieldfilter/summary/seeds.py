@@ -85,5 +85,5 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
     warnings = doubts(summary) + strained_assumptions(summary) + _flag_warnings(summary)
     summary.attrs["warnings"] = " ".join(warnings)
     if warnings:
-        _log.warning("%s filter: %s", summary.attrs["method"], summary.attrs["warnings"])
+        _log.info("%s filter: %s", summary.attrs["method"], summary.attrs["warnings"])
     return summary

@@ -112,7 +112,8 @@ class _Attempt:
         if self.fixed.get("coupling") == 0:
             moving &= ~np.isin(self.free, ["heterogeneity"])  # it acts through the connections
         evidence = partial(self._evidence, tracker)
-        self.x, self.height = ascend(evidence, self.x, self.box, moving, steps * moving.any())
+        steps = steps if moving.any() else 0
+        self.x, self.height = ascend(evidence, self.x, self.box, moving, steps)
 
 
 def _brief_frames(opening: Problem) -> int:

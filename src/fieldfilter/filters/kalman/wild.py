@@ -32,7 +32,7 @@ def find_wild(y: np.ndarray) -> np.ndarray:
     usual = median_filter(changes, min(_USUAL_OVER, changes.size), mode="reflect")
     jumps = np.flatnonzero((changes > _JUMP * usual) & (usual > 0))
     handled = -1
-    for start in jumps:
+    for start in jumps.tolist():
         is_sudden = changes[max(start - 1, 0)] < _CALM * changes[start]
         if start <= handled or not is_sudden:
             continue

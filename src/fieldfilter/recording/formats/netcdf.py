@@ -52,6 +52,7 @@ def _describe(variable: netCDF4.Variable) -> Stored:
         dtype=np.dtype(float if is_packed or "_Unsigned" in attributes else variable.dtype),
         read=lambda key: _values(variable, key),
         axes=axes_named(variable.dimensions),
+        is_simulated=str(attributes.get("simulated")) == "1",
         **stated(attributes),
     )
     if variable.ndim < 2:

@@ -48,6 +48,7 @@ class Stored:
 
     other_files: list[Path] = field(default_factory=list)  # that reading it opens
     unclear: dict[str, str] = field(default_factory=dict)  # why a setting cannot be left out
+    is_simulated: bool = False
     is_derived: bool = False  # such as traces of regions: it is used only if it is named
     fault: str | None = None  # why it cannot be a recording
     note: str | None = None  # what the user should know before relying on it

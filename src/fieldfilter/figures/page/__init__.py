@@ -1,0 +1,1 @@
+"""The results page, and the few lines that end a run."""

@@ -1,0 +1,167 @@
+"""A study's sheet: one recording to a row. Every mistake in it is reported at once."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import yaml
+
+from fieldfilter.core import sheets
+from fieldfilter.core.errors import InputError, without_warnings
+from fieldfilter.core.settings import merged, unknown
+from fieldfilter.pipeline.config import Recording, folder_name
+from fieldfilter.pipeline.sizes import recording_size
+from fieldfilter.pipeline.sweeps import flatten
+from fieldfilter.recording.formats.catalogue import reading, require_content
+from fieldfilter.sleep.bouts import read_stages
+
+_IDENTITY = ("id", "subject", "group")
+_REMARKS = ("note", "notes", "comment", "comments")
+_FILES = ("path", "stages.path")
+_MAYBE_FILES = ("mask", "positions", "stages.codes")  # or else a variable
+_NO_GROUP = "all"
+
+
+class Member(NamedTuple):
+    id: str
+    subject: str
+    group: str
+    recording: Recording
+    line: int
+
+    @property
+    def root(self) -> str:
+        return f"recordings/{self.id}/"
+
+
+def _key(heading: str) -> str:
+    key = heading.strip().lower().replace(" ", "_").removeprefix("recording.")
+    return "stages.path" if key == "stages" else key
+
+
+def _check_header(sheet: sheets.Sheet) -> list[str]:
+    known = [*_IDENTITY, *(key.lower() for key in flatten(Recording().plain()))]
+    keys = [_key(heading) for heading in sheet.header]
+    mistakes = []
+    for place, key in enumerate(keys):
+        is_used = bool(key) or any(row.cells[place] for row in sheet.rows)
+        if is_used and key not in (*known, *_REMARKS) and not key.startswith("#"):
+            guess = unknown("column", sheet.header[place], known).split(" Valid")[0]
+            mistakes.append(f"header: {guess} Start its name with # if it is a remark.")
+        elif key and key in keys[:place]:
+            mistakes.append(f"header: the column '{key}' is there twice.")
+    return mistakes
+
+
+def _value(key: str, cell: str, folder: Path) -> Any:
+    """A file may be named from where the workflow runs, or from where the sheet is."""
+    if key in _FILES + _MAYBE_FILES and cell[0] not in "[{":
+        for name in cell, cell.replace("\\", "/"):
+            for path in Path(name).expanduser(), folder / name:
+                if path.exists():
+                    return str(path)
+        if key in _FILES:
+            require_content(Path(cell))
+    try:
+        return yaml.safe_load(cell) if cell[0] in "[{" else cell
+    except yaml.YAMLError:
+        raise InputError(f"{key}: write '{cell}' like [4, 30] or {{1: Wake}}.") from None
+
+
+def _member(line: int, cells: dict[str, str], shared: dict[str, Any], folder: Path) -> Member:
+    mistakes = []
+    try:
+        folder_name(cells.get("id", ""))
+    except ValueError as error:
+        mistakes.append(f"id: {error}" if "id" in cells else "id is blank")
+    settings = shared
+    known = {key.lower() for key in flatten(Recording().plain())}
+    for key in sorted(known & set(cells)):
+        try:
+            value = _value(key, cells[key], folder)
+        except InputError as error:
+            mistakes.append(str(error))
+            continue
+        for name in reversed(key.split(".")):
+            value = {name: value}
+        settings = merged(settings, value)
+    if "path" not in cells and not shared["path"]:
+        mistakes.append("path is blank")
+    try:
+        recording = Recording.parse(settings)
+    except InputError as error:
+        mistakes += str(error).splitlines()
+    if mistakes:
+        raise InputError(" ".join(f"{mistake.rstrip('.')}." for mistake in mistakes))
+    subject = cells.get("subject", cells["id"])
+    return Member(cells["id"], subject, cells.get("group", _NO_GROUP), recording, line)
+
+
+def _clashes(members: list[Member]) -> list[tuple[int, str]]:
+    """Slips that would count one animal twice, or one group as two."""
+    mistakes = []
+    first: dict[tuple[str, str], Member] = {}
+    for member in members:
+        earlier = first.setdefault(("id", member.id.lower()), member)
+        if earlier is not member:
+            mistakes.append((member.line, f"the id '{member.id}' is on line {earlier.line} too."))
+        for column in "subject", "group":
+            name = getattr(member, column)
+            earlier = first.setdefault((column, name.lower()), member)
+            if getattr(earlier, column) != name:
+                spelling = f"{column} '{name}' is spelt otherwise on line {earlier.line}."
+                mistakes.append((member.line, spelling))
+    return mistakes
+
+
+def _blank_among_filled(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
+    return [
+        (line, f"{column} is blank, but not on other lines.")
+        for column in ("subject", "group")
+        for line, cells in rows.items()
+        if column not in cells and any(column in other for other in rows.values())
+    ]
+
+
+def read_sheet(name: str, shared: Mapping[str, Any]) -> list[Member]:
+    """`shared` holds the config's `recording`, as plain values."""
+    path = Path(name).expanduser()
+    require_content(path)
+    with reading(path):
+        sheet = sheets.find_sheet(path, lambda cells: "id" in map(_key, cells))
+    if sheet is None or not sheet.rows:
+        raise InputError(
+            f"{path} lists no recordings. Give it a header such as id,subject,group,path."
+        )
+    keys = [_key(heading) for heading in sheet.header]
+    rows = {
+        row.line: {key: cell for key, cell in zip(keys, row.cells, strict=True) if cell}
+        for row in sheet.rows
+    }
+    members = []
+    by_line = _blank_among_filled(rows)
+    for line, cells in rows.items():
+        try:
+            members.append(_member(line, cells, dict(shared), path.parent))
+        except InputError as error:
+            by_line.append((line, str(error)))
+    by_line += _clashes(members)
+    mistakes = _check_header(sheet) + [f"line {line}: {what}" for line, what in sorted(by_line)]
+    if mistakes:
+        mistakes += unreadable(members)
+        raise InputError(f"{path} has these mistakes:\n  " + "\n  ".join(mistakes))
+    return members
+
+
+def unreadable(members: list[Member]) -> list[str]:
+    """What is wrong with the rows' files, as far as their headers and their stages show."""
+    mistakes = []
+    for member in members:
+        try:
+            recording_size(member.recording)
+            with without_warnings():
+                read_stages(member.recording.stages)
+        except InputError as error:
+            first_line = str(error).splitlines()[0].removesuffix(" It holds:")
+            mistakes.append(f"line {member.line} ({member.id}): {first_line}")
+    return mistakes

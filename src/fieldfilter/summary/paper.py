@@ -1,0 +1,44 @@
+"""Our numbers beside those of the paper, arXiv:2512.07842."""
+
+import pandas as pd
+
+# Tables 3 and 4 of the paper. Rows A, nu, f; columns ST and S1 of eta1, k90, R1 and T1.
+_SOBOL = {
+    "wide": [
+        [0.784, 0.405, 0.805, 0.1, 0.368, 0.076, 0.748, 0.355],
+        [0.161, 0.063, 0.303, 0.063, 0.903, 0.493, 0.298, 0.082],
+        [0.443, 0.065, 0.823, 0.061, 0.282, 0.028, 0.479, 0.127],
+    ],
+    "narrow": [
+        [0.182, 0.066, 0.309, 0.018, 0.344, 0.018, 0.358, 0.060],
+        [0.044, 0.0145, 0.162, 0.027, 0.574, 0.036, 0.712, 0.365],
+        [0.936, 0.824, 1.038, 0.595, 0.997, 0.239, 0.628, 0.260],
+    ],
+}
+_QUANTITIES = ["eta1", "k90", "R1", "T1"]
+_PARAMETERS = ["A", "nu", "f"]
+
+
+def chirp_beside_paper(errors: pd.DataFrame) -> pd.DataFrame:
+    table = {
+        "": ["RMSE to the observations", "Relative error of A", "Relative error of nu"],
+        "the paper": ["0.561 mV", "about 10 %", "about 10 %"],
+    }
+    for row in errors.itertuples():
+        shares = [f"{100 * error:.2g} %" for error in (row.error_A, row.error_nu)]
+        table[str(row.method)] = [f"{row.rmse:.3f} mV", *shares]
+    return pd.DataFrame(table)
+
+
+def sobol_beside_paper(indices: pd.DataFrame) -> pd.DataFrame:
+    """For those ranges that have the names of the paper's two."""
+    rows = []
+    for ours in indices[indices.range.isin(list(_SOBOL))].to_dict("records"):
+        theirs = _SOBOL[ours["range"]][_PARAMETERS.index(ours["parameter"])]
+        row = {name: ours[name] for name in ("range", "quantity", "parameter")}
+        for offset, index in enumerate(["ST", "S1"]):
+            row[f"{index}, the paper"] = theirs[2 * _QUANTITIES.index(ours["quantity"]) + offset]
+            row[index] = ours[index]
+            row[f"{index} ±"] = ours[f"{index}_conf"]
+        rows.append(row)
+    return pd.DataFrame(rows)
