@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 DOCS = Path(__file__).parents[2] / "docs"
+PAGE = {"index.html", "findings.txt"}
 
 
 @contextmanager
@@ -44,7 +45,7 @@ def test_a_new_point_runs_only_itself_and_its_summaries(finished):
     pending = finished.pending(sweeps=sweeps)
     assert runs(pending) == {"sweeps/mine/process_noise=0.1/nested/seed0.nc"}
     assert "sweeps/mine/tables/errors.csv" in pending
-    assert all(file.startswith("sweeps/mine/") and "=0.2" not in file for file in pending)
+    assert all(file.startswith("sweeps/mine/") and "=0.2" not in file for file in pending - PAGE)
 
 
 def test_a_new_seed_runs_only_itself_and_its_summaries(finished):
@@ -57,7 +58,8 @@ def test_a_new_seed_runs_only_itself_and_its_summaries(finished):
 
 def test_editing_a_plot_redraws_it_and_no_more(finished):
     with edited(finished.folder / "src/fieldfilter/figures/sensitivity.py"):
-        assert finished.pending() == {f"sensitivity/figures/sobol.{end}" for end in ("png", "pdf")}
+        figure = {f"sensitivity/figures/sobol.{end}" for end in ("png", "pdf")}
+        assert finished.pending() == figure | PAGE
 
 
 def test_editing_a_filter_reruns_all_of_its_runs(finished):
@@ -71,7 +73,7 @@ def test_editing_a_filter_reruns_all_of_its_runs(finished):
 def test_the_report_holds_every_figure_and_table(finished):
     finished.run("--report", "report.html")
     page, results = (finished.folder / "report.html").read_text(), finished.folder / "results"
-    shown = [*results.rglob("*.png"), *results.rglob("*.html")]
+    shown = [*results.rglob("*.png"), *results.rglob("*.gif"), *results.rglob("tables/*.html")]
     assert len(shown) > 20
     assert all(str(file.relative_to(finished.folder)) in page for file in shown)
     assert not re.search(r'<(script|link)[^>]+(src|href)="http', page)

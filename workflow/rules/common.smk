@@ -36,7 +36,8 @@ def page_job():
     unreadable = PLAN.unreadable_rows(asked_for())
     if unreadable and not (workflow.execution_settings and workflow.execution_settings.keep_going):
         lines = "\n  ".join(unreadable)
-        raise InputError(f"These rows of the study cannot be read:\n  {lines}")
+        cure = "Mend them, or add --keep-going to analyse the other recordings first."
+        raise InputError(f"These rows of the study cannot be read. {cure}\n  {lines}")
     return PLAN.page(asked_for())
 
 
@@ -44,7 +45,7 @@ def results_page(wildcards):
     try:
         page_job()
     except InputError as error:
-        raise WorkflowError(str(error)) from None
+        raise SystemExit(error) from None  # any other exception here is shown with a traceback
     return PAGE
 
 

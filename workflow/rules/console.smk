@@ -30,7 +30,7 @@ def start_warm_process():
     """See scripts/warm_start.py. Only on Linux is it safe to copy a process with these libraries."""
     if sys.platform != "linux" or ON_CLUSTER or len(workflow.dag) < FEWEST_WARM_JOBS:
         return
-    address = RUNNING.enter_context(tempfile.TemporaryDirectory()) + "/socket"
+    address = str(Path(RUNNING.enter_context(tempfile.TemporaryDirectory()), "socket"))
     command = [sys.executable, HOME / "workflow/scripts/warm_start.py", address]
     process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
     RUNNING.enter_context(process).stdout.readline()
@@ -47,7 +47,8 @@ def begin_run():
 def end_run():
     RUNNING.close()
     if any(job.rule.name == "page" for job in workflow.dag.jobs):
-        logger.info("\n" + Path(OUT, "findings.txt").read_text(encoding="utf-8"))
+        words = Path(OUT, "findings.txt").read_text(encoding="utf-8")
+        logger.info(f"\n{words}")
 
 
 def end_failed_run():

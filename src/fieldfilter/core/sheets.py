@@ -29,6 +29,7 @@ class Sheet(NamedTuple):
     rows: list[Row]  # each as wide as the header
     empty_rows: list[Row]  # those among them that were left out
     separator: str  # empty for a workbook
+    comments: list[Row]
 
 
 def words(cell: str) -> list[str]:
@@ -107,7 +108,8 @@ def _below(path: Path, separator: str, rows: list[Row], place: int) -> Sheet:
             kept.append(Row(row.line, (row.cells + [""] * len(header))[: len(header)]))
         elif filled_lines and row.line < filled_lines[-1]:
             empty.append(row)
-    return Sheet(path, header, kept, empty, separator)
+    comments = [row for row in rows[place + 1 :] if is_comment(row)]
+    return Sheet(path, header, kept, empty, separator, comments)
 
 
 def find_sheet(path: Path, is_header: Callable[[list[str]], bool]) -> Sheet | None:

@@ -97,20 +97,18 @@ def _member(line: int, cells: dict[str, str], shared: dict[str, Any], folder: Pa
     return Member(cells["id"], subject, cells.get("group", _NO_GROUP), recording, line)
 
 
-def _clashes(members: list[Member]) -> list[tuple[int, str]]:
+def _clashes(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
     """Slips that would count one animal twice, or one group as two."""
     mistakes = []
-    first: dict[tuple[str, str], Member] = {}
-    for member in members:
-        earlier = first.setdefault(("id", member.id.lower()), member)
-        if earlier is not member:
-            mistakes.append((member.line, f"the id '{member.id}' is on line {earlier.line} too."))
-        for column in "subject", "group":
-            name = getattr(member, column)
-            earlier = first.setdefault((column, name.lower()), member)
-            if getattr(earlier, column) != name:
-                spelling = f"{column} '{name}' is spelt otherwise on line {earlier.line}."
-                mistakes.append((member.line, spelling))
+    for column in _IDENTITY:
+        names = {line: cells[column] for line, cells in rows.items() if column in cells}
+        first_lines: dict[str, int] = {}
+        for line, name in names.items():
+            first = first_lines.setdefault(name.lower(), line)
+            if column == "id" and first != line:
+                mistakes.append((line, f"the id '{name}' is on line {first} too."))
+            elif names[first] != name:
+                mistakes.append((line, f"{column} '{name}' is spelt otherwise on line {first}."))
     return mistakes
 
 
@@ -120,6 +118,15 @@ def _blank_among_filled(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]
         for column in ("subject", "group")
         for line, cells in rows.items()
         if column not in cells and any(column in other for other in rows.values())
+    ]
+
+
+def _numbered_like_comments(sheet: sheets.Sheet) -> list[tuple[int, str]]:
+    """Mouse #12 must not drop out of the study unnoticed."""
+    return [
+        (row.line, "# starts a remark. Remove it, or put a space after it to leave the row out.")
+        for row in sheet.comments
+        if row.cells[0][1:2].isdigit()
     ]
 
 
@@ -139,13 +146,13 @@ def read_sheet(name: str, shared: Mapping[str, Any]) -> list[Member]:
         for row in sheet.rows
     }
     members = []
-    by_line = _blank_among_filled(rows)
+    by_line = _blank_among_filled(rows) + _numbered_like_comments(sheet)
     for line, cells in rows.items():
         try:
             members.append(_member(line, cells, dict(shared), path.parent))
         except InputError as error:
             by_line.append((line, str(error)))
-    by_line += _clashes(members)
+    by_line += _clashes(rows)
     mistakes = _check_header(sheet) + [f"line {line}: {what}" for line, what in sorted(by_line)]
     if mistakes:
         mistakes += unreadable(members)

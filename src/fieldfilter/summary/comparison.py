@@ -9,8 +9,8 @@ from scipy import signal, stats
 
 from fieldfilter.core.storage import PARAMETERS, about, provenance
 from fieldfilter.preparation.gaps import centred
+from fieldfilter.summary.periodograms import most_prominent, segment_length
 from fieldfilter.summary.settings import Comparison, nearest_node
-from fieldfilter.summary.spectra import most_prominent, segment_length
 
 _DENSITY_POINTS = 300
 _log = logging.getLogger(__name__)

@@ -15,8 +15,8 @@ from fieldfilter.preparation.gaps import centred
 from fieldfilter.preparation.geometry import pixel_size
 from fieldfilter.projection.radon import cropped_matrix, line_sums, radon_matrix
 from fieldfilter.sleep.staging import stage_at
+from fieldfilter.summary.periodograms import most_prominent, peak_frequency, segment_length
 from fieldfilter.summary.settings import Selection
-from fieldfilter.summary.spectra import most_prominent, peak_frequency, segment_length
 
 _ANGLES = np.arange(0, 180, 2.0)
 _FRAMES_PER_ANGLE = 1000  # evenly spread; enough to find the commonest spatial frequency

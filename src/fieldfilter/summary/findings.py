@@ -5,10 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fieldfilter.summary.wave_tables import CONCENTRATED
+from fieldfilter.summary.wave_tables import has_direction
 
 _UNITS = {"f": "Hz", "speed": "mm/s", "direction": "degrees", "A": "mV"}
 _NAMES = {"f": "frequency", "speed": "speed", "direction": "direction", "A": "amplitude"}
+_FEATURES = {
+    "eta1": "the first mode's energy",
+    "k90": "the number of modes",
+    "R1": "roughness",
+    "T1": "the period",
+}
 _CLEAR_GAIN = 30  # nats
 
 
@@ -19,12 +25,16 @@ class Finding(NamedTuple):
 
 
 def figures(value: float, count: int = 2) -> str:
-    """Rounded to significant figures, without an exponent: 0.50, 9.7, 120."""
+    """Rounded to significant figures, but no further than whole units: 0.50, 9.7, 124."""
     if not np.isfinite(value) or value == 0:
         return f"{value:g}"
     rounded = float(f"{value:.{count}g}")
     decimals = count - 1 - int(np.floor(np.log10(abs(rounded))))
-    return f"{rounded:.{max(0, decimals)}f}"
+    return f"{value:.{max(0, decimals)}f}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.0f} %"
 
 
 def _stage(name: str) -> str:
@@ -41,21 +51,23 @@ def _of_a_stretch(row: Any, is_line: bool) -> tuple[str, str]:
     cycles = f"{row.cycles:.0f} cycles"
     if np.isnan(row.speed):
         share = getattr(row, f"share_{row.pattern}")
-        trust = f"That pattern holds {share:.0%} of the time, over {cycles}."
+        trust = f"That pattern holds {_percent(share)} of the time, over {cycles}."
         return (
             f"the {figures(row.f)} Hz rhythm is {row.pattern}, with no one direction or speed.",
             trust,
         )
     speed = f"{figures(abs(row.speed))} mm/s"
     intervals = f"{figures(row.speed_low, 3)} to {figures(row.speed_high, 3)} mm/s"
-    if row.p_direction >= 0.05 and row.concentration <= CONCENTRATED:
+    if not has_direction(row._asdict()):
         how = f"at {speed}, in no preferred direction"
     elif is_line:
         how = f"along the line, towards {'larger' if row.speed > 0 else 'smaller'} r, at {speed}"
     else:
         how = f"towards {round(row.direction) % 360} degrees at {speed}"
-        intervals = f"±{max(row.direction_margin, 0.1):.1f} degrees, {intervals}"
-    trust = f"95 %: {intervals}. A plane wave {row.share_plane:.0%} of the time, over {cycles}."
+        if row.direction_margin < 180:
+            intervals = f"±{max(row.direction_margin, 0.1):.1f} degrees, {intervals}"
+    plane = f"A plane wave {_percent(row.share_plane)} of the time, over {cycles}."
+    trust = f"95 %: {intervals}. {plane}"
     return f"{figures(row.f)} Hz waves travel {how}.", f"{trust} {_note(row)}".strip()
 
 
@@ -70,9 +82,10 @@ def of_waves(by_stage: pd.DataFrame, rhythms: pd.DataFrame, is_line: bool) -> li
             what = "mains" if rhythm.kind == "mains" else "a harmonic of a slower rhythm"
             found.append(Finding(f"The peak at {figures(rhythm.centre_frequency)} Hz is {what}."))
             continue
-        for row in by_stage[by_stage.rhythm == rhythm.rhythm].itertuples():
+        is_shown = (by_stage.rhythm == rhythm.rhythm) & (by_stage.stage != "unclassified")
+        for row in by_stage[is_shown].itertuples():
             sentence, trust = _of_a_stretch(row, is_line)
-            is_headline = row.stage == "all" or (rank == 0 and row.stage != "unclassified")
+            is_headline = row.stage == "all" or rank == 0
             found.append(Finding(f"{_stage(row.stage)}: {sentence}", trust, is_headline))
     return found
 
@@ -84,13 +97,17 @@ def of_the_field(trust: pd.DataFrame) -> list[Finding]:
     rows = trust[trust.coupling.notna()]
     helped = rows[rows.coupling_gain > _CLEAR_GAIN]
     if helped.empty:
-        sentence = "The neural field's connections explain this no better than a plain leak does."
+        sentence = "The neural field's connections forecast this no better than a plain leak."
         return [Finding(sentence, f"They gain under {_CLEAR_GAIN} nats on the second half.")]
     best = helped.loc[helped.coupling_gain.idxmax()]
     where = f" at {len(helped)} of {len(rows)} angles" if len(rows) > 1 else ""
-    sentence = f"The neural field's connections explain this better than a plain leak does{where}."
-    gain = f"They gain up to {best.coupling_gain:.0f} nats on the second half, at "
-    return [Finding(sentence, f"{gain}{figures(best.coupling)} times the model's strength.")]
+    sentence = f"The neural field's connections forecast this better than a plain leak{where}."
+    caveat = (
+        f"They gain up to {best.coupling_gain:.0f} nats on the second half, at "
+        f"{figures(best.coupling)} times the model's strength. This need not be wiring: "
+        "they also take up other rhythms than the one wave."
+    )
+    return [Finding(sentence, caveat)]
 
 
 def of_the_chirp(errors: pd.DataFrame) -> list[Finding]:
@@ -108,15 +125,18 @@ def of_sensitivity(indices: pd.DataFrame) -> list[Finding]:
     found = []
     for name, rows in indices.dropna(subset="ST").groupby("range", sort=False):
         leaders = rows.loc[rows.groupby("quantity", sort=False).ST.idxmax()]
-        pairs = ", ".join(f"{row.parameter} for {row.quantity}" for row in leaders.itertuples())
+        pairs = ", ".join(
+            f"{row.parameter} for {_FEATURES[row.quantity]}" for row in leaders.itertuples()
+        )
         trust = f"By the total Sobol index, whose 95 % intervals reach ±{rows.ST_conf.max():.2f}."
         found.append(Finding(f"In the range '{name}', what matters most is {pairs}.", trust))
     return found
 
 
 def _of_a_group(row: Any, has_groups: bool) -> Finding:
-    who = f"{row.group}, {row.stage}" if has_groups and row.stage != "all" else _stage(row.stage)
-    who = row.group if has_groups and row.stage == "all" else who
+    who = _stage(row.stage)
+    if has_groups:
+        who = row.group if row.stage == "all" else f"{row.group}, {row.stage}"
     sentence = f"{who}: {figures(row.f)} Hz waves"
     if np.isnan(row.speed):
         sentence += " are no plane waves"
@@ -167,5 +187,6 @@ def of_a_study(pooled: pd.DataFrame, contrasts: pd.DataFrame) -> list[Finding]:
         sentence = f"{untested} of {len(contrasts)} comparisons have too few subjects to be tested."
         found.append(Finding(sentence, "A test needs 3 on each side.", is_headline=tested.empty))
     has_groups = pooled.group.nunique() > 1
-    found += [_of_a_group(row, has_groups) for row in pooled[pooled.f.notna()].itertuples()]
+    shown = pooled[pooled.f.notna() & (pooled.stage != "unclassified")]
+    found += [_of_a_group(row, has_groups) for row in shown.itertuples()]
     return found or [Finding("No rhythm was found in any recording.", is_headline=True)]

@@ -12,6 +12,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from fieldfilter.summary import circular
+from fieldfilter.summary.wave_tables import has_direction
 
 MEASURES = ["f", "speed", "direction", "A"]
 FEWEST_SUBJECTS = 3
@@ -60,8 +61,8 @@ def side_by_side(tables: list[pd.DataFrame], members: list[dict[str, str]]) -> p
 
 def by_subject(by_stage: pd.DataFrame) -> pd.DataFrame:
     """One row for each rhythm, group, stage and subject: the mean of its recordings."""
-    rows = by_stage.astype(dict.fromkeys([*MEASURES, "direction_margin"], float))
-    rows["direction"] = rows.direction.where(rows.direction_margin < 180)  # it has a preferred one
+    rows = by_stage.astype(dict.fromkeys([*MEASURES, "p_direction", "concentration"], float))
+    rows["direction"] = rows.direction.where(has_direction(rows))
     means = dict.fromkeys(MEASURES, "mean") | {"direction": circular.mean_direction}
     return (
         rows.groupby(["rhythm", "group", "stage", "subject"], sort=False).agg(means).reset_index()

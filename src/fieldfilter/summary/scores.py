@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.storage import about
-from fieldfilter.summary.spectra import peak_frequency
+from fieldfilter.summary.periodograms import peak_frequency
 
 SCORES = {
     "rmse": about("RMSE of the state to the observations, as in the paper", "mV"),

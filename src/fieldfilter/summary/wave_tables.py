@@ -18,7 +18,7 @@ _OF_A_STRETCH = [
     *(f"share_{pattern}" for pattern in PATTERNS),
     "note",
 ]
-CONCENTRATED = 0.9
+_CONCENTRATED = 0.9
 _LEAST_PLANE = 0.25  # of the time with any pattern
 _LEAST_PRESENT = 0.15  # of the time
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
@@ -41,6 +41,11 @@ def _rhythms(waves: xr.Dataset) -> list[xr.Dataset]:
 def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
     names = [name for name in rhythm.data_vars if rhythm[name].dims == ("time",)]
     return pd.DataFrame({name: rhythm[name].values for name in ["time", *names]})
+
+
+def has_direction(rows: Any) -> Any:
+    """For a row or a table: one direction is preferred, or the few cycles there are agree."""
+    return (rows["p_direction"] < 0.05) | (rows["concentration"] > _CONCENTRATED)
 
 
 def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dict[str, Any]:
@@ -88,10 +93,10 @@ def _stretch(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
         return row | {"note": f"It is mostly {row['pattern']}, so it has no direction or speed."}
     row |= _travel(planes, 1 / (row["f"] * step), bool(rhythm.attrs["is_line"]))
     notes = []
-    if row["p_direction"] >= 0.05 and row["concentration"] > CONCENTRATED:
-        notes.append("There are too few cycles to test whether this direction is preferred.")
-    elif row["p_direction"] >= 0.05:
+    if not has_direction(row):
         notes.append("No preferred direction is shown.")
+    elif row["p_direction"] >= 0.05:
+        notes.append("Too few cycles are independent to test whether this direction is preferred.")
     if rhythm.attrs["is_line"]:
         notes.append("The speed is along the line: a wave that crosses it obliquely seems faster.")
     return row | {"note": " ".join(notes)}

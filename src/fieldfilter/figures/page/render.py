@@ -80,7 +80,7 @@ def closing_words(folder: Path, overview: Overview) -> str:
     doubts = _first(overview.doubts, _MOST_DOUBTS)
     if overview.filter_doubts:
         count = len(overview.filter_doubts)
-        doubts.append(f"  {count} fit(s) of the line filters have warnings: read those before use.")
+        doubts.append(f"  The page has warnings on {count} of the line filters' fits.")
     if doubts:
         lines += ["Doubts", *doubts]
     return "\n".join([*lines, f"The results are on {folder / 'index.html'}", ""])
