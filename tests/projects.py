@@ -18,6 +18,7 @@ class Project:
 
     def __init__(self, folder):
         self.folder = folder
+        self.printed = ""  # by the run that made a fixture's results
         for name in "src", "workflow", "config", "profiles", "envs":
             shutil.copytree(ROOT / name, folder / name)
         shutil.copy2(ROOT / "Snakefile", folder)
@@ -38,11 +39,11 @@ class Project:
         assert (done.returncode == 0) == succeeds, done.stdout[-5000:]
         return done.stdout
 
-    def pending(self, **overlay):
+    def pending(self, *targets, **overlay):
         """The results that the next run would make, without the run's own folder."""
         lines = [
             line
-            for line in self.run("-n", **overlay).splitlines()
+            for line in self.run(*targets, "-n", **overlay).splitlines()
             if line.startswith("    output: ")
         ]
         files = [file for line in lines for file in line.split("output: ")[1].split(", ")]
@@ -57,5 +58,5 @@ def project(tmp_path):
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("finished"))
-    project.run()
+    project.printed = project.run()
     return project

@@ -1,5 +1,7 @@
+from importlib import metadata
 from pathlib import Path
 
+import pytest
 import yaml
 
 from fieldfilter.cli import main, snakemake_command
@@ -29,3 +31,9 @@ def test_run_finds_shipped_files_and_reads_utf16(tmp_path, monkeypatch):
 def test_inspect_explains_a_missing_file(tmp_path, capsys):
     assert main(["inspect", str(tmp_path / "none.mat")]) == 1
     assert "does not exist" in capsys.readouterr().err
+
+
+def test_the_version_is_the_packages(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["--version"])
+    assert capsys.readouterr().out == f"fieldfilter {metadata.version('fieldfilter')}\n"

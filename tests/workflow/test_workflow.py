@@ -38,6 +38,15 @@ def test_results_are_labelled_and_a_second_call_has_nothing_to_do(finished):
     assert "Nothing to be done" in finished.run()
 
 
+def test_a_run_is_brief_and_ends_with_its_findings(finished):
+    lines = finished.printed.splitlines()
+    assert len(lines) < 100
+    assert any("steps (" in line for line in lines)
+    assert "The results are on results/tiny/index.html" in lines[-5:]
+    assert "The simulated recording" in lines[-25:]
+    assert "sweeps/" not in finished.printed
+
+
 def test_a_new_point_runs_only_itself_and_its_summaries(finished):
     sweeps = dict.fromkeys(["time_step", "nodes", "noise", "wrong_prior", "taper"])
     grid = {"process_noise": [0.1, 0.2]}
