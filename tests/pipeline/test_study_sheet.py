@@ -11,7 +11,7 @@ MICE = pd.DataFrame(
     {
         "ID": ["007", "m2"],
         "Subject": ["Jörg", "NA"],
-        "group": ["wild type", "KO"],
+        "group": ["wild\N{NO-BREAK SPACE}type", "KO"],
         "path": ["a.npy", "a.npy"],
         "Pixel size": [0.05, None],
         "band": ["[0.5, 4]", None],

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run a small config through a real one-node Slurm on loopback, and compare with a local run.
+# Run a small config and a small study through a real one-node Slurm on loopback, and compare with a local run.
 # Needs root and Debian's slurm-wlm and munge. All state stays in a temporary folder.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -49,12 +49,31 @@ slurmd -D 2>>"$state/daemons.log" &
 for _ in {1..30}; do [[ $(sinfo -h -o %t 2>/dev/null) == idle ]] && break || sleep 1; done
 [[ $(sinfo -h -o %t) == idle ]] || { cat "$state/daemons.log"; exit 1; }
 
-run=(results/small/{synthetic,recording}/tables/errors.csv --configfile "$root/tests/slurm/small.yaml")
-# Without an accounting database, jobs are watched through squeue.
-(cd "$state/cluster" && fieldfilter run "${run[@]}" --workflow-profile profiles/slurm --retries 0 \
-    --slurm-status-command squeue --slurm-init-seconds-before-status-checks 3) ||
-    { find "$state" -name "*.log" -path "*slurm_logs*" -exec tail -n 20 {} +; exit 1; }
-(cd "$state/local" && fieldfilter run "${run[@]}" --quiet all)
+python - "$state" <<'PYTHON'
+import sys
+from pathlib import Path
+
+from fieldfilter.simulation.scenes import Scene, Source, simulate_scene
+
+folder = Path(sys.argv[1])
+scene = Scene((Source(f=1.5, A=1, speed=20, direction=75),), duration=15, rate=20, shape=(10, 12))
+for seed in 1, 2:
+    simulate_scene(scene, seed).recording.to_netcdf(folder / f"m{seed}.nc")
+(folder / "mice.csv").write_text("id,path\nm1,m1.nc\nm2,m2.nc\n")
+(folder / "study.yaml").write_text(f"name: mice\nstudy: {{sheet: {folder}/mice.csv}}\n")
+PYTHON
+
+both_ways() {
+    # Without an accounting database, jobs are watched through squeue.
+    (cd "$state/cluster" && fieldfilter run "$@" --workflow-profile profiles/slurm --retries 0 \
+        --slurm-status-command squeue --slurm-init-seconds-before-status-checks 3) ||
+        { find "$state" -name "*.log" -path "*slurm_logs*" -exec tail -n 20 {} +; exit 1; }
+    (cd "$state/local" && fieldfilter run "$@" --quiet all)
+}
+both_ways results/small/{synthetic,recording}/tables/errors.csv --configfile "$root/tests/slurm/small.yaml"
+both_ways study --configfile "$state/study.yaml"
+cmp "$state"/{local,cluster}/results/mice/study/tables/pooled.csv
+test -s "$state/cluster/results/mice/index.html"
 scontrol show jobs --oneliner | grep -oE 'JobState=\S+|TimeLimit=\S+|MinMemoryNode=\S+' | paste - - -
 
 python - "$state" <<'PYTHON'

@@ -5,17 +5,21 @@ from pathlib import Path
 import pytest
 import yaml
 
-from fieldfilter.core.storage import load
+from fieldfilter.core.storage import load, read_table
+from fieldfilter.figures.cleaning_steps import quality
+from fieldfilter.figures.cortex_maps import maps
 from fieldfilter.pipeline.config import Config
 from fieldfilter.pipeline.experiments import list_experiments
+from fieldfilter.summary.pooling_subjects import pooled_table
 from fieldfilter.summary.seeds import summarise
 from fieldfilter.summary.settings import Scoring
+from fieldfilter.summary.wave_tables import rhythm_table
 
 FORMATS = sorted(Path(__file__).parent.glob("format*"))
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
-@pytest.mark.parametrize("method", ["nested", "kalman"])
+@pytest.mark.parametrize("method", ["nested", "kalman", "kalman_with_coupling"])
 def test_a_stored_run_can_be_summarised(folder, method):
     data, run = load(folder / "observed.nc"), load(folder / f"{method}.nc")
     rmse = ((data.observed - run.state) ** 2).mean() ** 0.5
@@ -23,12 +27,29 @@ def test_a_stored_run_can_be_summarised(folder, method):
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
-def test_a_stored_config_with_every_key_keeps_its_values(folder):
+@pytest.mark.parametrize(("name", "experiments"), [("config", 16), ("config_with_study", 9)])
+def test_a_stored_config_with_every_key_keeps_its_values(folder, name, experiments):
     def within(old, new):
         if isinstance(old, dict):
             return all(within(value, new[key]) for key, value in old.items())
         return old == new
 
-    stored = yaml.safe_load((folder / "config.yaml").read_text())
+    stored = yaml.safe_load((folder / f"{name}.yaml").read_text())
     assert within(stored, Config.parse(stored).plain())
-    assert len(list_experiments(Config.parse(stored))) == 16
+    assert len(list_experiments(Config.parse(stored))) == experiments
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_stored_waves_can_be_tabulated_and_drawn(folder):
+    waves = load(folder / "waves.nc")
+    (rhythm,) = rhythm_table(waves).itertuples()
+    assert (rhythm.f, rhythm.speed, rhythm.direction) == pytest.approx((1.5, 20, 75), rel=0.1)
+    assert maps(waves).axes
+    assert quality(load(folder / "quality.nc")).axes
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_a_stored_study_can_be_pooled(folder):
+    by_stage = read_table(folder / "study_by_stage.csv")
+    pooled = pooled_table(by_stage).set_index("stage")
+    assert pooled.speed["SWS"] == pytest.approx(by_stage.query("stage == 'SWS'").speed.mean())

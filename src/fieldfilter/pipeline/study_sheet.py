@@ -16,7 +16,7 @@ from fieldfilter.recording.formats.catalogue import reading, require_content
 from fieldfilter.sleep.bouts import read_stages
 
 _IDENTITY = ("id", "subject", "group")
-_REMARKS = ("note", "notes", "comment", "comments")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _FILES = ("path", "stages.path")
 _MAYBE_FILES = ("mask", "positions", "stages.codes")  # or else a variable
 _NO_GROUP = "all"
@@ -66,6 +66,15 @@ def _value(key: str, cell: str, folder: Path) -> Any:
         return yaml.safe_load(cell) if cell[0] in "[{" else cell
     except yaml.YAMLError:
         raise InputError(f"{key}: write '{cell}' like [4, 30] or {{1: Wake}}.") from None
+
+
+def _filled_cells(keys: list[str], row: sheets.Row) -> dict[str, str]:
+    """Names that differ only in their kinds of space look the same, and so are the same."""
+    return {
+        key: " ".join(cell.split()) if key in _IDENTITY else cell
+        for key, cell in zip(keys, row.cells, strict=True)
+        if cell
+    }
 
 
 def _member(line: int, cells: dict[str, str], shared: dict[str, Any], folder: Path) -> Member:
@@ -141,10 +150,7 @@ def read_sheet(name: str, shared: Mapping[str, Any]) -> list[Member]:
             f"{path} lists no recordings. Give it a header such as id,subject,group,path."
         )
     keys = [_key(heading) for heading in sheet.header]
-    rows = {
-        row.line: {key: cell for key, cell in zip(keys, row.cells, strict=True) if cell}
-        for row in sheet.rows
-    }
+    rows = {row.line: _filled_cells(keys, row) for row in sheet.rows}
     members = []
     by_line = _blank_among_filled(rows) + _numbered_like_comments(sheet)
     for line, cells in rows.items():
