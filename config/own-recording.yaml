@@ -1,6 +1,7 @@
 # Your own recording. These settings lie on top of the defaults; config/README.md lists all keys.
 #   fieldfilter inspect PATH                          shows what to write under `recording`
-#   fieldfilter run recording --configfile my.yaml    runs it
+#   fieldfilter run waves --configfile my.yaml        finds every rhythm's direction and speed
+#   fieldfilter run recording --configfile my.yaml    also runs the neural field's line filters
 
 name: my-recording # results go to results/my-recording/
 
@@ -15,7 +16,9 @@ recording:
   # positions: sites.csv # for electrodes: a table of name, x and y in mm, or a variable
   # notch: 50 # Hz; mains or a heartbeat
   # stages: stages.csv # sleep stages, with the columns start, stop and stage
-  angles: [0, 60, 90, 150] # degrees
+  angles: [0, 60, 90, 150] # degrees, for the line filters; auto follows the strongest rhythm
+
+# study: { sheet: mice.csv } # many recordings, one to a row: fieldfilter run study
 
 methods: [nested, kalman] # kalman alone is much quicker, and its f is the real frequency
 seeds: 10 # runs of the nested filter

@@ -10,7 +10,7 @@ synthetic:
 recording:
   # The collection's file names and format are not known here. The first run lists what it holds.
   # The paper describes its data as 50 Hz, with pixels of 0.3 mm, in millivolts.
-  doi: 10.34973/2w2s-tg07 # null: the simulated recording, at the paper's size
+  doi: 10.34973/2w2s-tg07 # simulated.yaml switches the download off
   file: "*"
   signal: millivolt
   simulation: { duration: 900 }

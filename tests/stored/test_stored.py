@@ -27,7 +27,7 @@ def test_a_stored_run_can_be_summarised(folder, method):
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
-@pytest.mark.parametrize(("name", "experiments"), [("config", 16), ("config_with_study", 9)])
+@pytest.mark.parametrize(("name", "experiments"), [("config", 16), ("config_with_study", 14)])
 def test_a_stored_config_with_every_key_keeps_its_values(folder, name, experiments):
     def within(old, new):
         if isinstance(old, dict):

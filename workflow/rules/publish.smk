@@ -12,6 +12,18 @@ for name in ("time_step", "nodes", "noise", "wrong_prior"):
     PUBLISHED[f"sweep_{name}.csv"] = f"sweeps/{name}/tables/errors.csv"
     PUBLISHED[f"sweep_{name}.png"] = f"sweeps/{name}/figures/overlay.png"
 
+# A real recording's results are its owner's to publish.
+if PLAN.config.recording.is_simulated:
+    for name in ("errors", "seeds", "trust"):
+        PUBLISHED[f"simulated_recording_{name}.csv"] = f"recording/tables/{name}.csv"
+    for name in ("parameters_nested", "parameters_kalman", "envelope", "densities", "spectra"):
+        PUBLISHED[f"simulated_recording_{name}.png"] = f"recording/figures/{name}.png"
+    for name in ("tracks", "directions", "maps"):
+        PUBLISHED[f"simulated_waves_{name}.png"] = f"waves/figures/{name}.png"
+    PUBLISHED["simulated_waves_by_stage.csv"] = "waves/tables/by_stage.csv"
+    PUBLISHED["sweep_taper.csv"] = "sweeps/taper/tables/errors.csv"
+    PUBLISHED["sweep_taper.png"] = "sweeps/taper/figures/overlay.png"
+
 # Only a run named as in config/paper.yaml may replace them.
 if PLAN.config.name == "paper":
 

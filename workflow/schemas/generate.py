@@ -53,7 +53,7 @@ def reference() -> str:
     default = Config.parse(given)
     own = Config.parse(given | {"recording": given["recording"] | {"path": "yours"}}).recording
     text = table("Top level", rows(Config, default))
-    for name in "model", "synthetic", "recording", "analysis", "sensitivity":
+    for name in "model", "synthetic", "recording", "study", "analysis", "sensitivity":
         section = getattr(default, name)
         lines = rows(type(section), section)
         shared = tuple(f"| `{key}{end}" for key in Filters.model_fields for end in "`.")

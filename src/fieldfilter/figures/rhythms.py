@@ -69,6 +69,11 @@ def _true_tracks(truth: xr.Dataset | None, rhythm: xr.Dataset) -> dict[str, xr.D
     return {"A": one.A, "f": one.f, "direction": one.heading + 0 * one.f, "speed": one.f / one.nu}
 
 
+def _no_plane_wave(axes: Axes) -> None:
+    axes.text(0.5, 0.5, "no plane wave", ha="center", transform=axes.transAxes, color=GREY)
+    axes.set_yticks([])
+
+
 def _track(axes: Axes, rhythm: xr.Dataset, name: str) -> None:
     values, sd = rhythm[name].values, rhythm[f"{name}_sd"].values
     if name == "direction":
@@ -79,8 +84,7 @@ def _track(axes: Axes, rhythm: xr.Dataset, name: str) -> None:
     axes.plot(rhythm.time, values, color=ESTIMATE, lw=0.7, label="estimate")
     axes.set_xlim(rhythm.time[0], rhythm.time[-1])
     if np.isnan(values).all():
-        axes.text(0.5, 0.5, "no plane wave", ha="center", transform=axes.transAxes, color=GREY)
-        axes.set_yticks([])
+        _no_plane_wave(axes)
     elif name == "direction" and np.nanmax(values) - np.nanmin(values) > 180:
         axes.set(ylim=(0, 360), yticks=range(0, 361, 90))
     else:
@@ -155,7 +159,7 @@ def _speeds(axes: Axes, rows: pd.DataFrame) -> None:
     axes.set_xticks(range(len(rows)), map(style.plain, rows.stage), rotation=30, ha="right")
     axes.set(ylabel="speed (mm/s)", xlim=(-0.5, len(rows) - 0.5))
     if rows.speed.isna().all():
-        axes.set_yticks([])
+        _no_plane_wave(axes)
     elif (rows.speed.dropna() > 0).all():
         axes.set_ylim(0, 1.1 * min(rows.speed_high.max(), 3 * rows.speed.max()))
 

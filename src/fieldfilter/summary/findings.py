@@ -16,6 +16,7 @@ _FEATURES = {
     "T1": "the period",
 }
 _CLEAR_GAIN = 30  # nats
+_VAGUE_SPEED = 3  # its interval's width, in units of the speed itself
 
 
 class Finding(NamedTuple):
@@ -58,6 +59,8 @@ def _of_a_stretch(row: Any, is_line: bool) -> tuple[str, str]:
         )
     speed = f"{figures(abs(row.speed))} mm/s"
     intervals = f"{figures(row.speed_low, 3)} to {figures(row.speed_high, 3)} mm/s"
+    if row.speed_high - row.speed_low > _VAGUE_SPEED * abs(row.speed):
+        speed = "an uncertain speed"
     if not has_direction(row._asdict()):
         how = f"at {speed}, in no preferred direction"
     elif is_line:
@@ -66,6 +69,10 @@ def _of_a_stretch(row: Any, is_line: bool) -> tuple[str, str]:
         how = f"towards {round(row.direction) % 360} degrees at {speed}"
         if row.direction_margin < 180:
             intervals = f"±{max(row.direction_margin, 0.1):.1f} degrees, {intervals}"
+    if row.share_plane < 0.5:
+        how += f", {_percent(row.share_plane)} of the time"
+    if row.pattern != "plane":
+        how += f"; more often they are {row.pattern}"
     plane = f"A plane wave {_percent(row.share_plane)} of the time, over {cycles}."
     trust = f"95 %: {intervals}. {plane}"
     return f"{figures(row.f)} Hz waves travel {how}.", f"{trust} {_note(row)}".strip()
