@@ -3,7 +3,7 @@
 import csv
 import datetime
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ class Sheet(NamedTuple):
     rows: list[Row]  # each as wide as the header
     empty_rows: list[Row]  # those among them that were left out
     separator: str  # empty for a workbook
-    comments: list[Row]
+    comments: Sequence[Row] = ()
 
 
 def words(cell: str) -> list[str]:
