@@ -66,7 +66,7 @@ rhythm_spectrum: >-
 rhythm_tracks: >-
   Each rhythm's amplitude in the signal, frequency, direction of travel and speed, with bands of two
   standard deviations. The strip above the amplitude names the pattern; only a plane wave has a
-  direction and a speed. Sleep stages are shaded, and a simulation's truth is dashed.
+  direction and a speed. Sleep stages are shaded, and a simulation's truth is orange.
 directions: >-
   Where each rhythm travels in each stage, and its median speed with a 95 % interval. A petal's area
   is its share of the time, and a petal that reaches the rim holds all of it.

@@ -10,14 +10,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
-from fieldfilter.figures.style import COLOURS, ESTIMATE, GREY, TIME_LABEL
+from fieldfilter.figures.style import COLOURS, ESTIMATE, GREY, TIME_LABEL, TRUTH
 from fieldfilter.sleep.staging import frames_by_stage
 from fieldfilter.waves.patterns import PATTERNS
 
 _MOST_SHOWN = 6
 _MOST_POINTS = 3000
 _PATTERN_COLOURS = dict(zip(PATTERNS, [COLOURS[5], *COLOURS[1:4], "0.25", "0.9"], strict=True))
-_TRUTH_LOOK = {"color": "k", "ls": "--", "lw": 0.8, "label": "truth"}
+# Wide and beneath the estimate, so that it hides none of a long track.
+_TRUTH_LOOK = {"color": TRUTH, "lw": 1.4, "zorder": 1.5, "label": "truth"}
 
 
 def shown_rhythms(waves: xr.Dataset) -> Iterator[xr.Dataset]:

@@ -153,6 +153,7 @@ def find_peaks(spectra: list[Spectrum], variance: float) -> list[Peak]:
 def background_spectrum(spectrum: Spectrum, peaks: list[Peak]) -> np.ndarray:
     """(bin,): the spectrum without its rhythms, smoothed."""
     power = spectrum.power.copy()
+    power[0] = power[1]  # the mean is no part of it
     for peak in peaks:
         start, last = np.searchsorted(spectrum.frequency, [peak.low, peak.high])
         power[start : last + 1] = _background(spectrum, start, last + 1)
