@@ -269,3 +269,14 @@ def test_public_recordings(
     for name, (low, high) in {"f": f, "direction": direction, "speed": speed}.items():
         assert low < strongest[name] < high, name
     assert waves.rmse_forecast < waves.rmse_ar2
+
+
+@pytest.mark.parametrize("seed", [11, 12])
+def test_a_steady_rhythms_quick_jitter_lies_within_its_bands(seed):
+    """Its spectrum is a line on a pedestal, which shows only in a long recording."""
+    simulation = Simulation(duration=150, seed=seed)
+    truth = simulated_truth(simulation).sel(rhythm="slow")
+    slow = ff.find_waves(simulate_recording(simulation).load()).isel(rhythm=0)
+    for name, true in {"f": truth.f, "speed": truth.f / truth.nu}.items():
+        error = abs(slow[name].values - true.values)
+        assert np.mean(error <= 2 * slow[f"{name}_sd"].values) > 0.85, name

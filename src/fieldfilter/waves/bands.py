@@ -17,6 +17,8 @@ from fieldfilter.waves.spectra import Transforms
 _NARROWEST = 0.1  # half-width, as a share of the centre
 _WIDEST = 1.65  # ratio of either edge to the centre
 _ARRAY_GAIN = 4  # how much better a wave stands out once the sites are combined
+_PEDESTAL = 3  # times the floor on both sides; no power law rises so
+_LEAK_SHARE = 0.1  # of a rhythm's variance: the most to let in, should its pedestal be noise
 _BROAD = 0.55  # width over frequency
 _OVERSAMPLING = 3
 _FLANK_BINS = 40  # the fewest, on each side, to take the noise from
@@ -47,6 +49,10 @@ def passband(peak: Peak, others: list[Peak], bin_width: float, nyquist: float) -
     # Where a peak with second-order flanks sinks into the background.
     reach = 0.8 * peak.width * np.sqrt(max(np.sqrt(height) - 1, 1))
     reach = max(reach, _NARROWEST * peak.middle, 2 * bin_width)
+    if peak.background > _PEDESTAL * peak.floor:
+        # A rhythm that jitters quickly stands on a pedestal of its own, which must pass too.
+        background_per_hertz = peak.background / bin_width
+        reach = max(reach, _LEAK_SHARE * peak.variance / background_per_hertz / 2)
     low = max(peak.middle - reach, peak.middle / _WIDEST)
     high = min(peak.middle + reach, peak.middle * _WIDEST)
     below = [other.middle + other.width for other in others if other.middle < peak.middle]

@@ -15,6 +15,7 @@ from fieldfilter.waves.spectra import Spectrum, smoothed
 
 _LEAST_SHARE = 0.001  # of the variance
 _LEAST_BACKGROUND = 0.15  # of the power beside a peak
+_FLOOR_WITHIN = 2.5  # ratio to a peak's frequency
 _NEAREST = 1.22  # ratio of two rhythms' frequencies; nearer ones are one that wanders
 
 
@@ -26,6 +27,7 @@ class Peak(NamedTuple):
     high: float
     variance: float  # above the background, summed over modes
     background: float  # per bin, at its centre
+    floor: float  # per bin: how low the spectrum falls on both sides, further out
 
 
 def _background(spectrum: Spectrum, start: int, stop: int) -> np.ndarray:
@@ -42,6 +44,14 @@ def _background(spectrum: Spectrum, start: int, stop: int) -> np.ndarray:
     levels = [below, min(below, above)]
     middles = [np.log(side).mean() for side in (lower, upper)]
     return np.exp(np.interp(np.log(bins[start:stop]), middles, np.log(levels)))
+
+
+def _floor(spectrum: Spectrum, middle: float) -> float:
+    level = smoothed(spectrum.power, 0.1)
+    top = max(1, int(middle / spectrum.frequency[1]))
+    below = level[int(top / _FLOOR_WITHIN) : top + 1]
+    above = level[top : int(top * _FLOOR_WITHIN) + 1]
+    return float(max(below.min(), above.min())) + 1e-300
 
 
 def _quartiles(frequency: np.ndarray, excess: np.ndarray) -> np.ndarray:
@@ -76,6 +86,7 @@ def _measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
         high=frequency[-1],
         variance=float(excess.sum()),
         background=float(np.interp(middle, frequency, background)),
+        floor=_floor(spectrum, middle),
     )
 
 

@@ -145,6 +145,7 @@ def track(field: Field, beams: Beams, templates: Templates) -> Track:
     sites = len(beams.positions)
     f = _frequency(field, unit)
     f_sd = (field.noise_spread * size_sd / size).clip(max=field.noise_spread)
+    f_sd = _with_blur(f_sd, f, field)
     precision = _k_precision(field, planes, is_plane)
     k, covariance, speed_log_sd = _pooled_k(planes.k, precision, f, f_sd, field.oversampling)
     covariance *= _MARGIN
@@ -153,7 +154,7 @@ def track(field: Field, beams: Beams, templates: Templates) -> Track:
         A=amplitude,
         A_sd=_with_blur(size_sd * shapes.mean_amplitude, amplitude, field),
         f=f,
-        f_sd=_with_blur(f_sd, f, field),
+        f_sd=f_sd,
         k=k,
         k_covariance=covariance,
         speed_log_sd=speed_log_sd,
