@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
-from fieldfilter.figures.parameters import after_burn_in
-from fieldfilter.figures.style import ESTIMATE, GREY, LABELS, TIME_LABEL, TRUTH
+from fieldfilter.figures.long_runs import after_burn_in, in_blocks, time_label
+from fieldfilter.figures.style import ESTIMATE, GREY, LABELS, TRUTH
 
 
 def _by_method(grid: np.ndarray, comparison: xr.Dataset) -> Iterator[tuple[np.ndarray, xr.Dataset]]:
@@ -27,11 +27,14 @@ def envelope(comparison: xr.Dataset, stages: pd.DataFrame) -> Figure:
     figure, grid = style.canvas(comparison.method.size, 1, title, comparison)
     label = f"moving RMS over {comparison.attrs['envelope_window']:.3g} s"
     for (axes,), one in _by_method(grid, after_burn_in(comparison)):
-        axes.plot(one.time, one.A, color=ESTIMATE, label="$A$")
+        blocks = in_blocks(one)
+        axes.plot(blocks.time, blocks.A, color=ESTIMATE, label="$A$")
         axes.plot(one.time, one.envelope, color=TRUTH, ls="--", label=label)
         peaks = one.isel(time=one.envelope_peak)
         axes.plot(peaks.time, peaks.envelope, "o", color=TRUTH, ms=4, label="its main peaks")
-        axes.set(xlabel=TIME_LABEL, ylabel="amplitude (mV)", ylim=(0, 1.08 * axes.dataLim.y1))
+        axes.set(
+            xlabel=time_label(blocks), ylabel="amplitude (mV)", ylim=(0, 1.08 * axes.dataLim.y1)
+        )
         style.shade_stages(axes, stages)
     style.legend(figure)
     return figure

@@ -15,7 +15,8 @@ errors: >-
   rmse is the paper's: the state against the observations. It leaves out G, which differs between
   the methods: compare those by rmse_forecast.
 fields_and_trace: >-
-  The observations, the estimated state (mean over seeds), and both at one position.
+  The observations, the estimated state (mean over seeds), and both at one position. Of a long
+  recording, the middle stretch is shown.
 frequency: >-
   Each method's f on the simulated chirp, against the wave's real frequency f* + 2 a t.
 fundamental_frequency: >-

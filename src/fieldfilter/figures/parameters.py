@@ -8,12 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
+from fieldfilter.figures.long_runs import after_burn_in, in_blocks, time_label
 from fieldfilter.figures.style import ESTIMATE, GREY, LABELS, SYMBOLS, TIME_LABEL, TRUTH
-
-
-def after_burn_in(summary: xr.Dataset) -> xr.Dataset:
-    skipped = min(summary.attrs["burn_in_frames"], summary.time.size // 2)
-    return summary.isel(time=slice(skipped, None))
 
 
 def draw_truth(axes: Axes, summary: xr.Dataset, name: str) -> None:
@@ -56,13 +52,14 @@ def tracks(
     """A row for each summary."""
     title = title or "The wave's parameters"
     figure, grid = style.canvas(len(summaries), 3, title, summaries[0], sharex=True)
-    for row, summary in zip(grid, map(after_burn_in, summaries), strict=True):
+    shown = [in_blocks(after_burn_in(summary)) for summary in summaries]
+    for row, summary in zip(grid, shown, strict=True):
         for axes, name in zip(row, LABELS, strict=True):
             draw_track(axes, summary, name)
             style.shade_stages(axes, stages)
         row[0].set_title(_row_title(summary), loc="left")
     for axes in grid[-1]:
-        axes.set_xlabel(TIME_LABEL)
+        axes.set_xlabel(time_label(shown[-1]))
     style.legend(figure)
     return figure
 

@@ -6,11 +6,13 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
+from fieldfilter.figures.long_runs import excerpt
 from fieldfilter.figures.style import COLOURS, ESTIMATE, GREY, POSITION_LABEL, TIME_LABEL, TRUTH
 from fieldfilter.summary.settings import nearest_node
 
 
 def fields_and_trace(summaries: Sequence[xr.Dataset], position: float | None) -> Figure:
+    summaries = [excerpt(summary) for summary in summaries]
     first = summaries[0]
     title = f"Observations and estimated state{style.angle_of(first)}"
     figure, grid = style.canvas(len(summaries) + 2, 1, title, first, 1.5, sharex=True)

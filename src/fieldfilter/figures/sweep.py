@@ -8,16 +8,18 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
-from fieldfilter.figures.parameters import after_burn_in, draw_truth
-from fieldfilter.figures.style import COLOURS, LABELS, TIME_LABEL
+from fieldfilter.figures.long_runs import after_burn_in, in_blocks, time_label
+from fieldfilter.figures.parameters import draw_truth
+from fieldfilter.figures.style import COLOURS, LABELS
 
 
 def overlay(summaries: Sequence[xr.Dataset], labels: list[str], title: str) -> Figure:
     """Two rows for each method: the points' tracks set apart, then on top of each other."""
     methods = list(dict.fromkeys(summary.attrs["method"] for summary in summaries))
     figure, grid = style.canvas(2 * len(methods), 3, title, summaries[0], 1.5, sharex=True)
+    shown = [in_blocks(after_burn_in(summary)) for summary in summaries]
     for rows, method in zip(grid.reshape(-1, 2, 3), methods, strict=True):
-        points = [after_burn_in(one) for one in summaries if one.attrs["method"] == method]
+        points = [one for one in shown if one.attrs["method"] == method]
         for (apart, together), name in zip(rows.T, LABELS, strict=True):
             gap = max(1.2 * np.ptp(np.quantile(point[name], [0.05, 0.95])) for point in points)
             looks = cycle(product(("-", "--", ":"), COLOURS[:-1]))
@@ -32,6 +34,6 @@ def overlay(summaries: Sequence[xr.Dataset], labels: list[str], title: str) -> F
         rows[0, 0].set_title(f"{method}, with offsets", loc="left")
         rows[1, 0].set_title(f"{method}, overlaid", loc="left")
     for axes in grid[-1]:
-        axes.set_xlabel(TIME_LABEL)
+        axes.set_xlabel(time_label(shown[-1]))
     style.legend(figure)
     return figure
