@@ -159,6 +159,12 @@ def test_the_strength_of_the_connections_is_found(factor):
     assert run.coupling_gain > 100
 
 
+def test_other_rhythms_are_no_evidence_for_connections():
+    """No neural field makes this recording, though a fit with a trace of one ends elsewhere."""
+    movie = ff.prepare(simulate_recording(Simulation(duration=60)))
+    assert ff.estimate(ff.project(movie, 90), "kalman", smooth=False).coupling_gain < 30
+
+
 def test_a_given_coupling_is_kept():
     run = ff.estimate(plain_wave(0.5)[:200], "kalman", coupling=1)
     assert run.coupling == 1 and "coupling" not in run.fitted.split()

@@ -109,13 +109,20 @@ def _require_squarable(problem: Problem) -> None:
 def _coupling_gain(
     problem: Problem, fitted: Fitted, options: Options, evidence: np.ndarray
 ) -> float:
-    """By how many nats the field forecasts the second half better than a plain leak does."""
+    """By how many nats the field forecasts the second half better than a plain leak does.
+
+    Two fits end at different levels, which alone can be worth many nats. So the leak is also tried
+    with the field's levels, and the better one counts.
+    """
     if fitted.levels.coupling == 0:
         return 0.0
     half = problem.time.size // 2
-    tracker = Tracker(problem, build(problem, fitted.leak), options.adapt)
-    of_leak = np.concatenate([block.found.log_evidence for block in tracker])
-    return float((evidence - of_leak)[half:].sum())
+    gains = []
+    for leak in {fitted.leak, fitted.levels._replace(coupling=0.0)}:
+        tracker = Tracker(problem, build(problem, leak), options.adapt)
+        of_leak = np.concatenate([block.found.log_evidence for block in tracker])
+        gains.append(float((evidence - of_leak)[half:].sum()))
+    return min(gains)
 
 
 def run(problem: Problem, options: Options, seed: int, checkpoint: Checkpoint) -> xr.Dataset:
