@@ -1,7 +1,7 @@
 """Time and memory of `find_waves` on one core, on simulated movies of 53 x 30 pixels.
 
-The baseline filters three bands, and is read out on every fifth frame. The long movies repeat a
-scene of 300 s from a file, each in a fresh process.
+The baseline filters three bands, and is read out on every fifth frame. The long movies are the
+simulated recording, read from a file, each in a fresh process.
 """
 
 import os
@@ -20,7 +20,11 @@ import numpy as np
 from hilbert_baseline import baseline
 
 import fieldfilter as ff
+from fieldfilter.simulation.cortex import simulate_recording
 from fieldfilter.simulation.scenes import Scene, simulate_scene
+from fieldfilter.simulation.settings import Simulation
+
+PIECE = 5000  # frames written at a time
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -39,12 +43,12 @@ def against_the_baseline(duration: float) -> None:
     print(f"{movie.time.size} frames: {np.median(ratios):.1f} times as fast as the baseline")
 
 
-def write_long(path: Path, repeats: int) -> None:
-    movie = simulate_scene(Scene(duration=300), 0).recording.values
+def write_long(path: Path, duration: float) -> None:
+    movie = simulate_recording(Simulation(duration=duration))
     with h5py.File(path, "w") as file:
-        stored = file.create_dataset("movie", (repeats * len(movie), *movie.shape[1:]), "f4")
-        for start in range(0, len(stored), len(movie)):
-            stored[start : start + len(movie)] = movie
+        stored = file.create_dataset("movie", movie.shape, "f4")
+        for start in range(0, len(stored), PIECE):
+            stored[start : start + PIECE] = movie[start : start + PIECE].values
 
 
 def measure_long(path: Path) -> None:
@@ -70,6 +74,6 @@ if __name__ == "__main__":
     for duration in 120, 300:
         in_a_fresh_process(against_the_baseline, duration)
     with tempfile.TemporaryDirectory() as folder:
-        for repeats in 3, 30:
-            in_a_fresh_process(write_long, Path(folder, "movie.h5"), repeats)
+        for duration in 900, 9000:
+            in_a_fresh_process(write_long, Path(folder, "movie.h5"), duration)
             in_a_fresh_process(measure_long, Path(folder, "movie.h5"))
