@@ -161,8 +161,8 @@ def test_the_strength_of_the_connections_is_found(factor):
 
 def test_other_rhythms_are_no_evidence_for_connections():
     """No neural field makes this recording, though a fit with a trace of one ends elsewhere."""
-    movie = ff.prepare(simulate_recording(Simulation(duration=60)))
-    assert ff.estimate(ff.project(movie, 90), "kalman", smooth=False).coupling_gain < 30
+    movie = ff.prepare(simulate_recording(Simulation(duration=120)))
+    assert ff.estimate(ff.project(movie, 60), "kalman", smooth=False).coupling_gain < 30
 
 
 def test_a_given_coupling_is_kept():
