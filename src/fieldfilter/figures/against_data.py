@@ -32,9 +32,8 @@ def envelope(comparison: xr.Dataset, stages: pd.DataFrame) -> Figure:
         axes.plot(one.time, one.envelope, color=TRUTH, ls="--", label=label)
         peaks = one.isel(time=one.envelope_peak)
         axes.plot(peaks.time, peaks.envelope, "o", color=TRUTH, ms=4, label="its main peaks")
-        axes.set(
-            xlabel=time_label(blocks), ylabel="amplitude (mV)", ylim=(0, 1.08 * axes.dataLim.y1)
-        )
+        axes.set(xlabel=time_label(blocks), ylabel="amplitude (mV)")
+        axes.set_ylim(0, 1.08 * axes.dataLim.y1)
         style.shade_stages(axes, stages)
     style.legend(figure)
     return figure

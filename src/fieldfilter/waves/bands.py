@@ -17,7 +17,7 @@ from fieldfilter.waves.spectra import Transforms
 _NARROWEST = 0.1  # half-width, as a share of the centre
 _WIDEST = 1.65  # ratio of either edge to the centre
 _ARRAY_GAIN = 4  # how much better a wave stands out once the sites are combined
-_PEDESTAL = 3  # times the floor on both sides; no power law rises so
+_PEDESTAL = 3  # times the floor: a background this high is no falling power law
 _LEAK_SHARE = 0.1  # of a rhythm's variance: the most to let in, should its pedestal be noise
 _BROAD = 0.55  # width over frequency
 _OVERSAMPLING = 3
