@@ -13,9 +13,9 @@ import pandas as pd
 
 import fieldfilter as ff
 from fieldfilter.simulation.scenes import Scene, Source, simulate_scene
-from fieldfilter.summary.contrasts import contrast_table
-from fieldfilter.summary.pooling_subjects import side_by_side
-from fieldfilter.summary.wave_tables import stage_table
+from fieldfilter.study.contrasts import contrast_table
+from fieldfilter.study.pooling import side_by_side
+from fieldfilter.waves.tables import stage_table
 
 STAGES = pd.DataFrame({"start": [0, 20], "stop": [20, 40], "stage": ["SWS", "REM"]})
 MICE = 5

@@ -119,7 +119,7 @@ def patterns() -> None:
 
 def test() -> None:
     """How often a preferred direction is claimed, and how often the intervals hold the truth."""
-    from fieldfilter.summary.wave_tables import stage_table
+    from fieldfilter.waves.tables import stage_table
 
     for dwell in 2, 5, 15, None:
         scene = Scene(three(dwell=dwell), electrodes=40)
@@ -139,7 +139,7 @@ def test() -> None:
 
 
 def field() -> None:
-    from fieldfilter.simulation.sheet import driven_sheet
+    from fieldfilter.simulation.driven_field import driven_sheet
 
     rows = []
     for seed in seeds(10):

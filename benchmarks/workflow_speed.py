@@ -3,7 +3,7 @@
 Usage: python benchmarks/workflow_speed.py FOLDER_OF_THAT_CHECKOUT
 
 Each run starts from a fresh copy, so compilation is included. The whole machine's time is counted,
-since a job need not be a child of Snakemake: run nothing else meanwhile.
+so run nothing else meanwhile.
 """
 
 import os

@@ -5,7 +5,7 @@ import pytest
 import yaml
 
 from fieldfilter.cli import main, snakemake_command
-from fieldfilter.pipeline.config import Config
+from fieldfilter.config.settings import Config
 
 
 def test_init_writes_a_valid_config_and_overwrites_nothing(tmp_path, monkeypatch, capsys):

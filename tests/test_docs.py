@@ -10,8 +10,8 @@ import yaml
 from snakemake.cli import get_argument_parser
 from snakemake.utils import update_config
 
-from fieldfilter.pipeline.config import Config
-from fieldfilter.pipeline.experiments import list_experiments
+from fieldfilter.config.experiments import list_experiments
+from fieldfilter.config.settings import Config
 from fieldfilter.simulation.cortex import simulate_recording
 from fieldfilter.simulation.settings import Simulation
 

@@ -53,7 +53,7 @@ def _init(path: Path) -> None:
 
 
 def _inspect(path: Path) -> None:
-    from fieldfilter.pipeline.inspection import describe  # slow to import, and only needed here
+    from fieldfilter.config.inspection import describe  # slow to import, and only needed here
 
     print(describe(path.expanduser()))
 

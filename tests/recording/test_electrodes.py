@@ -10,7 +10,7 @@ from pyedflib import highlevel
 from scipy.io import savemat
 
 import fieldfilter as ff
-from fieldfilter.pipeline.inspection import describe
+from fieldfilter.config.inspection import describe
 
 COUNTS = np.random.default_rng(0).integers(-2000, 2000, (400, 4)).astype("<i2")
 MICROVOLTS = 0.25 * COUNTS

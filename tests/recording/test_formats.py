@@ -9,8 +9,8 @@ import yaml
 from scipy.io import savemat
 
 import fieldfilter as ff
+from fieldfilter.config.inspection import describe
 from fieldfilter.core import frames
-from fieldfilter.pipeline.inspection import describe
 from fieldfilter.recording.formats import numpy_files
 
 MOVIE = np.random.default_rng(0).integers(900, 1100, (30, 6, 9)).astype("uint16")

@@ -9,9 +9,9 @@ from SALib.sample import sobol
 from fieldfilter import InputError
 from fieldfilter.model.field import Model, NeuralField
 from fieldfilter.model.forcing import Wave
+from fieldfilter.page.paper import sobol_beside_paper
 from fieldfilter.sensitivity.reduced import find_basis, simulate
 from fieldfilter.sensitivity.sobol import QUANTITIES, indices, quantities
-from fieldfilter.summary.paper import sobol_beside_paper
 
 
 @pytest.mark.parametrize(

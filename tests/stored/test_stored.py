@@ -5,15 +5,15 @@ from pathlib import Path
 import pytest
 import yaml
 
+from fieldfilter.config.experiments import list_experiments
+from fieldfilter.config.settings import Config
 from fieldfilter.core.storage import load, read_table
-from fieldfilter.figures.cleaning_steps import quality
+from fieldfilter.figures.cleaning_steps import quality_report
 from fieldfilter.figures.cortex_maps import maps
-from fieldfilter.pipeline.config import Config
-from fieldfilter.pipeline.experiments import list_experiments
-from fieldfilter.summary.pooling_subjects import pooled_table
+from fieldfilter.study.pooling import pooled_table
 from fieldfilter.summary.seeds import summarise
 from fieldfilter.summary.settings import Scoring
-from fieldfilter.summary.wave_tables import rhythm_table
+from fieldfilter.waves.tables import rhythm_table
 
 FORMATS = sorted(Path(__file__).parent.glob("format*"))
 
@@ -45,7 +45,7 @@ def test_stored_waves_can_be_tabulated_and_drawn(folder):
     (rhythm,) = rhythm_table(waves).itertuples()
     assert (rhythm.f, rhythm.speed, rhythm.direction) == pytest.approx((1.5, 20, 75), rel=0.1)
     assert maps(waves).axes
-    assert quality(load(folder / "quality.nc")).axes
+    assert quality_report(load(folder / "quality.nc")).axes
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)

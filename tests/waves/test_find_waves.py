@@ -13,12 +13,12 @@ from scipy import signal
 import fieldfilter as ff
 from fieldfilter.core.storage import load, save
 from fieldfilter.simulation.cortex import simulate_recording, simulated_truth
+from fieldfilter.simulation.driven_field import driven_sheet
 from fieldfilter.simulation.scenes import THREE_RHYTHMS, Scene, Source, simulate_scene
 from fieldfilter.simulation.settings import Simulation
-from fieldfilter.simulation.sheet import driven_sheet
-from fieldfilter.summary.circular import turn
-from fieldfilter.summary.wave_maps import rhythm_map
-from fieldfilter.summary.wave_tables import cycle_table, rhythm_table, stage_table
+from fieldfilter.waves.circular import turn
+from fieldfilter.waves.maps import rhythm_map
+from fieldfilter.waves.tables import cycle_table, rhythm_table, stage_table
 
 ONE = Source(f=2, A=0.5, speed=30, direction=140)
 

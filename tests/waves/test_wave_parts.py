@@ -8,9 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, signal, stats
 
-from fieldfilter.summary import circular
-from fieldfilter.waves import pooling
-from fieldfilter.waves.filling import likeliest
+from fieldfilter.waves import circular, pooling
+from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.layout import Layout
 from fieldfilter.waves.planes import Beams, fit_planes
 
@@ -22,7 +21,9 @@ def test_a_gap_gets_its_conditional_mean():
     expected = values[:, ~gap] @ np.linalg.solve(
         covariance[~gap][:, ~gap], covariance[~gap][:, gap]
     )
-    filled = likeliest(values * ~gap, gap, lambda x: x @ np.linalg.inv(covariance), iterations=6)
+    filled = conditional_mean(
+        values * ~gap, gap, lambda x: x @ np.linalg.inv(covariance), iterations=6
+    )
     np.testing.assert_allclose(filled[:, gap], expected, atol=1e-9)
 
 

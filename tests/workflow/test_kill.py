@@ -31,3 +31,20 @@ def test_a_killed_run_resumes_to_the_same_result(project):
     xr.testing.assert_identical(
         xr.load_dataset(result), ff.estimate(observed, priors=priors, **SIZES)
     )
+
+
+def test_ctrl_c_ends_in_one_line(project):
+    target = "results/tiny/synthetic/nested/seed0.nc"
+    checkpoint = (project.folder / target).with_suffix(".checkpoint")
+    command = project.command(target, checkpoint_interval=0.05, synthetic=SYNTHETIC)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, cwd=project.folder, start_new_session=True, **pipes) as process:
+        while not checkpoint.exists():
+            assert process.poll() is None
+            time.sleep(0.005)
+        os.killpg(process.pid, signal.SIGINT)
+        printed, _ = process.communicate()
+    assert process.returncode != 0
+    assert "Traceback" not in printed and "Error" not in printed
+    assert "same command" in printed
+    assert checkpoint.exists()

@@ -1,8 +1,12 @@
 import json
+import os
 import re
+import subprocess
+import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,12 +14,17 @@ import xarray as xr
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = {"index.html", "findings.txt"}
+FINGERPRINT = """
+import pathlib, sys
+from fieldfilter.core.sources import fingerprint
+print(fingerprint(pathlib.Path(sys.argv[1])))
+"""
 
 
 @contextmanager
-def edited(file):
+def edited(file, addition=b"\nEDITED = True\n"):
     original = file.read_bytes()
-    file.write_bytes(original + b"\nEDITED = True\n")
+    file.write_bytes(original + addition)
     try:
         yield
     finally:
@@ -77,6 +86,20 @@ def test_editing_a_filter_reruns_all_of_its_runs(finished):
     with edited(finished.folder / "src/fieldfilter/filters/nested/streams.py"):
         assert runs(finished.pending()) == nested
     assert len(nested) == 3
+
+
+def test_editing_code_that_is_imported_inside_a_function_reruns_its_job(finished):
+    package = finished.folder / "src/fieldfilter"
+    baseline, helper = package / "preparation/baseline.py", package / "preparation/helper.py"
+    helper.write_text("")
+    lazily = b"\ndef later():\n    from fieldfilter.preparation import helper\n"
+    with edited(baseline, lazily):
+        command = [sys.executable, "-c", FINGERPRINT, baseline]
+        before = subprocess.check_output(command, cwd=package.parent)
+        with edited(helper):
+            assert subprocess.check_output(command, cwd=package.parent) != before
+    with edited(package / "preparation/filtering.py"):
+        assert "recording/prepared.nc" in finished.pending()
 
 
 def test_the_report_holds_every_figure_and_table(finished):
@@ -165,3 +188,22 @@ def test_angles_can_follow_the_strongest_rhythm(project):
     targets = [f"results/tiny/recording/{aim}/observed.nc" for aim in ("along", "across")]
     project.run(*targets, recording={"angles": "auto", "simulation": {"duration": 16}})
     assert [xr.load_dataset(project.folder / file).angle for file in targets] == [75, 165]
+
+
+def test_replacing_a_companion_file_by_an_older_one_reads_the_recording_again(project):
+    def write_part(seed):
+        with h5py.File(project.folder / "part.h5", "w") as part:
+            part["movie"] = np.random.default_rng(seed).normal(size=(50, 4, 5))
+        os.utime(project.folder / "part.h5", (seed, seed))
+
+    layout = h5py.VirtualLayout((50, 4, 5), float)
+    layout[:] = h5py.VirtualSource("part.h5", "movie", (50, 4, 5))
+    write_part(1)
+    with h5py.File(project.folder / "whole.h5", "w") as whole:
+        whole.create_virtual_dataset("movie", layout)
+    recording = {"path": "whole.h5", "frame_rate": 25, "pixel_size": 0.3, "signal": "millivolt"}
+    target = "results/tiny/recording/prepared.nc"
+    project.run(target, recording=recording)
+    assert not project.pending(target, recording=recording)
+    write_part(2)
+    assert "recording/prepared.nc" in project.pending(target, recording=recording)

@@ -1,118 +1,158 @@
-# The plan that follows from the config, and how a rule looks its jobs up in it.
+# The checked config, and the few functions that the rules share.
 
 import re
-from functools import cache
+from collections import defaultdict
 
 from snakemake.exceptions import WorkflowError
 
+from fieldfilter.config import costs, sweeps, user_files
+from fieldfilter.config.validation import checked_config, feasible_experiments
+from fieldfilter.config.experiments import movie_settings
+from fieldfilter.config.sizes import assumed_size, recording_size
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.sources import fingerprint, module_file
-from fieldfilter.pipeline.plan import TARGETS, make_plan
-from fieldfilter.pipeline.user_files import stamp
+from fieldfilter.filters.methods import METHODS
+from fieldfilter.recording.settings import Collection
+from fieldfilter.sensitivity.settings import SobolDesign
+from fieldfilter.study.sheet import read_sheet, unreadable
+from fieldfilter.summary.settings import Comparison, Scoring, Selection
+from fieldfilter.waves.settings import WaveSearch
 
-ON_CLUSTER = workflow.remote_exec or workflow.resource_settings.nodes is not None
 try:
-    PLAN = make_plan(config, ON_CLUSTER, in_job=workflow.remote_exec)
+    CONFIG = checked_config(config)
+    EXPERIMENTS = feasible_experiments(CONFIG)  # by their folders
+    MEMBERS = read_sheet(CONFIG.study.sheet, CONFIG.recording.plain()) if CONFIG.study.sheet else []
 except InputError as error:
     raise WorkflowError(f"The config cannot be used.\n{error}") from None
 
-config["checkpoint_interval"] = PLAN.config.checkpoint_interval  # see scripts/filter.py
-OUT = PLAN.folder
-LOGS = f"{OUT}/logs"
-PAGE = f"{OUT}/index.html"
+config["checkpoint_interval"] = CONFIG.checkpoint_interval  # see scripts/filter.py
+RECORDINGS = {"": CONFIG.recording} | {member.root: member.recording for member in MEMBERS}
+PROJECTIONS = [one for one in EXPERIMENTS.values() if one.group == "recording"]
+SHOWN = [one for one in PROJECTIONS if one.angle == CONFIG.shown_angle]  # one, or none
+SWEEPS = defaultdict(list)  # each sweep's points
+for one in EXPERIMENTS.values():
+    if one.group.startswith("sweeps/"):
+        SWEEPS[one.group.removeprefix("sweeps/")].append(one)
+
+RESULTS = Path("results", CONFIG.name)
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
-FIGURE_CAPTION = str(HOME / "workflow/report/figure.rst")
+ON_CLUSTER = workflow.remote_exec or workflow.resource_settings.nodes is not None
 
 
-def asked_for():
-    """The targets on the command line. With none, or only files, it is `all`."""
-    asked = workflow.dag_settings.targets
-    return [target for target in TARGETS if target in asked] or ["all"]
+# What a job's wildcards stand for.
 
 
-@cache
-def page_job():
-    """With --keep-going, a study's unreadable recording fails by itself, and the others run."""
-    unreadable = PLAN.unreadable_rows(asked_for())
-    if unreadable and not (workflow.execution_settings and workflow.execution_settings.keep_going):
-        lines = "\n  ".join(unreadable)
-        cure = "Mend them, or add --keep-going to analyse the other recordings first."
-        raise InputError(f"These rows of the study cannot be read. {cure}\n  {lines}")
-    return PLAN.page(asked_for())
+def experiment(wildcards):
+    if "point" in wildcards.keys():
+        return EXPERIMENTS[f"sweeps/{wildcards.sweep}/{wildcards.point}"]
+    return EXPERIMENTS[wildcards.get("experiment", "synthetic")]
 
 
-def results_page(wildcards):
+def recording(wildcards):
+    if "point" in wildcards.keys():
+        return experiment(wildcards).config.recording
+    return RECORDINGS[wildcards.get("root", "")]
+
+
+def size(wildcards):
     try:
-        page_job()
-    except InputError as error:
-        raise SystemExit(error) from None  # any other exception here is shown with a traceback
-    return PAGE
+        return recording_size(recording(wildcards))
+    except InputError:  # with --keep-going, that recording's own job says what is wrong
+        return assumed_size(recording(wildcards))
 
 
-def planned(rule, wildcards):
-    return page_job() if rule == "page" else PLAN.jobs[rule, wildcards.get("name", "")]
+def sweeps_of(base):
+    """A wildcard pattern for the names of the sweeps that vary this experiment."""
+    names = [name for name, members in SWEEPS.items() if members[0].base == base]
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def names(rule):
-    """A wildcard pattern that fits exactly the rule's jobs."""
-    return "|".join(map(re.escape, PLAN.names(rule))) or "(?!)"
+# Inputs that the config decides.
 
 
-def inputs(rule):
-    return lambda wildcards: PLAN.inputs(planned(rule, wildcards))
+def download_receipt(wildcards):
+    return "<results>/recording/download.json" if recording(wildcards).is_downloaded else []
 
 
-def threads_of(rule):
-    return lambda wildcards: planned(rule, wildcards).threads
+def recording_files(wildcards):
+    return user_files.recording_files(recording(wildcards), size(wildcards))
 
 
-def needs(rule):
-    """Memory and run time. Both grow with each attempt."""
-
-    def mem_mb(wildcards, attempt):
-        return planned(rule, wildcards).cost.megabytes(attempt)
-
-    def runtime(wildcards, attempt, threads):
-        return planned(rule, wildcards).cost.minutes(attempt, threads)
-
-    return {"mem_mb": mem_mb, "runtime": runtime}
+def summaries(experiments, methods=METHODS):
+    return [
+        f"<results>/{one.folder}/{method}/summary.nc"
+        for one in experiments
+        for method in one.methods
+        if method in methods
+    ]
 
 
-def settings_and_code(rule, script=None):
-    """A job runs again when its settings, its code or the files in a source folder change."""
-    script_file = HOME / f"workflow/scripts/{script or rule}.py"
+def points(experiments):
+    """What sets each of their summaries apart."""
+    return [one.point for one in experiments for _ in one.methods]
 
-    def code(wildcards):
-        return fingerprint(script_file, *map(module_file, planned(rule, wildcards).modules))
 
+# Outputs that the results page and Snakemake's report show.
+
+
+def caption_file(result):
+    """workflow/report/<name>.rst, or <section>_<name>.rst where sections share a name."""
+    *_, section, _, file = Path(result).parts
+    section = section.removeprefix("{root}")
+    name = Path(file).stem
+    for stem in f"{section}_{name}", name, name.partition("_")[0]:
+        caption = HOME / f"workflow/report/{stem}.rst"
+        if caption.exists():
+            return caption
+    raise WorkflowError(f"{result} has no caption. Write one in workflow/report/{name}.rst.")
+
+
+def shown(file):
+    def path(wildcards):
+        return file.removeprefix("<results>/").format(**wildcards)
+
+    def category(wildcards):
+        section = path(wildcards).partition("/")[0]
+        is_recorded = section in ("study", "recordings") or not CONFIG.recording.is_simulated
+        is_simulated = section in ("synthetic", "sensitivity") or not is_recorded
+        return section.capitalize() + (" (simulated)" if is_simulated else "")
+
+    return report(
+        file,
+        caption=str(caption_file(file)),
+        category=category,
+        subcategory="Tables" if file.endswith(".html") else "Figures",
+        labels=lambda wildcards: {"file": path(wildcards)},
+    )
+
+
+def figure(stem):
+    return [shown(f"{stem}.png"), f"{stem}.pdf"]
+
+
+def table(stem):
+    return [f"{stem}.csv", shown(f"{stem}.html")]
+
+
+# When a job runs again, and what it needs.
+
+
+def code_of(script):
+    """Changes with any module of the package that the script imports."""
+    return lambda wildcards: fingerprint(HOME / f"workflow/scripts/{script}.py")
+
+
+def needs(cost_of):
+    """Memory and run time for a cluster. Both grow with each attempt."""
     return {
-        "settings": lambda wildcards: planned(rule, wildcards).settings,
-        "code": code,
-        "folders": lambda wildcards: stamp(planned(rule, wildcards).sources),
+        "mem_mb": lambda wildcards, attempt: cost_of(wildcards).megabytes(attempt),
+        "runtime": lambda wildcards, attempt, threads: cost_of(wildcards).minutes(attempt, threads),
     }
 
 
-def reported(rule, file, caption=None):
-    """Mark a file for Snakemake's report, in the section of its results folder."""
-
-    def category(wildcards):
-        job = planned(rule, wildcards)
-        section = job.name.split("/")[0].capitalize()
-        return f"{section} (simulated)" if job.simulated else section
-
-    def labels(wildcards):
-        path = file.format(name=wildcards.name).removeprefix(f"{OUT}/")
-        return {"file": path}
-
-    kind = "Figures" if caption else "Tables"
-    return report(file, caption=caption, category=category, subcategory=kind, labels=labels)
-
-
-def tables(rule, *table_names):
-    """Each table as CSV, and as a page for the report."""
-    files = {}
-    for table in table_names:
-        stem = f"{OUT}/{{name}}/tables/{table}"
-        files[table] = f"{stem}.csv"
-        files[f"{table}_page"] = reported(rule, f"{stem}.html")
-    return files
+LITTLE = needs(lambda wildcards: costs.NEXT_TO_NOTHING)
+FOR_A_RECORDING = needs(lambda wildcards: costs.recording_cost(size(wildcards)))
+FOR_WAVES = needs(lambda wildcards: costs.waves_cost(size(wildcards)))
+FOR_A_SUMMARY = needs(lambda wildcards: costs.summary_cost(experiment(wildcards)))
+FOR_ALL_ANGLES = needs(lambda wildcards: costs.summary_cost(*PROJECTIONS))
+FOR_A_SWEEP = needs(lambda wildcards: costs.summary_cost(*SWEEPS[wildcards.sweep]))

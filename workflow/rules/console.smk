@@ -1,63 +1,62 @@
-# What a run prints, and how its local jobs start. The log in .snakemake/log keeps every line.
+# What a run prints. The log in .snakemake/log keeps every line, and --verbose shows them all.
 
-import subprocess
-import tempfile
-from contextlib import ExitStack
+import logging
+import signal
+import threading
+import time
 
-from snakemake.logging import logger
+from snakemake_interface_logger_plugins.common import LogEvent
 
-RUNNING = ExitStack()  # what is to be ended with the run
-CHATTER = ("job_info", "job_started", "job_finished")
 PROGRESS_LINES = 25
-FEWEST_WARM_JOBS = 5
+STARTED = time.time()
+TERMINAL = [handler for handler in logger.handlers if not isinstance(handler, logging.FileHandler)]
 
 
-def is_worth_printing(record):
-    event = str(getattr(record, "event", ""))
-    if event == "progress":
+def is_progress_or_trouble(record):
+    """`--quiet rules` would also hide which job failed, and what a dry run would make."""
+    if getattr(record, "event", None) == LogEvent.PROGRESS:
         return record.done % max(1, record.total // PROGRESS_LINES) == 0
-    return event not in CHATTER and not record.getMessage().startswith("Select jobs")
+    return record.levelno >= logging.WARNING or getattr(record, "event", None) == LogEvent.RUN_INFO
 
 
-def print_less():
-    if not workflow.output_settings.verbose:
-        for handler in logger.handlers:
-            if handler.name == "DefaultStreamHandler":
-                handler.addFilter(is_worth_printing)
+def stop_in_one_line(number, frame):
+    """Ctrl-C also stops the jobs, and Snakemake would report each of them as an error."""
+    logger.warning("Stopped. Run the same command again to go on from here.")
+    for handler in TERMINAL:
+        handler.addFilter(lambda record: False)
+    raise KeyboardInterrupt
 
 
-def start_warm_process():
-    """See scripts/warm_start.py. Only on Linux is it safe to copy a process with these libraries."""
-    if sys.platform != "linux" or ON_CLUSTER or len(workflow.dag) < FEWEST_WARM_JOBS:
-        return
-    address = str(Path(RUNNING.enter_context(tempfile.TemporaryDirectory()), "socket"))
-    command = [sys.executable, HOME / "workflow/scripts/warm_start.py", address]
-    process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
-    RUNNING.enter_context(process).stdout.readline()
-    os.environ.update(FIELDFILTER_WARM_START=os.pathsep.join([address, sys.executable]))
+onstart:
+    if threading.current_thread() is threading.main_thread() and not ON_CLUSTER:
+        signal.signal(signal.SIGINT, stop_in_one_line)
+    if recording_size(CONFIG.recording).layout == "scattered":
+        logger.warning(
+            "The electrodes are not known to fill a square grid, so the projection and the line "
+            "filters are skipped."
+        )
+    if not ON_CLUSTER and not logger.isEnabledFor(logging.DEBUG):
+        for handler in TERMINAL:
+            handler.addFilter(is_progress_or_trouble)
 
 
-def begin_run():
-    for remark in PLAN.remarks:
-        logger.warning(remark)
-    print_less()
-    start_warm_process()
-
-
-def end_run():
-    RUNNING.close()
-    if any(job.rule.name == "page" for job in workflow.dag.jobs):
-        words = Path(OUT, "findings.txt").read_text(encoding="utf-8")
+onsuccess:
+    for handler in TERMINAL:
+        handler.removeFilter(is_progress_or_trouble)
+    findings = RESULTS / "findings.txt"
+    if findings.exists() and findings.stat().st_mtime > STARTED:
+        words = findings.read_text(encoding="utf-8")
         logger.info(f"\n{words}")
 
 
-def end_failed_run():
-    RUNNING.close()
-    unfinished = [
-        one.id for one in PLAN.members if not Path(OUT, one.root, "waves/waves.nc").exists()
+onerror:
+    for handler in TERMINAL:
+        handler.removeFilter(is_progress_or_trouble)
+    lacking = [
+        one.id for one in MEMBERS if not (RESULTS / one.root / "waves/waves.nc").exists()
     ]
-    if unfinished and {"all", "study"} & set(asked_for()):
+    if lacking and "study" in targets_asked_for():
         logger.error(
-            f"The study is not pooled, since these recordings have no result: {', '.join(unfinished)}. "
+            f"The study is not pooled, since these recordings have no result: {', '.join(lacking)}. "
             "Mend or remove their rows, and run again: finished recordings are kept."
         )

@@ -1,41 +1,50 @@
-# Observations -> one file for each method and seed -> a summary for each method.
+# An experiment's observations -> a run for each method and seed -> a summary for each method.
+# A point of a sweep reads the observations of its base experiment, unless it changes them.
 
 
 rule filter:
-    """Its checkpoint is neither an output nor a log, since Snakemake deletes both before a job."""
+    """Assimilate the observations into the neural field, with one method and one seed.
+
+    Its checkpoint is neither an output nor a log, since Snakemake deletes both before a job.
+    """
     input:
-        unpack(inputs("filter")),
+        observed=lambda wildcards: f"<results>/{experiment(wildcards).observed_in}/observed.nc",
     output:
-        f"{OUT}/{{name}}.nc",
+        "<results>/{experiment}/{method}/seed{seed}.nc",
     log:
-        f"{LOGS}/{{name}}.log",
-    wildcard_constraints:
-        name=names("filter"),
+        "<logs>/{experiment}/{method}/seed{seed}.log",
     conda:
         ENVIRONMENT
-    threads: threads_of("filter")
+    threads: lambda wildcards: costs.filter_threads(experiment(wildcards), wildcards.method, ON_CLUSTER)
     resources:
-        **needs("filter"),
+        **needs(lambda wildcards: costs.filter_cost(experiment(wildcards), wildcards.method)),
     params:
-        **settings_and_code("filter"),
+        settings=lambda wildcards: experiment(wildcards).filter_settings(wildcards.method),
+        code=lambda wildcards: fingerprint(
+            HOME / "workflow/scripts/filter.py", module_file(METHODS[wildcards.method].module)
+        ),
     script:
         "../scripts/filter.py"
 
 
 rule summarise:
+    """Pool a method's seeds, and score each of them."""
     input:
-        unpack(inputs("summarise")),
+        observed=lambda wildcards: f"<results>/{experiment(wildcards).observed_in}/observed.nc",
+        runs=lambda wildcards: expand(
+            "<results>/{{experiment}}/{{method}}/seed{seed}.nc",
+            seed=experiment(wildcards).seeds_of(wildcards.method),
+        ),
     output:
-        f"{OUT}/{{name}}/summary.nc",
+        "<results>/{experiment}/{method}/summary.nc",
     log:
-        f"{LOGS}/{{name}}/summary.log",
-    wildcard_constraints:
-        name=names("summarise"),
+        "<logs>/{experiment}/{method}/summary.log",
     conda:
         ENVIRONMENT
     resources:
-        **needs("summarise"),
+        **FOR_A_SUMMARY,
     params:
-        **settings_and_code("summarise"),
+        scoring=CONFIG.analysis.part(Scoring),
+        code=code_of("summarise"),
     script:
         "../scripts/summarise.py"

@@ -2,17 +2,25 @@
 
 
 rule page:
+    """Write the findings, figures and methods of the targets that were asked for on one page."""
     input:
-        unpack(inputs("page")),
+        results=lambda wildcards: files_asked_for(),
+        templates=expand(
+            "{folder}/{file}",
+            folder=module_file("fieldfilter.page.render").parent,
+            file=["index.html", "methods.html", "style.css"],
+        ),
     output:
-        page=PAGE,
-        words=f"{OUT}/findings.txt",
+        page="<results>/index.html",
+        words="<results>/findings.txt",
     log:
-        f"{LOGS}/page.log",
+        "<logs>/page.log",
     localrule: True
     conda:
         ENVIRONMENT
     params:
-        **settings_and_code("page"),
+        captions=lambda wildcards: captions(files_asked_for()),
+        settings=CONFIG.model_dump(mode="json", exclude={"checkpoint_interval", "max_threads"}),
+        code=code_of("page"),
     script:
         "../scripts/page.py"

@@ -13,7 +13,7 @@ for name in ("time_step", "nodes", "noise", "wrong_prior"):
     PUBLISHED[f"sweep_{name}.png"] = f"sweeps/{name}/figures/overlay.png"
 
 # A real recording's results are its owner's to publish.
-if PLAN.config.recording.is_simulated:
+if CONFIG.recording.is_simulated:
     for name in ("errors", "seeds", "trust"):
         PUBLISHED[f"simulated_recording_{name}.csv"] = f"recording/tables/{name}.csv"
     for name in ("parameters_nested", "parameters_kalman", "envelope", "densities", "spectra"):
@@ -25,15 +25,16 @@ if PLAN.config.recording.is_simulated:
     PUBLISHED["sweep_taper.png"] = "sweeps/taper/figures/overlay.png"
 
 # Only a run named as in config/paper.yaml may replace them.
-if PLAN.config.name == "paper":
+if CONFIG.name == "paper":
 
     rule publish:
+        """Copy them to where they are committed."""
         input:
-            expand("results/paper/{file}", file=PUBLISHED.values()),
+            expand("<results>/{file}", file=PUBLISHED.values()),
         output:
             expand("results/published/{file}", file=PUBLISHED),
         log:
-            f"{LOGS}/publish.log",
+            "<logs>/publish.log",
         localrule: True
         conda:
             ENVIRONMENT

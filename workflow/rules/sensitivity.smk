@@ -1,53 +1,59 @@
-# The model alone -> its constants; Sobol runs for each range -> indices.
+# The model alone: runs for each range of waves -> Sobol indices -> their figure.
 
 
-rule model_table:
-    output:
-        **tables("model_table", "model"),
-    log:
-        f"{LOGS}/{{name}}/model.log",
-    wildcard_constraints:
-        name=names("model_table"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    params:
-        **settings_and_code("model_table"),
-    script:
-        "../scripts/model_table.py"
+RANGES = {name: bounds.plain() for name, bounds in CONFIG.sensitivity.ranges.items() if bounds}
 
 
 rule sobol_runs:
+    """Run the field for each wave of Saltelli's design, within one range of A, nu and f."""
     output:
-        f"{OUT}/sensitivity/{{name}}.nc",
+        "<results>/sensitivity/{range}.nc",
     log:
-        f"{LOGS}/sensitivity/{{name}}.log",
-    wildcard_constraints:
-        name=names("sobol_runs"),
+        "<logs>/sensitivity/{range}.log",
     conda:
         ENVIRONMENT
     resources:
-        **needs("sobol_runs"),
+        **needs(lambda wildcards: costs.sobol_cost(CONFIG.sensitivity)),
     params:
-        **settings_and_code("sobol_runs"),
+        design=CONFIG.sensitivity.part(SobolDesign),
+        bounds=lambda wildcards: RANGES[wildcards.range],
+        model=CONFIG.model.plain(),
+        code=code_of("sobol_runs"),
     script:
         "../scripts/sobol_runs.py"
 
 
 rule sobol_indices:
+    """Estimate the first-order and total Sobol indices in every range."""
     input:
-        unpack(inputs("sobol_indices")),
+        expand("<results>/sensitivity/{range}.nc", range=RANGES),
     output:
-        **tables("sobol_indices", "sobol"),
+        table("<results>/sensitivity/tables/sobol"),
     log:
-        f"{LOGS}/{{name}}/tables.log",
-    wildcard_constraints:
-        name=names("sobol_indices"),
+        "<logs>/sensitivity/tables.log",
     conda:
         ENVIRONMENT
     resources:
-        **needs("sobol_indices"),
+        **LITTLE,
     params:
-        **settings_and_code("sobol_indices"),
+        code=code_of("sobol_indices"),
     script:
         "../scripts/sobol_indices.py"
+
+
+rule plot_sobol:
+    """Draw the indices with their intervals."""
+    input:
+        "<results>/sensitivity/tables/sobol.csv",
+    output:
+        figure("<results>/sensitivity/figures/sobol"),
+    log:
+        "<logs>/sensitivity/figures.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LITTLE,
+    params:
+        code=code_of("plot_sobol"),
+    script:
+        "../scripts/plot_sobol.py"

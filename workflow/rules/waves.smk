@@ -1,60 +1,69 @@
-# Prepared recording -> every rhythm over time -> tables.
+# A clean recording -> every rhythm over time -> tables and figures.
 
 
 rule find_waves:
+    """Find each rhythm, and follow its pattern, direction and speed."""
     input:
-        unpack(inputs("find_waves")),
+        "<results>/{root}recording/prepared.nc",
     output:
-        f"{OUT}/{{name}}/waves.nc",
+        "<results>/{root}waves/waves.nc",
     log:
-        f"{LOGS}/{{name}}/waves.log",
-    wildcard_constraints:
-        name=names("find_waves"),
+        "<logs>/{root}waves/waves.log",
     conda:
         ENVIRONMENT
     resources:
-        **needs("find_waves"),
+        **FOR_WAVES,
     params:
-        **settings_and_code("find_waves"),
+        settings=lambda wildcards: recording(wildcards).part(WaveSearch),
+        code=code_of("find_waves"),
     script:
         "../scripts/find_waves.py"
 
 
 rule tabulate_waves:
+    """Sum the rhythms up as a whole, by sleep stage, and cycle by cycle."""
     input:
-        unpack(inputs("tabulate_waves")),
+        waves="<results>/{root}waves/waves.nc",
+        stages="<results>/{root}recording/stages.csv",
     output:
-        **tables("tabulate_waves", "rhythms", "by_stage"),
-        cycles=f"{OUT}/{{name}}/tables/cycles.csv",
+        rhythms=table("<results>/{root}waves/tables/rhythms"),
+        by_stage=table("<results>/{root}waves/tables/by_stage"),
+        cycles="<results>/{root}waves/tables/cycles.csv",
     log:
-        f"{LOGS}/{{name}}/tables.log",
-    wildcard_constraints:
-        name=names("tabulate_waves"),
+        "<logs>/{root}waves/tables.log",
     conda:
         ENVIRONMENT
     resources:
-        **needs("tabulate_waves"),
+        **FOR_WAVES,
     params:
-        **settings_and_code("tabulate_waves"),
+        code=code_of("tabulate_waves"),
     script:
         "../scripts/tabulate_waves.py"
 
 
-rule pool:
-    """A study's recordings, with the subject as the unit."""
+rule plot_waves:
+    """Draw the rhythms' spectrum, tracks, directions and maps."""
     input:
-        unpack(inputs("pool")),
+        waves="<results>/{root}waves/waves.nc",
+        by_stage="<results>/{root}waves/tables/by_stage.csv",
+        stages="<results>/{root}recording/stages.csv",
+        truth=branch(
+            lambda wildcards: recording(wildcards).is_simulated,
+            then="<results>/recording/simulated_truth.nc",
+        ),
     output:
-        **tables("pool", "by_stage", "pooled", "contrasts"),
+        spectrum=figure("<results>/{root}waves/figures/spectrum"),
+        tracks=figure("<results>/{root}waves/figures/tracks"),
+        directions=figure("<results>/{root}waves/figures/directions"),
+        maps=figure("<results>/{root}waves/figures/maps"),
+        animation=shown("<results>/{root}waves/figures/animation.gif"),
     log:
-        f"{LOGS}/{{name}}/tables.log",
-    wildcard_constraints:
-        name=names("pool"),
+        "<logs>/{root}waves/figures.log",
     conda:
         ENVIRONMENT
     resources:
-        **needs("pool"),
+        **FOR_WAVES,
     params:
-        **settings_and_code("pool"),
+        code=code_of("plot_waves"),
     script:
-        "../scripts/pool.py"
+        "../scripts/plot_waves.py"

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 from filelock import FileLock
-from job import job, settings
+from job import job
 
 from fieldfilter.core.storage import load, save
 from fieldfilter.filters.estimate import estimate, warm_up
@@ -13,13 +13,20 @@ compiled = Path(".snakemake/compiled", f"{job.params.code}-{processor_kind()}")
 compiled.parent.mkdir(parents=True, exist_ok=True)
 with FileLock(f"{compiled}.lock"):
     if not compiled.exists():
-        warm_up(settings["method"])
+        warm_up(job.wildcards.method)
         compiled.touch()
 
 checkpoint = Path(job.output[0]).with_suffix(".checkpoint")
 # Not among the settings, so that changing it reruns nothing.
 interval = job.config["checkpoint_interval"]
 observed = load(job.input.observed).observed
-run = estimate(observed, checkpoint=checkpoint, checkpoint_interval=interval, **settings)
+run = estimate(
+    observed,
+    job.wildcards.method,
+    seed=int(job.wildcards.seed),
+    checkpoint=checkpoint,
+    checkpoint_interval=interval,
+    **job.params.settings,
+)
 save(run, job.output[0])
 checkpoint.unlink(missing_ok=True)

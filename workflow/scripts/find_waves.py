@@ -1,7 +1,7 @@
-from job import job, settings
+from job import job
 
 from fieldfilter.core.storage import open_result, save
 from fieldfilter.waves.find import find_waves
 
-with open_result(job.input.movie) as prepared:
-    save(find_waves(prepared.movie, **settings), job.output[0])
+with open_result(job.input[0]) as prepared:
+    save(find_waves(prepared.movie, **job.params.settings), job.output[0])

@@ -1,13 +1,13 @@
 from pathlib import Path
 
-from job import job, settings
+from job import job
 
 from fieldfilter.core.storage import save_text
-from fieldfilter.figures.page.render import closing_words, page
-from fieldfilter.summary.overview import gather
+from fieldfilter.page.overview import gather
+from fieldfilter.page.render import closing_words, page
 
 folder = Path(job.output.page).parent
-exhibits = settings["exhibits"]
-overview = gather(folder, [exhibit["file"] for exhibit in exhibits], settings["roots"])
-save_text(page(folder, overview, exhibits, settings["config"]), job.output.page)
+files = [Path(file).relative_to(folder).as_posix() for file in job.input.results]
+overview = gather(folder, files)
+save_text(page(folder, overview, job.params.captions, job.params.settings), job.output.page)
 save_text(closing_words(folder, overview), job.output.words)

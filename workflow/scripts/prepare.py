@@ -1,6 +1,6 @@
 import json
 
-from job import downloaded, job, settings, warnings
+from job import downloaded, job, warnings
 
 from fieldfilter.core.frames import save_movie
 from fieldfilter.core.storage import save
@@ -11,6 +11,7 @@ from fieldfilter.recording.settings import Source
 from fieldfilter.simulation.cortex import simulate_recording
 from fieldfilter.simulation.settings import Simulation
 
+settings = job.params.settings
 if "simulation" in settings:
     movie = simulate_recording(Simulation.parse(settings["simulation"]))
 else:

@@ -1,11 +1,11 @@
-from job import job, settings
+from job import job
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.storage import open_result, provenance, read_table, save
 from fieldfilter.projection.aim import aimed_angle
 from fieldfilter.projection.radon import project
 
-angle = settings["angle"]
+angle = job.params.angle
 if job.input.get("rhythms"):
     angle = aimed_angle(read_table(job.input.rhythms), angle)
 with open_result(job.input.movie) as prepared:

@@ -1,6 +1,6 @@
-from job import job, settings
+from job import job
 
 from fieldfilter.core.storage import save
 from fieldfilter.simulation.chirp import simulate_chirp
 
-save(simulate_chirp(**settings), job.output[0])
+save(simulate_chirp(**job.params.settings), job.output[0])

@@ -1,9 +1,10 @@
-from job import job, settings
+from job import job
 
 from fieldfilter.core.storage import save
 from fieldfilter.model.field import Model
-from fieldfilter.sensitivity.settings import Range, Study
+from fieldfilter.sensitivity.settings import Range, SobolDesign
 from fieldfilter.sensitivity.sobol import sample_runs
 
-study, bounds = Study.parse(settings["study"]), Range.parse(settings["bounds"])
-save(sample_runs(study, bounds, Model.parse(settings["model"])), job.output[0])
+design = SobolDesign.parse(job.params.design)
+bounds = Range.parse(job.params.bounds)
+save(sample_runs(design, bounds, Model.parse(job.params.model)), job.output[0])

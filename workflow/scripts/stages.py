@@ -1,6 +1,6 @@
 import json
 
-from job import downloaded, job, settings, warnings
+from job import downloaded, job, warnings
 
 from fieldfilter.core.storage import load, save_table, save_text
 from fieldfilter.simulation.cortex import simulated_stages
@@ -8,13 +8,13 @@ from fieldfilter.simulation.settings import Simulation
 from fieldfilter.sleep.bouts import read_stages
 from fieldfilter.sleep.settings import Staging
 
-staging = settings["staging"]
+staging = job.params.staging
 staging["path"] = downloaded("recording.stages.path", staging["path"])
 staging["codes"] = downloaded("recording.stages.codes", staging["codes"])
-if settings["simulation"] and not staging["path"]:
-    stages = simulated_stages(Simulation.parse(settings["simulation"]))
+if job.params.simulation and not staging["path"]:
+    stages = simulated_stages(Simulation.parse(job.params.simulation))
 else:
-    recording = load(job.input.quality).attrs if job.input.get("quality") else {}
+    recording = load(job.input.quality).attrs if job.input.quality else {}
     stages = read_stages(Staging.parse(staging), recording.get("start_time", 0))
 save_table(stages, job.output.stages)
 save_text(json.dumps(warnings), job.output.warnings)

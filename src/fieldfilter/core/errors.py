@@ -9,6 +9,10 @@ class InputError(ValueError):
     """Data or settings that cannot be used. The message names the cause and the cure."""
 
 
+class SettingNeeded(InputError):
+    """The file is sound, but leaves open something that only the user can say."""
+
+
 @contextmanager
 def without_warnings() -> Iterator[None]:
     """For a first look at a file: the job that reads it in earnest will say these things."""

@@ -11,9 +11,11 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
+from fieldfilter.core.errors import InputError
 from fieldfilter.core.storage import atomic, attributes
 
 ReadFrames = Callable[[int, int], np.ndarray]  # frames start to stop, time first
+MIN_FRAMES = 10  # the shortest recording that any step takes
 _CHUNK_VALUES = 2**21
 _SMALL_BYTES = 2**26
 
@@ -34,6 +36,19 @@ def spans(shape: tuple[int, ...]) -> Iterator[slice]:
 def chunks(movie: xr.DataArray) -> Iterator[tuple[slice, np.ndarray]]:
     """Each run of frames, and a float64 copy of its values."""
     return ((span, movie.variable[span].values.astype(float)) for span in spans(movie.shape))
+
+
+def refuse_infinite(values: np.ndarray, span: slice) -> None:
+    """`values` is (frame, site), of the frames in `span`."""
+    is_infinite = np.isinf(values).any(axis=1)
+    if is_infinite.any():
+        frame = span.start + is_infinite.argmax()
+        raise InputError(f"Frame {frame} holds an infinite value. Mark missing values as NaN.")
+
+
+def evenly_spread(count: int) -> np.ndarray:
+    """Fractions from 0 to 1. Steps of the golden ratio fall in with no rhythm and no grid."""
+    return np.arange(count) * (np.sqrt(5) - 1) / 2 % 1
 
 
 class _Frames(BackendArray):

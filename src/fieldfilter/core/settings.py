@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import (
@@ -32,14 +32,16 @@ Interval = Annotated[tuple[float, float], AfterValidator(_increasing)]
 _DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(?!\d{3}$)\d+)")  # 1,000 could be a thousand
 
 
-def unknown(kind: str, name: object, valid: Iterable[str]) -> str:
+def misspelt(kind: str, name: object, valid: Iterable[str]) -> str:
     """A message for a misspelt name, with the nearest valid one."""
     by_case = {option.lower(): option for option in valid}
     nearest = difflib.get_close_matches(str(name).lower(), by_case, n=1, cutoff=0)[0]
-    return (
-        f"unknown {kind} '{name}'. Did you mean '{by_case[nearest]}'? "
-        f"Valid here: {', '.join(by_case.values())}"
-    )
+    return f"unknown {kind} '{name}'. Did you mean '{by_case[nearest]}'?"
+
+
+def unknown(kind: str, name: object, valid: Collection[str]) -> str:
+    """The same, with all the valid names."""
+    return f"{misspelt(kind, name, valid)} Valid here: {', '.join(valid)}"
 
 
 def merged(below: Any, above: Any) -> Any:

@@ -14,8 +14,9 @@ def module_file(name: str) -> Path:
 
 @cache
 def _imported(file: Path) -> list[Path]:
+    """At the top of the file, or inside a function."""
     names = []
-    for node in ast.parse(file.read_bytes()).body:
+    for node in ast.walk(ast.parse(file.read_bytes())):
         if isinstance(node, ast.ImportFrom) and str(node.module).startswith("fieldfilter."):
             names += [str(node.module), *(f"{node.module}.{item.name}" for item in node.names)]
     return [path for path in map(module_file, names) if path.is_file()]

@@ -1,12 +1,11 @@
 """Result files: self-describing, versioned, and whole or absent."""
 
 import glob
-import html
 import json
 import os
 import re
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -22,7 +21,6 @@ FORMAT_VERSION = 1
 _PROVENANCE = ("simulated", "source", "preparation", "angle", "start_time")
 _FORMULA = r"[=+@-]."
 _TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
-p { font: 13px sans-serif; max-width: 60em }
 table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }
 td, th { border-bottom: 1px solid #ccc; padding: 4px 8px; text-align: left }
 </style>
@@ -93,13 +91,12 @@ def save_table(table: pd.DataFrame, path: str | Path) -> None:
         _each_text(table, f"^(?={_FORMULA})", "'").to_csv(scratch, index=False, float_format="%.8g")
 
 
-def save_shown_table(table: pd.DataFrame, path: str | Path, captions: Mapping[str, str]) -> None:
-    """As CSV, and beside it as a small HTML page, which Snakemake's report can show."""
-    path = Path(path)
-    save_table(table, path)
-    caption = html.escape(captions[path.stem])
+def save_shown_table(table: pd.DataFrame, paths: Sequence[str]) -> None:
+    """As CSV, and as a small HTML page, which Snakemake's report can show."""
+    as_csv, as_page = paths
+    save_table(table, as_csv)
     body = table.to_html(index=False, float_format="{:.3g}".format, na_rep="", border=0)
-    save_text(f"{_TABLE_HEAD}<p>{caption}</p>\n{body}", path.with_suffix(".html"))
+    save_text(_TABLE_HEAD + body, as_page)
 
 
 def save_text(text: str, path: str | Path) -> None:

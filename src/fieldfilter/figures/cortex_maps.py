@@ -1,4 +1,4 @@
-"""The rhythms across the cortex, from `summary.wave_maps`: still, and moving."""
+"""The rhythms across the cortex, from `waves.maps`: still, and moving."""
 
 import io
 from typing import Any
@@ -13,7 +13,7 @@ from PIL import Image
 from fieldfilter.figures import style
 from fieldfilter.figures.rhythms import no_rhythm, rhythm_name, shown_rhythms
 from fieldfilter.figures.style import ESTIMATE, POSITION_LABEL
-from fieldfilter.summary.wave_maps import RhythmMap, clip, rhythm_map
+from fieldfilter.waves.maps import RhythmMap, clip, rhythm_map
 
 _FRAME_MILLISECONDS = 100
 

@@ -1,6 +1,6 @@
 """The one look of all figures."""
 
-import io
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -127,19 +127,12 @@ def _edges(centres: np.ndarray) -> tuple[float, float]:
     return centres[0] - half, centres[-1] + half
 
 
-def save_figure(figure: Figure | bytes, paths: list[str]) -> None:
-    """An animation comes as its file's bytes."""
-    if isinstance(figure, bytes):
-        with atomic(paths[0]) as scratch:
-            scratch.write_bytes(figure)
-        return
+def save_figure(figure: Figure, paths: Iterable[str]) -> None:
     # Lay it out once: with an engine in place, each format would be laid out and drawn twice.
     engine = figure.get_layout_engine()
     if engine:
         engine.execute(figure)
         figure.set_layout_engine(None)
     for path in map(Path, paths):
-        image = io.BytesIO()
-        figure.savefig(image, format=path.suffix[1:])
         with atomic(path) as scratch:
-            scratch.write_bytes(image.getvalue())
+            figure.savefig(scratch, format=path.suffix[1:])

@@ -1,1 +1,1 @@
-"""The Amari neural field and its forcing."""
+"""The neural field, its forcing and its observation, and the naive forecast to judge it by."""

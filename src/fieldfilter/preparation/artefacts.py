@@ -12,7 +12,7 @@ import numpy as np
 from scipy import ndimage
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.frames import Stream, spans
+from fieldfilter.core.frames import MIN_FRAMES, Stream, refuse_infinite, spans
 
 _JUMP = 10  # times the usual change from frame to frame
 _LEAST_RAW_JUMP = 0.02  # of the light
@@ -51,9 +51,7 @@ def mean_trace(movie: Stream, cortex: np.ndarray, usual: np.ndarray) -> Trace:
     previous = np.full(cortex.sum(), np.nan)
     for span in spans(movie.shape):
         values = movie.read(span.start, span.stop).reshape(-1, cortex.size)
-        if np.isinf(values).any():
-            frame = span.start + np.isinf(values).any(axis=1).argmax()
-            raise InputError(f"Frame {frame} holds an infinite value. Mark missing values as NaN.")
+        refuse_infinite(values, span)
         trace.lowest[span] = np.fmin.reduce(values, axis=1)
         values = np.compress(cortex.ravel(), values, axis=1)  # (frame, pixel)
         mean = values.mean(axis=1, dtype=float)
@@ -122,7 +120,7 @@ def _between_jumps(mean: np.ndarray, least: float, rate: float) -> np.ndarray:
     """The sign of the jump into each frame's artefact; 0 for a sound frame."""
     signs = np.zeros(mean.size, int)
     present = np.flatnonzero(~np.isnan(mean))
-    if present.size < 10:
+    if present.size < MIN_FRAMES:
         return signs
     jumps = _sudden_jumps(mean[present], least)
     reach = max(2, min(round(_LONGEST_ARTEFACT * rate), present.size // 5))

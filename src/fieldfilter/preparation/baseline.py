@@ -8,7 +8,7 @@ the cortex, and each pixel then takes its own amount of it.
 import numpy as np
 
 from fieldfilter.core.frames import Stream
-from fieldfilter.preparation.pixels import Survey
+from fieldfilter.preparation.pixels import PixelStatistics
 
 _BLOCKS = 60
 _DECAYS = np.geomspace(0.02, 1, 10)  # time constants, as fractions of the recording
@@ -54,7 +54,7 @@ def baseline_curves(trace: np.ndarray, deviation: float, detrend: bool) -> np.nd
 
 
 def relative_change(
-    movie: Stream, curves: np.ndarray, pixels: Survey, offset: float | None
+    movie: Stream, curves: np.ndarray, pixels: PixelStatistics, offset: float | None
 ) -> Stream:
     """Each pixel less its baseline. With a camera's `offset`, also divided by its light: dF/F."""
     has_bleaching = len(curves) > 2

@@ -1,17 +1,14 @@
 """Blocks of pixels are averaged, so that their spacing comes near the model's."""
 
 import numpy as np
+from skimage.measure import block_reduce
 
 from fieldfilter.core.frames import Stream, spans
 
 
 def _block_sums(frames: np.ndarray, factor: int) -> np.ndarray:
     """Along every axis but the first. The last block may be a part of one."""
-    if factor == 1:
-        return frames
-    for axis in range(1, frames.ndim):
-        frames = np.add.reduceat(frames, np.arange(0, frames.shape[axis], factor), axis, float)
-    return frames
+    return block_reduce(frames, (1, *[factor] * (frames.ndim - 1)), func_kwargs={"dtype": float})
 
 
 def kept_bins(cortex: np.ndarray, factor: int) -> np.ndarray:

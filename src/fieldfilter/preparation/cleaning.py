@@ -12,7 +12,13 @@ from fieldfilter.preparation import artefacts
 from fieldfilter.preparation.baseline import baseline_curves, relative_change
 from fieldfilter.preparation.electrodes import faulty_sites
 from fieldfilter.preparation.mask import find_cortex, find_offset
-from fieldfilter.preparation.pixels import Glimpse, Survey, glimpse, survey, wrapped
+from fieldfilter.preparation.pixels import (
+    PixelStatistics,
+    SampledPixels,
+    pixel_statistics,
+    sample_pixels,
+    wrapped,
+)
 from fieldfilter.preparation.settings import Preparation
 
 _log = logging.getLogger(__name__)
@@ -45,14 +51,16 @@ def _counter(movie: xr.DataArray) -> tuple[float, float] | None:
     return tuple(movie.attrs["counter"]) if "counter" in movie.attrs else None
 
 
-def _likely_cortex(first: Glimpse, given: np.ndarray | None, offset: float | None) -> np.ndarray:
+def _likely_cortex(
+    sampled: SampledPixels, given: np.ndarray | None, offset: float | None
+) -> np.ndarray:
     """Good enough to take a mean over. The final mask comes from all the sound frames."""
-    seen = ~np.isnan(first.level)
+    seen = ~np.isnan(sampled.level)
     if given is not None and (given & seen).any():
         return given & seen
-    varies = first.deviation > 0
+    varies = sampled.deviation > 0
     if offset is not None and varies.any():
-        varies = find_cortex(first.level - offset, varies).cortex
+        varies = find_cortex(sampled.level - offset, varies).cortex
     if varies.any():
         return varies
     return seen if seen.any() else np.ones(seen.shape, bool)
@@ -101,17 +109,19 @@ def _count_in_words(found: dict[str, np.ndarray]) -> str:
     return f"{', '.join(counts)} frame(s) marked as missing"
 
 
-def _refuse_wrapped_light(lowest: np.ndarray, first: Glimpse, counter: tuple | None) -> None:
+def _refuse_wrapped_light(
+    lowest: np.ndarray, sampled: SampledPixels, counter: tuple | None
+) -> None:
     """Unsigned counts that were saved as signed ones turn far negative where they are brightest."""
     if not counter or counter[0] >= 0:
         return
     is_far_below = lowest < counter[0] / 4
     # A signal that swings about zero is no count at all, and gets a message of its own.
-    if is_far_below.any() and np.nanmax(first.level - 3 * first.deviation) > 0:
+    if is_far_below.any() and np.nanmax(sampled.level - 3 * sampled.deviation) > 0:
         raise wrapped(f"from frame {is_far_below.argmax()} on")
 
 
-def _require_counts(pixels: Survey, cortex: np.ndarray, offset: float) -> None:
+def _require_counts(pixels: PixelStatistics, cortex: np.ndarray, offset: float) -> None:
     if offset < 0:
         return
     if (pixels.mean[cortex] <= offset).any() or pixels.negative_share[cortex].mean() > 0.05:
@@ -121,7 +131,9 @@ def _require_counts(pixels: Survey, cortex: np.ndarray, offset: float) -> None:
         )
 
 
-def _mask(pixels: Survey, given: np.ndarray | None, offset: float | None) -> tuple[np.ndarray, str]:
+def _mask(
+    pixels: PixelStatistics, given: np.ndarray | None, offset: float | None
+) -> tuple[np.ndarray, str]:
     """The pixels to use, and a phrase that says how they were chosen."""
     if not pixels.varies.any():
         raise InputError(
@@ -145,7 +157,7 @@ def _mask(pixels: Survey, given: np.ndarray | None, offset: float | None) -> tup
 
 
 def _sound_sites(
-    movie: xr.DataArray, sites: Survey, given: np.ndarray | None
+    movie: xr.DataArray, sites: PixelStatistics, given: np.ndarray | None
 ) -> tuple[np.ndarray, list[str]]:
     used = np.ones(movie.shape[1], bool) if given is None else given
     names = movie.site.values if "site" in movie.coords else np.arange(used.size)
@@ -159,34 +171,32 @@ def _sound_sites(
 
 
 def _baseline_in_words(curves: np.ndarray, offset: float | None) -> list[str]:
-    steps = ["mean removed" if offset is None else "dF/F against each pixel's mean"]
-    if offset:
-        steps.insert(0, f"camera offset of {offset:.6g} subtracted")
-    if len(curves) == 2:
-        steps.append("linear detrend")
-    if len(curves) == 3:
-        steps[-1] = steps[-1].replace("mean", "baseline")
-        steps.append("linear detrend, and bleaching removed")
+    has_bleaching = len(curves) == 3
+    level = "baseline" if has_bleaching else "mean"
+    steps = [f"camera offset of {offset:.6g} subtracted"] if offset else []
+    steps.append(f"{level} removed" if offset is None else f"dF/F against each pixel's {level}")
+    if len(curves) > 1:
+        steps.append("linear detrend, and bleaching removed" if has_bleaching else "linear detrend")
     return steps
 
 
 def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -> Cleaned:
     """`given` is a mask to use in place of an automatic one."""
     is_optical = options.signal in ("raw", "relative")
-    first = glimpse(_stream(movie))
+    sampled = sample_pixels(_stream(movie))
     offset = None  # of the camera; only counts have one
     if options.signal == "raw":
         offset = options.camera_offset
         if offset is None:
-            offset = find_offset(first)
-    likely = _likely_cortex(first, given, offset)
-    deviation = float(np.nan_to_num(np.median(first.deviation[likely])))
+            offset = find_offset(sampled)
+    likely = _likely_cortex(sampled, given, offset)
+    deviation = float(np.nan_to_num(np.median(sampled.deviation[likely])))
 
     excluded = _excluded(movie, options.exclude)
-    trace = artefacts.mean_trace(_stream(movie), likely, first.level)
+    trace = artefacts.mean_trace(_stream(movie), likely, sampled.level)
     if offset is not None and offset >= 0:
-        _refuse_wrapped_light(trace.lowest, first, _counter(movie))
-    looks_like_counts = offset is None or np.min(first.level[likely]) > offset
+        _refuse_wrapped_light(trace.lowest, sampled, _counter(movie))
+    looks_like_counts = offset is None or np.min(sampled.level[likely]) > offset
     found = {}
     if looks_like_counts:
         remaining = trace._replace(mean=np.where(excluded, np.nan, trace.mean))
@@ -201,7 +211,7 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
     sound = _stream(movie, removed)
     sound_trace = np.where(removed, np.nan, trace.mean)
     curves = baseline_curves(sound_trace, deviation, options.detrend and is_optical)
-    pixels = survey(sound, curves, _counter(movie))
+    pixels = pixel_statistics(sound, curves, _counter(movie))
     cortex, masking = _mask(pixels, given, offset)
     if offset is not None:
         _require_counts(pixels, cortex, offset)

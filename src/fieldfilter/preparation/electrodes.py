@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from fieldfilter.preparation.pixels import Survey
+from fieldfilter.preparation.pixels import PixelStatistics
 
 _DEAD = 0.1  # of the typical site's deviation
 _WILD = 10
@@ -12,7 +12,7 @@ _CLIPPED = 0.002  # of the time
 _log = logging.getLogger(__name__)
 
 
-def faulty_sites(sites: Survey, used: np.ndarray) -> dict[str, np.ndarray]:
+def faulty_sites(sites: PixelStatistics, used: np.ndarray) -> dict[str, np.ndarray]:
     """By each kind of fault, those of the `used` sites that have it."""
     typical = np.median(sites.deviation[used & sites.varies])
     dead = used & ~(sites.varies & (sites.deviation > _DEAD * typical))

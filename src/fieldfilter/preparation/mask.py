@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 from skimage.filters import threshold_otsu
+from skimage.morphology import remove_small_objects
 
-from fieldfilter.preparation.pixels import Glimpse
+from fieldfilter.preparation.pixels import SampledPixels
 
 _GLARE = 1.5  # times the brightest of the other lit pixels
 _MOST_GLARE = 0.15  # of the lit pixels
@@ -27,16 +28,16 @@ def _despeckled(image: np.ndarray) -> np.ndarray:
     return ndimage.median_filter(np.nan_to_num(image, nan=np.nanmin(image)), 3)
 
 
-def find_offset(first: Glimpse) -> float:
+def find_offset(sampled: SampledPixels) -> float:
     """The level of the background, where it is too high for half the top level to part them.
 
     A dim part of the cortex is no background. Photon noise grows with the light, so a background
     that is bright only by an offset has too little of it. Failing that, it has a sharp edge.
     """
-    seen = first.deviation > 0
-    if first.level.ndim < 2 or seen.sum() < 50:
+    seen = sampled.deviation > 0
+    if sampled.level.ndim < 2 or seen.sum() < 50:
         return 0.0
-    levels = _despeckled(first.level)[seen]
+    levels = _despeckled(sampled.level)[seen]
     dark, bright = np.percentile(levels, [2, 90])
     if not bright / 4 < dark < bright:
         return 0.0
@@ -47,9 +48,9 @@ def find_offset(first: Glimpse) -> float:
         of_bright = np.nanmedian(values[seen][brightness > 0.7])
         return np.nanmedian(values[seen][is_dark]) / max(of_bright, 1e-30)
 
-    is_too_quiet = dark_over_bright(first.noise) ** 2 < 0.5 * dark / bright
+    is_too_quiet = dark_over_bright(sampled.noise) ** 2 < 0.5 * dark / bright
     has_sharp_edge = ((brightness > 0.15) & (brightness < 0.45)).mean() < 0.05
-    is_still = dark_over_bright(first.deviation) < 0.7
+    is_still = dark_over_bright(sampled.deviation) < 0.7
     is_mostly_dark = is_dark.mean() > 1 - _MOST_GLARE  # then the bright part is the glare
     if is_mostly_dark or not (is_too_quiet or (has_sharp_edge and is_still)):
         return 0.0
@@ -62,13 +63,6 @@ def _lit_levels(levels: np.ndarray) -> np.ndarray:
     lit = levels[logarithms >= threshold_otsu(logarithms)]
     is_only_glare = lit.size < _LEAST_LIT * levels.size and lit.min() < 10 * np.median(levels)
     return levels if is_only_glare else lit
-
-
-def _without_specks(cortex: np.ndarray) -> np.ndarray:
-    patches, _ = ndimage.label(cortex)
-    sizes = np.bincount(patches.ravel())
-    sizes[0] = 0
-    return cortex & (sizes[patches] > _SPECK)
 
 
 def find_cortex(light: np.ndarray, varies: np.ndarray) -> Lighting:
@@ -84,6 +78,6 @@ def find_cortex(light: np.ndarray, varies: np.ndarray) -> Lighting:
             top = np.percentile(lit[lit <= _GLARE * bright], 90)
     cortex = (light >= top - abs(top) / 2) & ~glare
     if light.ndim == 2:
-        cortex = _without_specks(cortex)
+        cortex = remove_small_objects(cortex, max_size=_SPECK)
         cortex |= glare & ndimage.binary_fill_holes(cortex)  # glare on the cortex still shows it
     return Lighting(cortex & varies, glare)

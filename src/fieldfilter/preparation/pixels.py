@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.frames import Stream, spans
+from fieldfilter.core.frames import Stream, evenly_spread, spans
 
 _SAMPLED_RUNS = 24
 _RUN_FRAMES = 3
 _WRAP = 0.75  # of a counter's range, from one frame to the next
 
 
-class Glimpse(NamedTuple):
+class SampledPixels(NamedTuple):
     """From a few frames, hardly moved by a bad one. Each has a frame's shape."""
 
     level: np.ndarray  # NaN for a pixel that was not seen
@@ -21,7 +21,7 @@ class Glimpse(NamedTuple):
     noise: np.ndarray  # the part of it that the next pixel does not share
 
 
-class Survey(NamedTuple):
+class PixelStatistics(NamedTuple):
     """Each has a frame's shape, and is NaN for a pixel that is never seen."""
 
     weights: np.ndarray  # (curve, ...): the least-squares fit of the given curves
@@ -32,12 +32,10 @@ class Survey(NamedTuple):
     clipped_share: np.ndarray  # of the time that it rests at its own least or greatest value
 
 
-def glimpse(movie: Stream) -> Glimpse:
+def sample_pixels(movie: Stream) -> SampledPixels:
     frames = movie.shape[0]
     length = min(frames, _RUN_FRAMES)
-    # Steps of the golden ratio spread evenly, and fall in with no rhythm.
-    fractions = np.arange(_SAMPLED_RUNS) * (np.sqrt(5) - 1) / 2 % 1
-    starts = np.unique(np.rint(fractions * (frames - length)).astype(int))
+    starts = np.unique(np.rint(evenly_spread(_SAMPLED_RUNS) * (frames - length)).astype(int))
     sample = np.concatenate([movie.read(start, start + length) for start in starts])
     median = np.nanmedian if np.isnan(sample).any() else np.median
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # pixels never seen
@@ -47,7 +45,7 @@ def glimpse(movie: Stream) -> Glimpse:
         # For normal noise, the mean distance from the middle is 0.8 standard deviations.
         deviation = np.nanmean(np.abs(change), axis=0) / 0.8
         noise = np.nanmean(np.abs(unshared), axis=0) / 0.8 / np.sqrt(2)
-    return Glimpse(level, deviation, noise)
+    return SampledPixels(level, deviation, noise)
 
 
 class _Extreme:
@@ -83,7 +81,9 @@ def wrapped(where: str) -> InputError:
     )
 
 
-def survey(movie: Stream, curves: np.ndarray, counter: tuple[float, float] | None) -> Survey:
+def pixel_statistics(
+    movie: Stream, curves: np.ndarray, counter: tuple[float, float] | None
+) -> PixelStatistics:
     """`curves` is (curve, time), and its first row is 1."""
     count = len(curves)
     pixels = int(np.prod(movie.shape[1:]))
@@ -122,7 +122,7 @@ def survey(movie: Stream, curves: np.ndarray, counter: tuple[float, float] | Non
     weights = np.linalg.solve(gram.T + steadying, products.T[..., None])[..., 0].T
     mean = products[0] / seen
     shape = movie.shape[1:]
-    return Survey(
+    return PixelStatistics(
         weights=weights.reshape(count, *shape),
         mean=mean.reshape(shape),
         deviation=np.sqrt((squares / seen - mean**2).clip(0)).reshape(shape),

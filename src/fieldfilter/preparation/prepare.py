@@ -12,18 +12,17 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.frames import Stream, on_demand, spans
+from fieldfilter.core.frames import MIN_FRAMES, Stream, on_demand, spans
 from fieldfilter.core.storage import POSITION, about, provenance
 from fieldfilter.core.units import MILLIVOLTS, factor
-from fieldfilter.preparation import reference
+from fieldfilter.preparation import filtering, reference
 from fieldfilter.preparation.binning import binned, kept_bins
 from fieldfilter.preparation.cleaning import clean
 from fieldfilter.preparation.geometry import even_spacing, pixel_size, rising, time_first
-from fieldfilter.preparation.hum import opening_spectrum, warn_of_hum
+from fieldfilter.preparation.line_noise import opening_spectrum, warn_of_line_noise
 from fieldfilter.preparation.quality import quality
 from fieldfilter.preparation.settings import Preparation
 
-MIN_FRAMES = 10
 _log = logging.getLogger(__name__)
 
 
@@ -96,10 +95,6 @@ def _corrected(
 
 
 def _filtered(stream: Stream, rate: float, options: Preparation) -> tuple[Stream, list[str]]:
-    if not options.notch and options.decimate == 1:
-        return stream, []
-    from fieldfilter.preparation import filtering  # slow to import, and seldom needed
-
     steps = []
     for frequency in options.notch:
         stream = filtering.notched(stream, rate, frequency, options.notch_width)
@@ -178,8 +173,8 @@ def prepare_with_quality(
         other = recording.isel(channel=1, drop=True)
         stream, correction = _corrected(stream, other, cleaned.cortex, options)
         steps.append(correction)
-    stream, filtering = _filtered(stream, rate, options)
-    steps += filtering
+    stream, filter_steps = _filtered(stream, rate, options)
+    steps += filter_steps
 
     scale = to_millivolts or options.projection_rms / _projection_rms(stream, kept)
     if not to_millivolts:
@@ -188,7 +183,7 @@ def prepare_with_quality(
         steps.append(f"multiplied by {scale:g} to give mV")
     stream = _scaled(stream, scale, kept)
     spectrum = opening_spectrum(stream, kept, rate / options.decimate)
-    warn_of_hum(spectrum)
+    warn_of_line_noise(spectrum)
 
     history = provenance(movie) | {"preparation": "; ".join(steps)}
     _log.info("Prepared: %s", history["preparation"])

@@ -7,7 +7,7 @@ import xarray as xr
 
 from fieldfilter.core.storage import PARAMETERS, TIME, about
 from fieldfilter.preparation.cleaning import Cleaned
-from fieldfilter.preparation.hum import Spectrum
+from fieldfilter.preparation.line_noise import Spectrum
 
 _MOST_MOMENTS = 5000
 

@@ -7,7 +7,7 @@ import logging
 from pathlib import Path
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.settings import unknown
+from fieldfilter.core.settings import misspelt
 from fieldfilter.recording.formats.catalogue import listing
 from fieldfilter.recording.formats.stored import Stored, squeezed
 
@@ -51,23 +51,23 @@ def candidates(arrays: dict[str, Stored], axes: str | None = None) -> list[str]:
 def choose_array(
     path: Path, arrays: dict[str, Stored], variable: str | None, axes: str | None
 ) -> str:
-    holds = f"It holds:\n{listing(arrays)}"
+    holds = f"\nIt holds:\n{listing(arrays)}"
     if variable is None:
         found = candidates(arrays, axes)
         if not found:
-            raise InputError(f"{path} has no movie. Check `path` and `axes`. {holds}")
+            raise InputError(f"{path} has no movie. Check `path` and `axes`.{holds}")
         if len(found) > 1:
-            raise InputError(f"{path} has several arrays that could be it. Set `variable`. {holds}")
+            raise InputError(f"{path} has several arrays that could be it. Set `variable`.{holds}")
         variable = found[0]
     name = named(arrays, variable)
     if name is None:
-        mistake = unknown("variable", variable, arrays).split(" Valid")[0] if arrays else ""
-        raise InputError(f"{path}: {mistake} {holds}")
+        mistake = misspelt("variable", variable, arrays) if arrays else ""
+        raise InputError(f"{path}: {mistake}{holds}")
     array = arrays[name]
     if array.fault:
         raise InputError(f"{path} cannot be used: {array.fault}.")
     if len(array.shape) < 2 or 0 in array.shape or array.dtype.kind not in "biuf":
-        raise InputError(f"{path}: '{name}' is empty or no movie. Set `variable`. {holds}")
+        raise InputError(f"{path}: '{name}' is empty or no movie. Set `variable`.{holds}")
     return name
 
 

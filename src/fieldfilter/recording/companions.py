@@ -39,7 +39,7 @@ def find_companion(
     if name is None:
         raise InputError(
             f"{file} has no single array that fits the recording. Choose one with "
-            f"{key}: {file}:VARIABLE. It holds:\n{listing(arrays)}"
+            f"{key}: {file}:VARIABLE.\nIt holds:\n{listing(arrays)}"
         )
     return file, arrays[name]
 

@@ -83,7 +83,7 @@ def _settle(opened: _Opened, key: str, stated: float | None) -> float:
     message = f"{opened.path} does not state its {key.replace('_', ' ')}."
     if key in opened.array.unclear:
         message += f" {opened.array.unclear[key]}"
-    raise InputError(f"{message} {cure}. It holds:\n{listing(opened.arrays)}")
+    raise InputError(f"{message} {cure}.\nIt holds:\n{listing(opened.arrays)}")
 
 
 def _even_space(opened: _Opened) -> _Space:

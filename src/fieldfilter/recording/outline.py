@@ -1,4 +1,4 @@
-"""How large a recording is, from its header alone. Planning a run must not read the data."""
+"""How large a recording is, from its header alone. Checking a config must not read the data."""
 
 import math
 from pathlib import Path

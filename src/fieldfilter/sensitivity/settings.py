@@ -13,7 +13,7 @@ class Range(Settings):
     f: Interval
 
 
-class Study(Settings):
+class SobolDesign(Settings):
     samples: Annotated[int, Field(ge=8)] = 512
     """Base samples, a power of two. Each range takes five times as many runs."""
     nodes: Annotated[int, Field(ge=3)] = 501
@@ -38,6 +38,6 @@ class Study(Settings):
         return self
 
 
-class Sensitivity(Study):
+class Sensitivity(SobolDesign):
     ranges: dict[str, Range | None] = {}
     """Named ranges of A, nu and f. `null` switches one off."""

@@ -13,7 +13,7 @@ from fieldfilter.core.progress import progress
 from fieldfilter.core.storage import PARAMETERS, about, attributes
 from fieldfilter.model.field import Model, NeuralField
 from fieldfilter.sensitivity.reduced import find_basis, simulate
-from fieldfilter.sensitivity.settings import Range, Study
+from fieldfilter.sensitivity.settings import Range, SobolDesign
 
 QUANTITIES = {
     "eta1": about("share of the energy in the first mode"),
@@ -41,19 +41,21 @@ def quantities(history: np.ndarray, modes: np.ndarray, dr: float, dt: float) -> 
     ]
 
 
-def sample_runs(study: Study, bounds: Range, model: Model) -> xr.Dataset:
+def sample_runs(design: SobolDesign, bounds: Range, model: Model) -> xr.Dataset:
     """Run the field for each wave of Saltelli's design."""
     problem = {"num_vars": 3, "names": list(PARAMETERS), "bounds": list(bounds.plain().values())}
-    waves = sobol_sampling.sample(problem, study.samples, calc_second_order=False, seed=study.seed)
-    r = np.linspace(0, study.length, study.nodes)
-    model = model.model_copy(update={"tau": study.tau})
-    field, first_state = NeuralField(model, r, study.time_step), np.sin(np.pi * r)
+    waves = sobol_sampling.sample(
+        problem, design.samples, calc_second_order=False, seed=design.seed
+    )
+    r = np.linspace(0, design.length, design.nodes)
+    model = model.model_copy(update={"tau": design.tau})
+    field, first_state = NeuralField(model, r, design.time_step), np.sin(np.pi * r)
     basis = find_basis(field, first_state, bounds.nu)
-    fastest = max(1 / study.tau, *np.abs(bounds.f))
-    stride = max(1, round(1 / (_SAMPLES_PER_CYCLE * fastest * study.time_step)))
+    fastest = max(1 / design.tau, *np.abs(bounds.f))
+    stride = max(1, round(1 / (_SAMPLES_PER_CYCLE * fastest * design.time_step)))
     refresh = max(1, round(1 / (_COUPLINGS_PER_CYCLE * fastest * field.step)))
-    interval = stride * study.time_step
-    samples, rows = max(2, round(study.duration / interval)), []
+    interval = stride * design.time_step
+    samples, rows = max(2, round(design.duration / interval)), []
     with progress("Sobol runs", len(waves), unit="run") as bar:
         for start in range(0, len(waves), _BATCH):
             batch = waves[start : start + _BATCH]
@@ -63,7 +65,9 @@ def sample_runs(study: Study, bounds: Range, model: Model) -> xr.Dataset:
     columns = zip((PARAMETERS | QUANTITIES).items(), np.hstack([waves, rows]).T, strict=True)
     return xr.Dataset(
         {name: ("run", values, meaning) for (name, meaning), values in columns},
-        attrs=attributes(model.plain() | study.plain() | {"range": bounds.plain(), "simulated": 1}),
+        attrs=attributes(
+            model.plain() | design.plain() | {"range": bounds.plain(), "simulated": 1}
+        ),
     )
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fieldfilter.core.errors import InputError
+from fieldfilter.core.errors import InputError, SettingNeeded
 from fieldfilter.core.text import read_text
 from fieldfilter.recording.formats.catalogue import READERS, reading, require_content
 from fieldfilter.sleep import names
@@ -55,7 +55,7 @@ def _stages(path: Path, labels: list[str], meanings: dict[str, str]) -> list[str
     distinct = list(dict.fromkeys(labels))
     undefined = {names.key(label) for label in distinct if names.is_code(label)} - set(meanings)
     if undefined:
-        raise InputError(
+        raise SettingNeeded(
             f"{path} uses the codes {', '.join(sorted(undefined)[:12])}, and labs disagree on what "
             "they mean. Say so in `stages.codes`, for example {1: REM, 2: Wake, 3: NREM}."
         )
@@ -79,7 +79,7 @@ def _lengths(path: Path, scores: Scores, epoch: float | None) -> np.ndarray:
     if epoch is None and steps.size and np.ptp(steps) < _TOUCHING:
         epoch = steps[0]
     if epoch is None:
-        raise InputError(
+        raise SettingNeeded(
             f"{path} does not say how long each label lasts. Set `stages.epoch` in seconds, or "
             "give it the columns start and stop."
         )

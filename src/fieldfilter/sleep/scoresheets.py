@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from fieldfilter.core import sheets
-from fieldfilter.core.errors import InputError
+from fieldfilter.core.errors import InputError, SettingNeeded
 from fieldfilter.core.sheets import Row, Sheet
 from fieldfilter.sleep.scored_rows import Scores
 from fieldfilter.sleep.settings import Staging
@@ -101,7 +101,7 @@ def read_scoresheet(path: Path, staging: Staging, is_label: Callable[[str], bool
         sheet = _list_of_labels(path, is_label)
     if sheet is None:
         beginning = [" ".join(row.cells) for row in sheets.readings(path)[0][1][:2]]
-        raise InputError(
+        raise SettingNeeded(
             f"{path} has no column of stages; it begins {beginning}. Give it a header such as "
             "start,stop,stage, or name the column in `stages.column`."
         )

@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fieldfilter.core.errors import InputError
+from fieldfilter.core.errors import SettingNeeded
 from fieldfilter.core.units import as_text
 from fieldfilter.recording.formats.catalogue import arrays_in, listing
 from fieldfilter.recording.formats.hdf5 import open_hdf5
@@ -50,7 +50,7 @@ def _nwb_intervals(path: Path, column: str | None) -> Scores:
                     scores = Scores(labels, table["start_time"][()], table["stop_time"][()])
                     found[f"{table_name}/{name}"] = scores
     if len(found) != 1:
-        raise InputError(
+        raise SettingNeeded(
             f"{path} has {len(found)} columns of sleep stages under intervals/ "
             f"({', '.join(found) or 'none'}). Name one in `stages.column`, as table/column."
         )
@@ -67,8 +67,8 @@ def read_stored_scores(path: Path, column: str | None) -> Scores:
     lists = [name for name, array in arrays.items() if len(array.long_axes) == 1]
     lists = [name for name in lists if column in (None, name)]
     if len(lists) != 1:
-        raise InputError(
+        raise SettingNeeded(
             f"{path} has neither SleepState.ints nor one list of labels. Name it in "
-            f"`stages.column`. It holds:\n{listing(arrays)}"
+            f"`stages.column`.\nIt holds:\n{listing(arrays)}"
         )
     return Scores([str(code) for code in arrays[lists[0]].whole().ravel()])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core import sheets
-from fieldfilter.core.errors import InputError
+from fieldfilter.core.errors import InputError, SettingNeeded
 from fieldfilter.core.sheets import Sheet
 from fieldfilter.core.units import SECONDS, factor
 from fieldfilter.sleep.clock_times import clock_seconds, is_clock, lengths_of_time
@@ -89,7 +89,7 @@ def _choose(sheet: Sheet, label: int, epoch: float | None) -> dict[str, Column]:
             del chosen[spare]
     for column in chosen.values():
         if column.unit == "epochs" and (column.role == "duration" and not epoch):
-            raise InputError(
+            raise SettingNeeded(
                 f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to "
                 "their length in seconds."
             )
@@ -105,7 +105,7 @@ def _epoch_starts(
     sheet: Sheet, column: Column, numbers: np.ndarray, length: float | None
 ) -> np.ndarray:
     if not length:
-        raise InputError(
+        raise SettingNeeded(
             f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to "
             "their length in seconds."
         )

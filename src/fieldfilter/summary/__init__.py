@@ -1,1 +1,1 @@
-"""Every number that a table or a figure shows."""
+"""The line filters' scores, checks and tables, and the paper's look at its recording."""

@@ -10,6 +10,7 @@ import xarray as xr
 
 from fieldfilter.core.storage import about
 from fieldfilter.filters.methods import METHODS
+from fieldfilter.model.autoregression import ar2_terms, error_weights
 from fieldfilter.summary.scores import rms, settled
 
 _ESTIMATES = ("A", "nu", "f", "state")
@@ -40,14 +41,12 @@ def _mean(values: np.ndarray) -> float:
 
 def ar2_errors(y: np.ndarray) -> np.ndarray:
     """Errors from frame 2 on, with two coefficients for all nodes, fitted on the first half."""
-    past = np.stack([y[1:-1], y[:-2]], axis=-1)  # (frame, node, lag)
-    present = y[2:]
-    training = slice(max(0, len(y) // 2 - 2))
-    complete = ~np.isnan(present[training] + past[training].sum(axis=-1))
-    if not complete.any():
-        return np.full(present.shape, np.nan)
-    coefficients, *_ = np.linalg.lstsq(past[training][complete], present[training][complete])
-    return present - past @ coefficients
+    terms = np.stack(ar2_terms(y, np.arange(2, len(y))), axis=-1)  # (frame, node, term)
+    training = terms[: max(0, len(y) // 2 - 2)].reshape(-1, 3)
+    training = training[~np.isnan(training).any(axis=1)]
+    if not training.size:
+        return np.full(terms.shape[:2], np.nan)
+    return terms @ error_weights((training.T @ training)[None])[0]
 
 
 def _forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:

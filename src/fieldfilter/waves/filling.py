@@ -1,4 +1,4 @@
-"""The likeliest values in a gap, for Gaussian data whose covariance is known.
+"""The conditional mean of the values in a gap, for Gaussian data whose covariance is known.
 
 They minimise x' P x, where P is the inverse of the covariance. P is never formed: conjugate
 gradients only apply it, which takes a Fourier transform in time or two products in space.
@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 
-def likeliest(
+def conditional_mean(
     values: np.ndarray,
     missing: np.ndarray,
     apply_precision: Callable[[np.ndarray], np.ndarray],

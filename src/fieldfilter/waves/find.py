@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.frames import MIN_FRAMES
 from fieldfilter.core.storage import attributes, provenance
 from fieldfilter.preparation.geometry import rising, time_first
 from fieldfilter.waves import bands, kinds, spectra
@@ -27,15 +28,11 @@ from fieldfilter.waves.result import Findings, Rhythm, labelled
 from fieldfilter.waves.settings import WaveSearch
 from fieldfilter.waves.tracking import track
 
-_MIN_FRAMES = 10
-
 
 def _frame_rate(recording: xr.DataArray, band: tuple[float, float] | None) -> float:
     time = recording.time.values.astype(float)
-    if time.size < _MIN_FRAMES:
-        raise InputError(
-            f"The recording has {time.size} frames; waves need at least {_MIN_FRAMES}."
-        )
+    if time.size < MIN_FRAMES:
+        raise InputError(f"The recording has {time.size} frames; waves need at least {MIN_FRAMES}.")
     even = np.linspace(time[0], time[-1], time.size)
     step = even[1] - even[0]
     if not np.abs(time - even).max() < 0.1 * step:
@@ -98,8 +95,8 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     sample = take_sample(recording)
     modes = find_modes(sample.values)
     courses = find_courses(recording, sample, modes)
-    if (~courses.missing).sum() < _MIN_FRAMES:
-        raise InputError(f"Waves need {_MIN_FRAMES} frames that have most of their sites.")
+    if (~courses.missing).sum() < MIN_FRAMES:
+        raise InputError(f"Waves need {MIN_FRAMES} frames that have most of their sites.")
     skill = forecast_skill(recording, sample, modes, courses.missing.mean())
     variance = courses.variance
     transforms = spectra.transform(courses, rate)

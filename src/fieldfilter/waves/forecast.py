@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from fieldfilter.model.autoregression import ar2_terms, error_weights
 from fieldfilter.waves.modes import Modes, Sample, find_modes, site_values
 
 _LONGEST_PAST = 12  # frames
@@ -39,9 +40,7 @@ class _Products:
     def add(self, values: np.ndarray, courses: np.ndarray, rows: np.ndarray) -> None:
         """`values` is (frame, site), `courses` (mode, frame), and `rows` the frames foretold."""
         self.frames += rows.size
-        # As changes, which single precision keeps where a smooth signal's products would cancel.
-        latest = values[rows - 1]
-        terms = [values[rows] - latest, latest, latest - values[rows - 2]]
+        terms = ar2_terms(values, rows)
         for i, j in zip(*np.triu_indices(3), strict=True):
             self.of_sites[:, i, j] += np.einsum("ts,ts->s", terms[i], terms[j])
             self.of_sites[:, j, i] = self.of_sites[:, i, j]
@@ -60,14 +59,6 @@ class _Products:
         return (self.of_sites.sum(axis=0) - self.of_modes[:, :3, :3].sum(axis=0))[None]
 
 
-def _fit(products: np.ndarray) -> np.ndarray:
-    """(series, term): the weights that make each series' error, starting with a 1."""
-    past = products[:, 1:, 1:]
-    steadied = past + (1e-7 * past + 1e-20) * np.eye(past.shape[-1])
-    weights = np.linalg.solve(steadied, products[:, 1:, :1])[..., 0]
-    return np.column_stack([np.ones(len(weights)), -weights])
-
-
 def _squared_errors(weights: np.ndarray, products: np.ndarray) -> np.ndarray:
     return np.einsum("si,sij,sj->s", weights, products, weights)
 
@@ -80,7 +71,7 @@ def _errors_of_modes(first: _Products, second: _Products) -> np.ndarray:
     errors = []
     for terms in own + [np.append(terms, shared) for terms in own]:
         fitted, judged = (half.of_modes[:, terms[:, None], terms] for half in (first, second))
-        weights = _fit(fitted)
+        weights = error_weights(fitted)
         misfit = np.log(_squared_errors(weights, fitted).clip(1e-30))
         criteria.append(first.frames * misfit + np.log(first.frames) * terms.size)
         errors.append(_squared_errors(weights, judged))
@@ -116,7 +107,7 @@ def forecast_skill(recording: xr.DataArray, sample: Sample, modes: Modes, missin
 
     squares = _errors_of_modes(first, second).sum()
     if sites > count:
-        squares += _squared_errors(_fit(first.of_the_rest), second.of_the_rest).sum()
+        squares += _squared_errors(error_weights(first.of_the_rest), second.of_the_rest).sum()
 
     def rms(total: float) -> float:
         return sample.scale * float(np.sqrt(max(total, 0) / second.frames / sites))
@@ -124,5 +115,5 @@ def forecast_skill(recording: xr.DataArray, sample: Sample, modes: Modes, missin
     return Skill(
         forecast=rms(squares),
         persistence=rms(second.of_sites[:, 0, 0].sum()),
-        ar2=rms(_squared_errors(_fit(first.of_sites), second.of_sites).sum()),
+        ar2=rms(_squared_errors(error_weights(first.of_sites), second.of_sites).sum()),
     )

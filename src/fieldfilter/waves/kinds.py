@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fieldfilter.preparation.filtering import apparent_frequency
 from fieldfilter.waves.bands import Field
 from fieldfilter.waves.patterns import NONE, PLANE, STANDING
 from fieldfilter.waves.peaks import Peak
@@ -19,7 +20,7 @@ def is_mains(peak: Peak, pattern: np.ndarray, rate: float, duration: float) -> b
     be a rhythm by its frequency, and counts only if it does not travel."""
     stays = (pattern == PLANE).sum() <= 0.3 * (pattern != NONE).sum()
     for frequency in np.outer(_MAINS, range(1, 6)).ravel():
-        apparent = abs(frequency - rate * round(frequency / rate))
+        apparent = apparent_frequency(frequency, rate)
         tolerance = max(_MAINS_TOLERANCE * frequency, 1 / duration)
         is_there = abs(peak.centre - apparent) < tolerance and peak.width < 3 * tolerance
         is_folded = apparent != frequency

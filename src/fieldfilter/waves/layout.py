@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.frames import evenly_spread
 
 _THIN = 0.02  # width over length, below which sites count as a line
 _log = logging.getLogger(__name__)
@@ -40,11 +41,11 @@ class Layout(NamedTuple):
         return float(np.median(np.where(distances > 0, distances, np.inf).min(axis=1)))
 
     def thinned(self, most: int) -> np.ndarray:
-        """Up to `most` sites. Steps of the golden ratio fall in with no grid's rows."""
+        """Up to `most` sites, from all over the field."""
         count = len(self.positions)
         if count <= most:
             return np.arange(count)
-        return np.unique((np.arange(most) * (np.sqrt(5) - 1) / 2 % 1 * count).astype(int))
+        return np.unique((evenly_spread(most) * count).astype(int))
 
 
 def layout_of(recording: xr.DataArray, usable: np.ndarray) -> Layout:

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from fieldfilter.core.errors import InputError
-from fieldfilter.core.frames import spans
-from fieldfilter.waves.filling import likeliest
+from fieldfilter.core.frames import refuse_infinite, spans
+from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.layout import Layout, layout_of
 
 _MODES = 64
@@ -56,9 +55,7 @@ def take_sample(recording: xr.DataArray) -> Sample:
     chosen = np.sort(np.random.default_rng(0).permutation(frames)[:most])
     parts = []
     for span, values in _flat_spans(recording):
-        if np.isinf(values).any():
-            frame = span.start + np.isinf(values).any(axis=1).argmax()
-            raise InputError(f"Frame {frame} holds an infinite value. Mark missing values as NaN.")
+        refuse_infinite(values, span)
         parts.append(values[chosen[(span.start <= chosen) & (chosen < span.stop)] - span.start])
     sample = np.concatenate(parts)
     seen = (~np.isnan(sample)).sum(axis=0)
@@ -96,7 +93,7 @@ def _with_sites_filled(values: np.ndarray, modes: Modes) -> np.ndarray:
     def apply_precision(frames: np.ndarray) -> np.ndarray:
         return frames - (frames @ modes.shapes * explained) @ modes.shapes.T
 
-    return likeliest(np.nan_to_num(values), np.isnan(values), apply_precision, iterations=10)
+    return conditional_mean(np.nan_to_num(values), np.isnan(values), apply_precision, iterations=10)
 
 
 def site_values(

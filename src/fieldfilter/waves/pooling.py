@@ -72,7 +72,7 @@ def _forward(log_evidence: np.ndarray, rates: np.ndarray) -> np.ndarray:
     return ended[:, _LONGEST - 1 :]
 
 
-def _over_holders(terms: np.ndarray) -> np.ndarray:
+def _sum_over_stretches(terms: np.ndarray) -> np.ndarray:
     """(..., last, length) -> (..., sample): the sum over the stretches that hold each sample."""
     samples = terms.shape[-2]
     reaching_back = np.cumsum(terms[..., ::-1], axis=-1)[..., ::-1]
@@ -98,10 +98,10 @@ def _pool_standardised(values: np.ndarray, precision: np.ndarray) -> Pooled:
         forward[best, first.clip(0)] + log_prior + stretches.log_evidence + backward[last + 1]
     )
     weight = np.exp(np.where(first >= 0, log_weight - forward[best, -1], -np.inf).clip(-60, 1))
-    total = _over_holders(weight)
-    mean = _over_holders(weight * stretches.mean) / total
+    total = _sum_over_stretches(weight)
+    mean = _sum_over_stretches(weight * stretches.mean) / total
     square = stretches.covariance + stretches.mean[:, None] * stretches.mean
-    covariance = _over_holders(weight * square) / total - mean[:, None] * mean
+    covariance = _sum_over_stretches(weight * square) / total - mean[:, None] * mean
     return Pooled(mean.T, covariance.transpose(2, 0, 1), float(forward[best, -1]))
 
 

@@ -4,9 +4,7 @@ import numpy as np
 
 from fieldfilter.waves.bands import Field
 from fieldfilter.waves.patterns import NONE, PLANE, UNIFORM
-from fieldfilter.waves.tracking import Track
-
-_LEAST_COVERAGE = 0.4
+from fieldfilter.waves.tracking import LEAST_COVERAGE, Track, length_variance
 
 
 def _direction(k: np.ndarray, heading: float | None) -> np.ndarray:
@@ -24,7 +22,7 @@ def _speed(k: np.ndarray, f: np.ndarray, heading: float | None) -> np.ndarray:
 def _of_wave_vector(track: Track, heading: float | None) -> dict[str, np.ndarray]:
     nu = np.linalg.norm(track.k, axis=1)
     unit = track.k / (nu[:, None] + 1e-300)
-    along = np.einsum("si,sij,sj->s", unit, track.k_covariance, unit)
+    along = length_variance(track.k, track.k_covariance)
     across = (np.trace(track.k_covariance, axis1=1, axis2=2) - along).clip(0)
     # A mean of vectors that point different ways is shorter than they are.
     lengthened = unit * np.sqrt(nu**2 + across)[:, None]
@@ -46,7 +44,7 @@ def at_frames(
 ) -> dict[str, np.ndarray]:
     """Each (time,). `pattern` holds places in PATTERNS. Nothing is given within a long gap."""
     nearest = np.rint(time / field.time[1]).astype(int).clip(max=field.time.size - 1)
-    is_recorded = field.coverage[nearest] > _LEAST_COVERAGE
+    is_recorded = field.coverage[nearest] > LEAST_COVERAGE
     pattern = np.where(is_recorded, track.pattern[nearest], NONE).astype(np.int8)
     readings = {}
     for name in "A", "A_sd", "f", "f_sd", "planarity":

@@ -1,12 +1,13 @@
 """The modes' spectra, and what follows from them alone: filled gaps and denoised courses."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, signal
 
-from fieldfilter.waves.filling import likeliest
+from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.modes import Courses
 
 _BATCH = 8  # modes at a time, which bounds the memory
@@ -57,9 +58,10 @@ def smoothed(power: np.ndarray, fraction: float = _SMOOTHING, least: int = 2) ->
     return (above[..., low] - above[..., high]) / (high - low)
 
 
+@lru_cache(maxsize=1)
 def _taper(frames: int) -> np.ndarray:
-    from_end = np.minimum(np.arange(frames), np.arange(frames)[::-1]) + 0.5
-    return np.sin(np.pi / 2 * (from_end / (_TAPERED * frames)).clip(max=1), dtype=np.float32) ** 2
+    """Tukey's window, at the middle of each frame."""
+    return signal.windows.tukey(2 * frames + 1, 2 * _TAPERED)[1::2].astype(np.float32)
 
 
 def _periodogram(values: np.ndarray, length: int) -> np.ndarray:
@@ -94,7 +96,9 @@ def _continued(values: np.ndarray, missing: np.ndarray, length: int) -> np.ndarr
 
     beyond = length - missing.size
     unknown = np.pad(missing, (0, beyond), constant_values=True)
-    return likeliest(np.pad(guess, [(0, 0), (0, beyond)]), unknown, apply_precision, iterations=12)
+    return conditional_mean(
+        np.pad(guess, [(0, 0), (0, beyond)]), unknown, apply_precision, iterations=12
+    )
 
 
 def transform(courses: Courses, rate: float) -> Transforms:

@@ -13,7 +13,7 @@ from fieldfilter.waves.pooling import pool
 
 _PRESENT = 2.0  # standard deviations by which the power must exceed the noise's
 _NOISE_ERROR = 1.2  # the noise's own level is known only so well
-_LEAST_COVERAGE = 0.4
+LEAST_COVERAGE = 0.4
 _RESOLVED = 3.0  # standard deviations between k and zero, for a wave to travel
 _LEAST_PHASE_SPREAD = 0.01  # radians over the sites; less is within any amplifier's tolerance
 _MOST_UNIFORM_SPREAD = 0.4
@@ -55,7 +55,7 @@ def _is_present(field: Field, reach: int) -> np.ndarray:
         max(1, (2 * reach + 1) / field.oversampling)
     )
     lately = _mean_over(power, reach) > _NOISE_ERROR * expected + _PRESENT * scatter
-    return lately & (power > 0.8 * expected) & (field.coverage > _LEAST_COVERAGE)
+    return lately & (power > 0.8 * expected) & (field.coverage > LEAST_COVERAGE)
 
 
 def _commonest(pattern: np.ndarray, reach: int) -> np.ndarray:
@@ -80,7 +80,7 @@ def _with_blur(sd: np.ndarray, values: np.ndarray, field: Field) -> np.ndarray:
     return np.sqrt(sd**2 + _BLUR**2 * _mean_over(bend**2, 1))
 
 
-def _along(vectors: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+def length_variance(vectors: np.ndarray, covariance: np.ndarray) -> np.ndarray:
     """The variance of the vectors' lengths."""
     unit = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
     return np.einsum("si,sij,sj->s", unit, covariance, unit)
@@ -110,11 +110,13 @@ def _pooled_k(
     as_k = pool(k, precision, oversampling)
     as_slowness = pool(k / f[:, None], precision * f[:, None, None] ** 2, oversampling)
     if as_k.log_evidence >= as_slowness.log_evidence:
-        variance = _along(as_k.mean, as_k.covariance) / ((as_k.mean**2).sum(axis=1) + 1e-300)
+        variance = length_variance(as_k.mean, as_k.covariance) / (
+            (as_k.mean**2).sum(axis=1) + 1e-300
+        )
         return as_k.mean, as_k.covariance, np.sqrt(variance + f_variance)
     k = as_slowness.mean * f[:, None]
     covariance = as_slowness.covariance * f[:, None, None] ** 2
-    variance = _along(k, covariance) / ((k**2).sum(axis=1) + 1e-300)
+    variance = length_variance(k, covariance) / ((k**2).sum(axis=1) + 1e-300)
     return k, covariance + f_errors, np.sqrt(variance)
 
 
@@ -125,7 +127,7 @@ def _with_uniform(
     spread = (2 * np.pi) ** 2 * np.atleast_2d(np.cov(positions.T))
     phase_spread = np.sqrt(np.einsum("si,ij,sj->s", k, spread, k))
     phase_error = np.sqrt(np.einsum("ij,sij->s", spread, covariance))
-    is_resolved = (k**2).sum(axis=1) > _RESOLVED**2 * _along(k, covariance)
+    is_resolved = (k**2).sum(axis=1) > _RESOLVED**2 * length_variance(k, covariance)
     travels = is_resolved & (phase_spread > _LEAST_PHASE_SPREAD)
     at_rest = np.where(phase_spread + phase_error < _MOST_UNIFORM_SPREAD, UNIFORM, NONE)
     return np.where((pattern == PLANE) & ~travels, at_rest, pattern)

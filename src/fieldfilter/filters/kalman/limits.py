@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.frames import MIN_FRAMES
 from fieldfilter.filters.kalman.pace import fastest_f_drift, time_unit
 from fieldfilter.filters.problem import Problem
 
-_MIN_FRAMES = 10
 _STRONGEST_COUPLING = 4
 
 
@@ -34,7 +34,7 @@ class Scales(NamedTuple):
 
 def _scales(y: np.ndarray) -> Scales:
     changes = np.diff(y, axis=0)
-    if len(y) < _MIN_FRAMES or np.count_nonzero(np.nan_to_num(changes)) < _MIN_FRAMES:
+    if len(y) < MIN_FRAMES or np.count_nonzero(np.nan_to_num(changes)) < MIN_FRAMES:
         raise InputError(
             f"The first {len(y)} frames are too few, too empty or too constant to fit noise levels "
             "on. Trim the start, raise fit_frames, or fix every level."

@@ -107,6 +107,21 @@ def _stream(reader: Any, block: int, segment: int, stream: int) -> Stored:
     return replace(calibrated(array, gain, offset), voltage_unit=str(channels["units"][used[0]]))
 
 
+def _companions(reader: Any, header: Path) -> list[Path]:
+    """The files that Neo may open for this header. Many systems write one for each channel."""
+    takes_folder = reader.rawmode == "one-dir" or header.stem == "info"
+    endings = [f".{ending.lower()}" for ending in reader.extensions] if takes_folder else []
+    beside = sorted(header.parent.iterdir())
+    files = [file for file in beside if file.stem == header.stem or file.suffix.lower() in endings]
+    files += sorted(header.parent.glob("continuous/*/*"))  # Open Ephys keeps its samples here
+    if reader.has_buffer_description_api():  # the header may name a file of any name
+        for buffer in reader.header["signal_buffers"]["id"]:
+            files.append(
+                Path(reader.get_analogsignal_buffer_description(0, 0, buffer)["file_path"])
+            )
+    return [file for file in files if file.is_file()]
+
+
 def read_acquisition(path: Path) -> dict[str, Stored]:
     """One array for each stream of each segment: a pause in the recording is never closed up."""
     header = header_file(path) or path
@@ -116,8 +131,7 @@ def read_acquisition(path: Path) -> dict[str, Stored]:
         for block in range(reader.block_count())
         for segment in range(reader.segment_count(block))
     ]
-    companions = [file for file in header.parent.iterdir() if file.stem == header.stem]
-    companions += header.parent.glob("continuous/*/*")  # Open Ephys keeps its samples here
+    companions = _companions(reader, header)
     arrays = {}
     for number, (block, segment) in enumerate(segments):
         for stream, name in enumerate(reader.header["signal_streams"]["name"]):

@@ -51,11 +51,11 @@ def absent(link: h5py.ExternalLink) -> Stored:
     return unusable(f"its data is in the file {link.filename}, which is absent. Put it beside it")
 
 
-def _absent_sources(dataset: h5py.Dataset) -> list[str]:
-    """The library would fill a virtual dataset's absent parts in with zeros."""
+def _sources(dataset: h5py.Dataset) -> list[Path]:
+    """The other files that a virtual dataset is made of."""
     folder = Path(dataset.file.filename).parent
     names = {source.file_name for source in dataset.virtual_sources()} if dataset.is_virtual else ()
-    return [name for name in names if name != "." and not (folder / name).exists()]
+    return [folder / name for name in sorted(names) if name != "."]
 
 
 def as_stored(dataset: h5py.Dataset, **facts: Any) -> Stored:
@@ -67,9 +67,10 @@ def as_stored(dataset: h5py.Dataset, **facts: Any) -> Stored:
                 f"it is compressed with the HDF5 plugin {as_text(name) or code}, which is not "
                 "installed. Set HDF5_PLUGIN_PATH, or save it again with gzip"
             )
-    for name in _absent_sources(dataset):
-        facts["fault"] = f"part of its data is in the file {name}, which is absent"
-    other_files = [Path(dataset.file.filename)]
+    other_files = [Path(dataset.file.filename), *_sources(dataset)]
+    for file in other_files:
+        if not file.exists():  # the library would fill that part in with zeros
+            facts["fault"] = f"part of its data is in the file {file.name}, which is absent"
     return Stored(
         dataset.shape, dataset.dtype, dataset.__getitem__, other_files=other_files, **facts
     )

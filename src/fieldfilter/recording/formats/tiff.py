@@ -13,7 +13,13 @@ import tifffile
 
 from fieldfilter.recording.formats.numpy_files import read_raw
 from fieldfilter.recording.formats.stored import Key, Stored, unusable
-from fieldfilter.recording.formats.tiff_headers import ome_files, ome_images, with_header, with_ome
+from fieldfilter.recording.formats.tiff_headers import (
+    ome_companion,
+    ome_files,
+    ome_images,
+    with_header,
+    with_ome,
+)
 
 _LETTERS = {"T": "t", "Y": "y", "X": "x", "C": "c", "S": "c", "Z": "z"}
 
@@ -75,7 +81,9 @@ def _planes(pixels: Element) -> int:
     return math.prod(int(pixels.attrib[f"Size{axis}"]) for axis in "TZC") // colours
 
 
-def _ome(path: Path, tiff: tifffile.TiffFile, images: list[Element]) -> dict[str, Stored]:
+def _ome(
+    path: Path, tiff: tifffile.TiffFile, images: list[Element], companion: Path | None
+) -> dict[str, Stored]:
     """Each image, such as a stage position, is an array of its own."""
     planes = sum(map(_planes, images))
     files = [path.parent / name for pixels in images for name in ome_files(pixels)]
@@ -90,7 +98,9 @@ def _ome(path: Path, tiff: tifffile.TiffFile, images: list[Element]) -> dict[str
     arrays = {}
     for number, (series, pixels) in enumerate(zip(tiff.series, images, strict=True)):
         array = with_ome(_series(path, tiff, series), pixels)
-        array = replace(array, other_files=[file for file in files if file.exists()])
+        array = replace(
+            array, other_files=[file for file in [*files, companion] if file and file.exists()]
+        )
         arrays[f"image{number}" if len(images) > 1 else ""] = array
     return arrays
 
@@ -99,13 +109,14 @@ def read_tiff(path: Path) -> dict[str, Stored]:
     tiff = tifffile.TiffFile(path, is_mmstack=False)  # Micro-Manager's stacks are OME too
     _check_whole(tiff)
     images = ome_images(tiff)
-    if images and "BinaryOnly" in str(tiff.ome_metadata):
+    companion = ome_companion(tiff)
+    if images and companion:
         header = ElementTree.Element("OME")
         for pixels in images:
             ElementTree.SubElement(header, "Image").append(pixels)
         tiff = tifffile.TiffFile(path, omexml=ElementTree.tostring(header, encoding="unicode"))
     if images:
-        return _ome(path, tiff, images)
+        return _ome(path, tiff, images, companion)
 
     announced = (tiff.imagej_metadata or {}).get("images", 0)
     series = tiff.series[0]

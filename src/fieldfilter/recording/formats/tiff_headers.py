@@ -19,18 +19,24 @@ from fieldfilter.recording.formats.stored import Stored, calibrated, square
 _MIRRORED = {1: "", 2: "x", 3: "xy", 4: "y"}  # by the tag Orientation
 
 
+def ome_companion(tiff: tifffile.TiffFile) -> Path | None:
+    """The file that holds this one's header, if it names one that is there."""
+    pointer = ElementTree.fromstring(tiff.ome_metadata or "<OME/>").find("{*}BinaryOnly")
+    if pointer is None:
+        return None
+    companion = Path(tiff.filehandle.dirname, pointer.get("MetadataFile", ""))
+    return companion if companion.is_file() else None
+
+
 def ome_images(tiff: tifffile.TiffFile) -> list[Element]:
     """The `Pixels` of each image, from the file itself or from the companion that it names."""
-    if not tiff.ome_metadata:
-        return []
-    root = ElementTree.fromstring(tiff.ome_metadata)
-    pointer = root.find("{*}BinaryOnly")
-    if pointer is not None:
-        companion = Path(tiff.filehandle.dirname, pointer.get("MetadataFile", ""))
-        if companion.is_file() and companion.suffix.lower() in (".tif", ".tiff"):
-            root = ElementTree.fromstring(tifffile.tiffcomment(companion) or "<OME/>")
-        elif companion.is_file():
-            root = ElementTree.parse(companion).getroot()
+    companion = ome_companion(tiff)
+    if companion is None:
+        root = ElementTree.fromstring(tiff.ome_metadata or "<OME/>")
+    elif companion.suffix.lower() in (".tif", ".tiff"):
+        root = ElementTree.fromstring(tifffile.tiffcomment(companion) or "<OME/>")
+    else:
+        root = ElementTree.parse(companion).getroot()
     return root.findall(".//{*}Pixels")
 
 

@@ -1,0 +1,1 @@
+"""The typed config, its sweeps, and what a job costs."""

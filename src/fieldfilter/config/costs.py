@@ -1,0 +1,96 @@
+"""How large each experiment is, and so what its jobs need. The rates allow for a slow core."""
+
+import math
+from typing import NamedTuple
+
+from fieldfilter.config.experiments import Experiment
+from fieldfilter.config.sizes import Size, recording_size
+from fieldfilter.core.memory import require_memory
+from fieldfilter.filters.methods import METHODS
+from fieldfilter.sensitivity.settings import SobolDesign
+
+_BASE_BYTES, _BASE_SECONDS = 7e8, 120  # Python, the libraries, and compiling
+_MARGIN = 2
+_CLUSTER_THREADS = 8
+
+
+class Cost(NamedTuple):
+    memory: float  # bytes
+    seconds: float  # of one core
+
+    def megabytes(self, attempt: int) -> int:
+        return math.ceil(attempt * (_BASE_BYTES + 1.5 * self.memory) / 1e6)
+
+    def minutes(self, attempt: int, threads: int) -> int:
+        speed = (1 + threads) / 2  # each further thread adds about half a core
+        return math.ceil(attempt * _MARGIN * (_BASE_SECONDS + self.seconds / speed) / 60)
+
+
+NEXT_TO_NOTHING = Cost(memory=0, seconds=0)
+
+
+def size_of(experiment: Experiment) -> Size:
+    if experiment.base == "synthetic":
+        return Size(experiment.config.synthetic.frames, experiment.config.synthetic.nodes)
+    return recording_size(experiment.config.recording)
+
+
+def filter_cost(experiment: Experiment, method: str) -> Cost:
+    size = size_of(experiment)
+    section = getattr(experiment.config, experiment.base)
+    options = getattr(section, method)
+    return Cost(options.memory(size.frames, size.nodes), options.seconds(size.frames, size.nodes))
+
+
+def filter_threads(experiment: Experiment, method: str, on_cluster: bool) -> int:
+    """One for every five minutes of work, as far as the method and the config allow."""
+    if not METHODS[method].threaded:
+        return 1
+    most = experiment.config.max_threads or (_CLUSTER_THREADS if on_cluster else 1)
+    return min(most, math.ceil(filter_cost(experiment, method).seconds / 300))
+
+
+def data_cost(experiment: Experiment) -> Cost:
+    """Simulating, preparing, projecting or exploring its data."""
+    size, chirp = size_of(experiment), experiment.config.synthetic
+    if experiment.base == "synthetic":
+        steps = chirp.duration / min(chirp.time_step, chirp.truth_time_step)
+        entries = chirp.truth_nodes**2
+        return Cost(50 * entries + 32 * size.frames * size.nodes, steps * (1e-4 + 1e-9 * entries))
+    return recording_cost(size)
+
+
+def recording_cost(size: Size) -> Cost:
+    """One job that streams through a recording."""
+    memory = 4e8 + 2 * size.held_bytes + 24 * size.frames * size.nodes
+    return Cost(memory, 3e-3 * size.frames + 2e-7 * size.stored_values)
+
+
+def waves_cost(size: Size) -> Cost:
+    """Finding a recording's waves, or reading them."""
+    return Cost(3e8 + 2500 * size.frames, size.frames * (1e-3 + 3e-7 * size.sites))
+
+
+def summary_cost(*experiments: Experiment) -> Cost:
+    """Summarising, tabulating or drawing them."""
+    sizes = [(size_of(experiment), experiment.seeds) for experiment in experiments]
+    values = [size.frames * size.nodes for size, _ in sizes]
+    runs = max((20 * size.frames * size.nodes * seeds for size, seeds in sizes), default=0)
+    return Cost(runs + 100 * sum(values), 1e-5 * sum(values))
+
+
+def sobol_cost(design: SobolDesign) -> Cost:
+    steps = design.duration / design.time_step
+    return Cost(
+        1e8 + 100 * design.nodes**2 + 2e4 * steps, 1e-8 * 5 * design.samples * steps * design.nodes
+    )
+
+
+def refuse_what_cannot_fit(experiments: list[Experiment], design: SobolDesign) -> None:
+    for experiment in experiments:
+        costs = {f"The {name} filter": filter_cost(experiment, name) for name in experiment.methods}
+        costs |= {"Making the data": data_cost(experiment), "The summary": summary_cost(experiment)}
+        for task, cost in costs.items():
+            cure = "Use fewer particles, nodes, seeds or frames, or a coarser resolution."
+            require_memory(cost.memory, f"{task} of {experiment.folder}", cure)
+    require_memory(sobol_cost(design).memory, "The Sobol analysis", "Lower sensitivity.nodes.")

@@ -1,0 +1,184 @@
+"""The whole config, assembled from the settings that each stage defines."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, Field, field_validator, model_validator
+
+from fieldfilter.core.settings import NonNegative, Settings, merged
+from fieldfilter.filters.kalman.settings import Options as KalmanOptions
+from fieldfilter.filters.methods import METHODS, find_method
+from fieldfilter.filters.nested.settings import Options as NestedOptions
+from fieldfilter.filters.nested.settings import RecordingOptions
+from fieldfilter.filters.problem import Assumptions
+from fieldfilter.model.field import Model
+from fieldfilter.preparation.settings import Preparation
+from fieldfilter.recording.settings import Collection, Source
+from fieldfilter.sensitivity.settings import Sensitivity
+from fieldfilter.simulation.settings import Chirp, Simulation
+from fieldfilter.sleep.settings import Staging
+from fieldfilter.summary.settings import Analysis
+from fieldfilter.waves.settings import WaveSearch
+
+
+def folder_name(name: str) -> str:
+    if not name or name[0] == "." or not all(c.isalnum() or c in "._-" for c in name):
+        raise ValueError(f"'{name}' names a folder: use only letters, digits, '.', '_' and '-'")
+    return name
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    if len(set(values)) < len(values):
+        raise ValueError(f"list each entry once (got {values})")
+    return values
+
+
+def _method_name(name: str) -> str:
+    name = name.strip().lower()
+    find_method(name)
+    return name
+
+
+Name = Annotated[str, AfterValidator(folder_name)]
+Seeds = Annotated[int, Field(ge=1)]
+Angles = Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)]
+Angle = float | str  # degrees, or `along` or `across` the strongest rhythm
+Methods = Annotated[
+    list[Annotated[str, AfterValidator(_method_name)]],
+    Field(min_length=1),
+    AfterValidator(_distinct),
+]
+
+
+class Filters(Assumptions):
+    nested: NestedOptions = NestedOptions()
+    kalman: KalmanOptions = KalmanOptions()
+
+
+class Synthetic(Filters, Chirp):
+    pass
+
+
+class Recording(Filters, WaveSearch, Preparation, Collection, Source):
+    angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
+    """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
+    nested: RecordingOptions = RecordingOptions()
+    stages: Staging = Staging()
+    simulation: Simulation = Simulation()
+    if_simulated: dict[str, Any] | None = None
+    """Settings of `recording` that hold only for the simulated one, and only where they are not
+    given otherwise. They keep the default run quick without shrinking a run on your own data."""
+
+    @property
+    def is_simulated(self) -> bool:
+        return self.path is None and self.doi is None
+
+    @property
+    def is_downloaded(self) -> bool:
+        return self.path is None and self.doi is not None
+
+    @property
+    def projections(self) -> list[Angle]:
+        return ["along", "across"] if self.angles == "auto" else [*self.angles]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in_for_the_simulation(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        keys = {str(key).lower(): value for key, value in given.items()}
+        is_named = keys.get("path") or keys.get("doi")
+        if is_named or not isinstance(keys.get("if_simulated"), Mapping):
+            return given
+        return merged(keys["if_simulated"], given)
+
+
+class Sweep(Settings):
+    base: Literal["synthetic", "recording"]
+    """The experiment to vary: `synthetic` or `recording`."""
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)] | None] | None = None
+    """Settings, each with a list of values. Every combination is run."""
+    points: Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
+    """A list of settings to run, in place of `grid`."""
+    fixed: dict[str, Any] = Field(default={})
+    """Settings that all points share."""
+    seeds: Seeds | None = None
+    """Seeds for each point. `null`: the top-level `seeds`."""
+    methods: Methods | None = None
+    """Methods to run, among the top-level `methods`. `null`: all of those."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if any((self.grid or {}).values()) == bool(self.points):
+            raise ValueError("give either `grid` or `points`, and set the other to null")
+        return self
+
+
+class Study(Settings):
+    sheet: str | None = None
+    """A table with one recording to a row: the columns `id`, `subject`, `group`, and any key of
+    `recording`, such as `path` or `stages.path`. A blank cell takes the value under `recording`."""
+
+
+class Config(Settings):
+    name: Name = "default"
+    """Results go to `results/<name>/`."""
+    seeds: Seeds = 10
+    """Runs of each stochastic method, with the seeds 0, 1, ..."""
+    methods: Methods = list(METHODS)
+    """The filters to run."""
+    checkpoint_interval: NonNegative = 60
+    """Seconds between a filter's checkpoints. Changing it reruns nothing."""
+    max_threads: Annotated[int, Field(ge=1)] | None = None
+    """The most threads that one long nested run gets. `null`: 8 on a cluster, and otherwise 1.
+    Results do not depend on it."""
+    model: Model = Model()
+    synthetic: Synthetic = Synthetic()
+    recording: Recording = Recording()
+    study: Study = Study()
+    analysis: Analysis = Analysis()
+    sensitivity: Sensitivity = Sensitivity()
+    sweeps: dict[Name, Sweep | None] = Field(default={})
+    """Named sweeps. `null` switches one off, or all of them."""
+
+    @field_validator("name")
+    @classmethod
+    def _not_reserved(cls, name: str) -> str:
+        if name.lower() == "published":
+            raise ValueError("'published' holds the committed results: choose another name")
+        return name
+
+    @field_validator("sweeps", mode="before")
+    @classmethod
+    def _null_means_none(cls, sweeps: Any) -> Any:
+        return {} if sweeps is None else sweeps
+
+    @model_validator(mode="after")
+    def _describes_a_file(self) -> Self:
+        given = [key for key, value in self.recording.part(Source).items() if value is not None]
+        if self.recording.is_simulated and given and not self.study.sheet:
+            raise ValueError(
+                f"recording: {given[0]} is set, but no recording is named. Add `path` or `doi`."
+            )
+        return self
+
+    @property
+    def has_one_recording(self) -> bool:
+        """In a study, `recording` may hold only what the rows share."""
+        return not (self.study.sheet and self.recording.is_simulated)
+
+    @model_validator(mode="after")
+    def _shown_angle_is_run(self) -> Self:
+        if self.analysis.angle not in (None, *self.recording.projections):
+            raise ValueError(
+                f"analysis.angle: {self.analysis.angle:g} is not among recording.angles "
+                f"{self.recording.angles}. Add it there, or choose one of them."
+            )
+        return self
+
+    @property
+    def shown_angle(self) -> Angle:
+        if self.recording.angles == "auto":
+            return "along"
+        wanted = 60 if self.analysis.angle is None else self.analysis.angle
+        return min(self.recording.angles, key=lambda angle: abs(angle - wanted))

@@ -1,0 +1,93 @@
+"""A sweep's points, each as a whole config of its own."""
+
+import hashlib
+import itertools
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from fieldfilter.config.settings import Config, Sweep
+from fieldfilter.core.errors import InputError
+from fieldfilter.core.settings import unknown
+from fieldfilter.filters.methods import METHODS
+from fieldfilter.recording.settings import Collection
+
+_NOT_SWEPT = ("if_simulated", "stages", "band", *Collection.model_fields)
+
+
+def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested settings under dotted keys."""
+    flat: dict[str, Any] = {}
+    for key, value in settings.items():
+        if isinstance(value, Mapping) and value:
+            flat |= flatten(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value
+    return flat
+
+
+def points(sweep: Sweep) -> list[dict[str, Any]]:
+    grid = {key: values for key, values in (sweep.grid or {}).items() if values}
+    combined = (dict(zip(grid, row, strict=True)) for row in itertools.product(*grid.values()))
+    return [flatten(point) for point in sweep.points or combined]
+
+
+def _targets(config: Config, base: str) -> dict[str, list[str]]:
+    """For each key that a sweep may use, the config keys that it sets."""
+    targets = {f"model.{key}": [f"model.{key}"] for key in config.model.plain()}
+    targets |= {key: [f"model.{key}"] for key in config.model.plain()}
+    for key in flatten(getattr(config, base).plain()):
+        targets[key] = [f"{base}.{key}"]
+        method, _, option = key.partition(".")
+        if method in METHODS:
+            targets.setdefault(option, []).append(f"{base}.{key}")
+    targets = {key: paths for key, paths in targets.items() if not key.startswith(_NOT_SWEPT)}
+    if targets.pop("angles", None):
+        targets["angle"] = ["analysis.angle"]
+    return targets
+
+
+def _holder(settings: dict[str, Any], dotted_key: str) -> tuple[dict[str, Any], str]:
+    """The innermost group of `settings` that a dotted key leads to, and the key within it."""
+    *groups, key = dotted_key.split(".")
+    for group in groups:
+        settings = settings[group]
+    return settings, key
+
+
+def vary(config: Config, sweep: Sweep, point: Mapping[str, Any]) -> tuple[Config, dict[str, Any]]:
+    """The config at a point, and the point with its values as the config reads them."""
+    targets = _targets(config, sweep.base)
+    plain = config.plain()
+    del plain["sweeps"]
+    for key, value in (flatten(sweep.fixed) | dict(point)).items():
+        if key not in targets:
+            raise InputError(unknown("setting", key, targets))
+        for target in targets[key]:
+            group, name = _holder(plain, target)
+            group[name] = value
+        if key == "angle":
+            plain["recording"]["angles"] = [value]
+    varied = Config.parse(plain)
+    as_read = {}
+    for key in point:
+        group, name = _holder(varied.plain(), targets[key][0])
+        as_read[key] = group[name]
+    return varied, as_read
+
+
+def show(value: Any) -> str:
+    if isinstance(value, list):
+        return "..".join(map(show, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def describe(point: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key} = {show(value)}" for key, value in point.items()) or "base"
+
+
+def folder_name(point: Mapping[str, Any]) -> str:
+    """Depends on the point alone, so that adding another point moves no results."""
+    label = ",".join(f"{key}={show(value)}" for key, value in sorted(point.items())) or "base"
+    safe = re.sub(r"[^\w.,=+-]", "_", label)[:100]
+    return safe if safe == label else f"{safe}-{hashlib.sha256(label.encode()).hexdigest()[:8]}"

@@ -1,1 +1,0 @@
-"""The results page, and the few lines that end a run."""

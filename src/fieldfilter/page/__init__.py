@@ -1,0 +1,1 @@
+"""The findings in sentences, the results page, and the few lines that end a run."""

@@ -1,1 +1,0 @@
-"""The config, and the plan of jobs and files that follows from it."""

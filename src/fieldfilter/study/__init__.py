@@ -1,0 +1,1 @@
+"""Many recordings: the sheet that lists them, pooling by subject, and contrasts."""

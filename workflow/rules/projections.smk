@@ -1,0 +1,152 @@
+# The paper's experiment on a recording: Radon transform -> filters.smk -> tables and figures.
+
+
+rule project:
+    """Take the Radon transform at one angle."""
+    input:
+        movie="<results>/recording/prepared.nc",
+    output:
+        "<results>/recording/angle{angle}/observed.nc",
+    log:
+        "<logs>/recording/angle{angle}/observed.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_A_RECORDING,
+    params:
+        angle=lambda wildcards: float(wildcards.angle),
+        code=code_of("project"),
+    script:
+        "../scripts/project.py"
+
+
+# With `angles: auto`, project along and across the strongest rhythm.
+use rule project as project_aimed with:
+    input:
+        movie="<results>/recording/prepared.nc",
+        rhythms="<results>/waves/tables/rhythms.csv",
+    output:
+        "<results>/recording/{aim,along|across}/observed.nc",
+    log:
+        "<logs>/recording/{aim}/observed.log",
+    params:
+        angle="{aim}",
+        code=code_of("project"),
+
+
+rule tabulate_recording:
+    """Tabulate the fits at every angle, and check them against the rhythms that were found."""
+    input:
+        summaries=summaries(PROJECTIONS),
+        stages="<results>/recording/stages.csv",
+        waves="<results>/waves/tables/by_stage.csv",
+    output:
+        errors=table("<results>/recording/tables/errors"),
+        seeds=table("<results>/recording/tables/seeds"),
+        trust=table("<results>/recording/tables/trust"),
+        by_stage=table("<results>/recording/tables/by_stage"),
+    log:
+        "<logs>/recording/tables.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_ALL_ANGLES,
+    params:
+        points=points(PROJECTIONS),
+        code=code_of("tabulate"),
+    script:
+        "../scripts/tabulate.py"
+
+
+rule explore:
+    """Take the paper's snapshots, traces, spectra and sinograms of the movie."""
+    input:
+        movie="<results>/recording/prepared.nc",
+        stages="<results>/recording/stages.csv",
+    output:
+        "<results>/recording/exploration.nc",
+    log:
+        "<logs>/recording/exploration.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_A_RECORDING,
+    params:
+        selection=CONFIG.analysis.part(Selection),
+        code=code_of("explore"),
+    script:
+        "../scripts/explore.py"
+
+
+rule plot_movie:
+    """Draw the movie as it is before any filtering."""
+    input:
+        "<results>/recording/exploration.nc",
+    output:
+        snapshots=figure("<results>/recording/figures/snapshots"),
+        pixel_traces=figure("<results>/recording/figures/pixel_traces"),
+        spatial_frequencies=figure("<results>/recording/figures/spatial_frequencies"),
+        sinograms=figure("<results>/recording/figures/sinograms"),
+        fundamental_frequency=figure("<results>/recording/figures/fundamental_frequency"),
+        projection_traces=figure("<results>/recording/figures/projection_traces"),
+    log:
+        "<logs>/recording/plot_movie.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_A_RECORDING,
+    params:
+        code=code_of("plot_movie"),
+    script:
+        "../scripts/plot_movie.py"
+
+
+rule compare:
+    """Set the estimates at `analysis.angle` against the observations."""
+    input:
+        summaries(SHOWN),
+    output:
+        "<results>/recording/comparison.nc",
+    log:
+        "<logs>/recording/comparison.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_ALL_ANGLES,
+    params:
+        comparison=CONFIG.analysis.part(Comparison),
+        code=code_of("compare"),
+    script:
+        "../scripts/compare.py"
+
+
+rule plot_fits:
+    """Draw each method's parameters at every angle, and its state and checks."""
+    input:
+        summaries=summaries(PROJECTIONS),
+        shown=summaries(SHOWN),
+        comparison="<results>/recording/comparison.nc",
+        trust="<results>/recording/tables/trust.csv",
+        stages="<results>/recording/stages.csv",
+    output:
+        **{
+            method: figure(f"<results>/recording/figures/parameters_{method}")
+            for method in CONFIG.methods
+        },
+        state=figure("<results>/recording/figures/state"),
+        envelope=figure("<results>/recording/figures/envelope"),
+        densities=figure("<results>/recording/figures/densities"),
+        spectra=figure("<results>/recording/figures/spectra"),
+        trust=figure("<results>/recording/figures/trust"),
+    log:
+        "<logs>/recording/plot_fits.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_ALL_ANGLES,
+    params:
+        methods=CONFIG.methods,
+        position=CONFIG.analysis.position,
+        code=code_of("plot_fits"),
+    script:
+        "../scripts/plot_fits.py"

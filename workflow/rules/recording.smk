@@ -1,0 +1,108 @@
+# A lab's files, a download or the simulation -> a clean recording and its sleep stages.
+
+
+rule download:
+    """Fetch the recording from the Donders Repository, and note where its files are.
+
+    The files themselves are not outputs: Snakemake would delete them, and any half-fetched part.
+    """
+    output:
+        "<results>/recording/download.json",
+    log:
+        "<logs>/recording/download.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        collection=CONFIG.recording.part(Collection),
+        extras=user_files.to_download(CONFIG.recording),
+        code=code_of("download"),
+    script:
+        "../scripts/download.py"
+
+
+rule prepare:
+    """Read or simulate a recording, and clean, mask and bin it."""
+    input:
+        download=download_receipt,
+        files=recording_files,
+    output:
+        movie="<results>/{root}recording/prepared.nc",
+        quality="<results>/{root}recording/quality.nc",
+    log:
+        "<logs>/{root}recording/prepared.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_A_RECORDING,
+    params:
+        settings=lambda wildcards: movie_settings(recording(wildcards)),
+        files=lambda wildcards: user_files.stamp(recording_files(wildcards)),
+        code=code_of("prepare"),
+    script:
+        "../scripts/prepare.py"
+
+
+rule stages:
+    """Read the sleep stages as bouts, on the clock of the recording."""
+    input:
+        download=download_receipt,
+        files=lambda wildcards: user_files.stage_files(recording(wildcards).stages),
+        quality=branch(
+            lambda wildcards: recording(wildcards).stages.path is not None
+            and not recording(wildcards).is_simulated,
+            then="<results>/{root}recording/quality.nc",
+        ),
+    output:
+        stages="<results>/{root}recording/stages.csv",
+        warnings="<results>/{root}recording/stage_warnings.json",
+    log:
+        "<logs>/{root}recording/stages.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LITTLE,
+    params:
+        staging=lambda wildcards: recording(wildcards).stages.plain(),
+        simulation=lambda wildcards: movie_settings(recording(wildcards)).get("simulation"),
+        files=lambda wildcards: user_files.stamp(
+            user_files.stage_files(recording(wildcards).stages)
+        ),
+        code=code_of("stages"),
+    script:
+        "../scripts/stages.py"
+
+
+rule simulated_truth:
+    """Write down the waves that the simulated recording really holds."""
+    output:
+        "<results>/recording/simulated_truth.nc",
+    log:
+        "<logs>/recording/simulated_truth.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LITTLE,
+    params:
+        simulation=CONFIG.recording.simulation.plain(),
+        code=code_of("simulated_truth"),
+    script:
+        "../scripts/simulated_truth.py"
+
+
+rule plot_quality:
+    """Draw what the preparation saw, and what it took out."""
+    input:
+        "<results>/{root}recording/quality.nc",
+    output:
+        figure("<results>/{root}recording/figures/quality"),
+    log:
+        "<logs>/{root}recording/plot_quality.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LITTLE,
+    params:
+        code=code_of("plot_quality"),
+    script:
+        "../scripts/plot_quality.py"

@@ -1,0 +1,16 @@
+from job import job
+
+from fieldfilter.core.storage import atomic, load, read_table
+from fieldfilter.figures import cortex_maps, rhythms
+from fieldfilter.figures.style import save_figure
+
+waves = load(job.input.waves)
+stages = read_table(job.input.stages)
+by_stage = read_table(job.input.by_stage)
+truth = load(job.input.truth) if job.input.truth else None
+save_figure(rhythms.rhythm_spectrum(waves), job.output.spectrum)
+save_figure(rhythms.rhythm_tracks(waves, stages, truth), job.output.tracks)
+save_figure(rhythms.directions(waves, stages, by_stage), job.output.directions)
+save_figure(cortex_maps.maps(waves), job.output.maps)
+with atomic(job.output.animation) as scratch:
+    scratch.write_bytes(cortex_maps.animation(waves))
