@@ -24,7 +24,9 @@ class Project:
         shutil.copy2(ROOT / "Snakefile", folder)
 
     def command(self, *arguments, defaults=False, **overlay):
-        (self.folder / "my.yaml").write_text(yaml.safe_dump(({} if defaults else TINY) | overlay))
+        (self.folder / "my.yaml").write_text(
+            yaml.safe_dump(({} if defaults else TINY) | overlay, sort_keys=False)
+        )
         return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "my.yaml"]
 
     def run(self, *arguments, succeeds=True, **overlay):

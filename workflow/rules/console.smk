@@ -15,7 +15,7 @@ TERMINAL = [handler for handler in logger.handlers if not isinstance(handler, lo
 def is_progress_or_trouble(record):
     """`--quiet rules` would also hide which job failed, and what a dry run would make."""
     if getattr(record, "event", None) == LogEvent.PROGRESS:
-        return record.done % max(1, record.total // PROGRESS_LINES) == 0
+        return record.done % (1 + record.total // PROGRESS_LINES) == 0
     return record.levelno >= logging.WARNING or getattr(record, "event", None) == LogEvent.RUN_INFO
 
 

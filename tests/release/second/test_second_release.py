@@ -88,9 +88,10 @@ def test_every_result_path_column_variable_and_attribute(results):
 
 
 def test_a_study_gives_its_subjects_speeds(results):
-    rows = pd.read_csv(results / "study/tables/by_stage.csv").query("stage == 'all'")
+    rows = pd.read_csv(results / "study/tables/by_stage.csv")
+    rows = rows.query("stage == 'all' and 4 < centre_frequency < 6")
     assert rows.set_index("id").speed.to_dict() == pytest.approx(lab_files.SPEEDS, rel=0.1)
-    pooled = pd.read_csv(results / "study/tables/pooled.csv").set_index("stage")
+    pooled = pd.read_csv(results / "study/tables/pooled.csv").query("4 < f < 6").set_index("stage")
     assert pooled.speed["SWS"] == pytest.approx(100, rel=0.1)
 
 
