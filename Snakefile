@@ -30,6 +30,7 @@ wildcard_constraints:
 
 include: "workflow/rules/recording.smk"
 include: "workflow/rules/waves.smk"
+include: "workflow/rules/fronts.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/filters.smk"
 include: "workflow/rules/synthetic.smk"
@@ -51,7 +52,7 @@ rule all:
 
 
 rule waves:
-    """The waves of the config's recording."""
+    """The rhythms and the single waves of the config's recording."""
     input:
         results_page,
 

@@ -43,8 +43,8 @@ def against_the_baseline(duration: float) -> None:
     print(f"{movie.time.size} frames: {np.median(ratios):.1f} times as fast as the baseline")
 
 
-def write_long(path: Path, duration: float) -> None:
-    movie = simulate_recording(Simulation(duration=duration))
+def write_long(path: Path, duration: float, scene: str = "rhythms") -> None:
+    movie = simulate_recording(Simulation.parse({"duration": duration, "scene": scene}))
     with h5py.File(path, "w") as file:
         stored = file.create_dataset("movie", movie.shape, "f4")
         for start in range(0, len(stored), PIECE):

@@ -11,20 +11,24 @@ from fieldfilter.core.version import VERSION
 if TYPE_CHECKING:
     from fieldfilter.core.errors import InputError
     from fieldfilter.filters.estimate import estimate
+    from fieldfilter.fronts.find import find_fronts
     from fieldfilter.preparation.prepare import prepare
     from fieldfilter.projection.radon import project
     from fieldfilter.recording.load import load_recording
     from fieldfilter.simulation.chirp import simulate_chirp
+    from fieldfilter.summary.by_stage import summarise
     from fieldfilter.waves.find import find_waves
 
 __all__ = [
     "InputError",
     "estimate",
+    "find_fronts",
     "find_waves",
     "load_recording",
     "prepare",
     "project",
     "simulate_chirp",
+    "summarise",
 ]
 __version__ = VERSION
 
@@ -32,11 +36,13 @@ __version__ = VERSION
 _HOMES = {
     "InputError": "core.errors",
     "estimate": "filters.estimate",
+    "find_fronts": "fronts.find",
     "find_waves": "waves.find",
     "load_recording": "recording.load",
     "prepare": "preparation.prepare",
     "project": "projection.radon",
     "simulate_chirp": "simulation.chirp",
+    "summarise": "summary.by_stage",
 }
 
 

@@ -2,10 +2,10 @@ import tracemalloc
 
 import numpy as np
 import pytest
-from fieldfilter.config.validation import checked_config, feasible_experiments
 from scipy.io import savemat
 
 from fieldfilter.config import costs
+from fieldfilter.config.validation import checked_config, feasible_experiments
 from fieldfilter.recording import outline  # noqa: F401 (its import must not count as reading)
 
 

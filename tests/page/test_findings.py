@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fieldfilter.page.findings import of_waves
+from fieldfilter.page.rhythm_findings import of_waves
 
 CLEAR = {
     **{"rhythm": 0, "kind": "rhythm", "stage": "SWS", "centre_frequency": 0.5, "share": 0.4},

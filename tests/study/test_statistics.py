@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
-from fieldfilter.page.findings import of_a_study
+from fieldfilter.page.study_findings import of_a_study
 from fieldfilter.study.contrasts import contrast_table, holm
 from fieldfilter.study.pooling import pooled_table, side_by_side
 

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, signal, stats
 
-from fieldfilter.waves import circular, pooling
+from fieldfilter.waves import circular, partitions
 from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.layout import Layout
 from fieldfilter.waves.planes import Beams, fit_planes
@@ -28,7 +28,7 @@ def test_a_gap_gets_its_conditional_mean():
 
 
 def test_pooling_equals_the_sum_over_every_way_to_cut(monkeypatch):
-    monkeypatch.setattr(pooling, "_RATES", np.array([0.2]))
+    monkeypatch.setattr(partitions, "_RATES", np.array([0.2]))
     values = np.array([[0.1], [0.3], [0.2], [1.9], [1.4], [1.6], [-0.5]])
     total, moments = 0, np.zeros((2, 7))
     for cuts in product([False, True], repeat=6):
@@ -42,7 +42,7 @@ def test_pooling_equals_the_sum_over_every_way_to_cut(monkeypatch):
         total += weight
         moments += weight * own
     mean, square = moments / total
-    pooled = pooling._pool_standardised(values, np.full((7, 1, 1), 9.0))
+    pooled = partitions._pool_standardised(values, np.full((7, 1, 1), 9.0))
     np.testing.assert_allclose(pooled.mean[:, 0], mean)
     np.testing.assert_allclose(pooled.covariance[:, 0, 0], square - mean**2)
 

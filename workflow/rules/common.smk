@@ -12,6 +12,7 @@ from fieldfilter.config.sizes import assumed_size, recording_size
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.sources import fingerprint, module_file
 from fieldfilter.filters.methods import METHODS
+from fieldfilter.fronts.settings import FrontSearch
 from fieldfilter.recording.settings import Collection
 from fieldfilter.sensitivity.settings import SobolDesign
 from fieldfilter.study.sheet import read_sheet, unreadable
@@ -72,6 +73,10 @@ def sweeps_of(base):
 
 def download_receipt(wildcards):
     return "<results>/recording/download.json" if recording(wildcards).is_downloaded else []
+
+
+def truth_if_simulated(wildcards):
+    return "<results>/recording/simulated_truth.nc" if recording(wildcards).is_simulated else []
 
 
 def recording_files(wildcards):

@@ -1,17 +1,20 @@
 # The tables of a study's recordings -> means and contrasts, with the subject as the unit.
 
+IDS = [member.id for member in MEMBERS]
+
 
 rule pool:
-    """Set the recordings' rhythms side by side, pool them by group, and test their differences."""
+    """Set the recordings side by side, pool them by group, and test their differences."""
     input:
-        expand(
-            "<results>/recordings/{id}/waves/tables/by_stage.csv",
-            id=[member.id for member in MEMBERS],
-        ),
+        rhythms=expand("<results>/recordings/{id}/waves/tables/by_stage.csv", id=IDS),
+        fronts=expand("<results>/recordings/{id}/fronts/tables/by_stage.csv", id=IDS),
     output:
         by_stage=table("<results>/study/tables/by_stage"),
         pooled=table("<results>/study/tables/pooled"),
         contrasts=table("<results>/study/tables/contrasts"),
+        fronts_by_recording=table("<results>/study/tables/fronts_by_recording"),
+        fronts_pooled=table("<results>/study/tables/fronts_pooled"),
+        fronts_contrasts=table("<results>/study/tables/fronts_contrasts"),
     log:
         "<logs>/study/tables.log",
     conda:
@@ -30,8 +33,11 @@ rule plot_subjects:
     input:
         by_stage="<results>/study/tables/by_stage.csv",
         pooled="<results>/study/tables/pooled.csv",
+        fronts_by_recording="<results>/study/tables/fronts_by_recording.csv",
+        fronts_pooled="<results>/study/tables/fronts_pooled.csv",
     output:
-        figure("<results>/study/figures/subjects"),
+        rhythms=figure("<results>/study/figures/subjects"),
+        fronts=figure("<results>/study/figures/fronts_subjects"),
     log:
         "<logs>/study/figures.log",
     conda:

@@ -7,6 +7,7 @@ def outputs(*of_rules, **wildcards):
 
 def files_of_a_recording(root):
     of_rules = [rules.find_waves, rules.tabulate_waves, rules.plot_waves, rules.plot_quality]
+    of_rules += [rules.find_fronts, rules.tabulate_fronts, rules.plot_fronts]
     records = ["quality.nc", "stage_warnings.json"]  # the page says what was done to the data
     return outputs(*of_rules, root=root) + [f"{RESULTS}/{root}recording/{one}" for one in records]
 

@@ -47,10 +47,7 @@ rule plot_waves:
         waves="<results>/{root}waves/waves.nc",
         by_stage="<results>/{root}waves/tables/by_stage.csv",
         stages="<results>/{root}recording/stages.csv",
-        truth=branch(
-            lambda wildcards: recording(wildcards).is_simulated,
-            then="<results>/recording/simulated_truth.nc",
-        ),
+        truth=truth_if_simulated,
     output:
         spectrum=figure("<results>/{root}waves/figures/spectrum"),
         tracks=figure("<results>/{root}waves/figures/tracks"),

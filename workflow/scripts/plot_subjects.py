@@ -1,7 +1,10 @@
 from job import job
 
 from fieldfilter.core.storage import read_table
+from fieldfilter.figures import subjects
 from fieldfilter.figures.style import save_figure
-from fieldfilter.figures.subjects import subjects
 
-save_figure(subjects(read_table(job.input.by_stage), read_table(job.input.pooled)), job.output)
+rhythms = subjects.of_rhythms(read_table(job.input.by_stage), read_table(job.input.pooled))
+save_figure(rhythms, job.output.rhythms)
+fronts = read_table(job.input.fronts_by_recording)
+save_figure(subjects.of_fronts(fronts, read_table(job.input.fronts_pooled)), job.output.fronts)

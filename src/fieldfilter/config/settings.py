@@ -11,6 +11,7 @@ from fieldfilter.filters.methods import METHODS, find_method
 from fieldfilter.filters.nested.settings import Options as NestedOptions
 from fieldfilter.filters.nested.settings import RecordingOptions
 from fieldfilter.filters.problem import Assumptions
+from fieldfilter.fronts.settings import FrontSearch
 from fieldfilter.model.field import Model
 from fieldfilter.preparation.settings import Preparation
 from fieldfilter.recording.settings import Collection, Source
@@ -18,7 +19,6 @@ from fieldfilter.sensitivity.settings import Sensitivity
 from fieldfilter.simulation.settings import Chirp, Simulation
 from fieldfilter.sleep.settings import Staging
 from fieldfilter.summary.settings import Analysis
-from fieldfilter.waves.settings import WaveSearch
 
 
 def folder_name(name: str) -> str:
@@ -59,7 +59,7 @@ class Synthetic(Filters, Chirp):
     pass
 
 
-class Recording(Filters, WaveSearch, Preparation, Collection, Source):
+class Recording(Filters, FrontSearch, Preparation, Collection, Source):
     angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
     """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
     nested: RecordingOptions = RecordingOptions()

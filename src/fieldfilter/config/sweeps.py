@@ -12,7 +12,7 @@ from fieldfilter.core.settings import unknown
 from fieldfilter.filters.methods import METHODS
 from fieldfilter.recording.settings import Collection
 
-_NOT_SWEPT = ("if_simulated", "stages", "band", *Collection.model_fields)
+_NOT_SWEPT = ("if_simulated", "stages", "band", "polarity", *Collection.model_fields)
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -43,6 +43,11 @@ def provenance(data: xr.DataArray | xr.Dataset) -> dict[str, Any]:
     return {key: data.attrs[key] for key in _PROVENANCE if key in data.attrs}
 
 
+def data_label(data: xr.Dataset) -> str:
+    """The first column of every table."""
+    return "simulated" if data.attrs.get("simulated") else "recorded"
+
+
 def attributes(settings: Mapping[str, Any]) -> dict[str, Any]:
     """Settings and versions as netCDF attributes; what netCDF cannot hold becomes JSON."""
     stored = {

@@ -18,7 +18,7 @@ from fieldfilter.waves.maps import RhythmMap, clip, rhythm_map
 _FRAME_MILLISECONDS = 100
 
 
-def _paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any:
+def paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any:
     """One value for each site, on the cortex as it is drawn."""
     if "r" in waves.dims:
         axes.set(xlabel=POSITION_LABEL, xmargin=0.03)
@@ -53,8 +53,8 @@ def maps(waves: xr.Dataset) -> Figure:
     for (left, right), rhythm in zip(grid, rhythms, strict=True):
         found = rhythm_map(waves, int(rhythm.rhythm))
         limit = 1000 * np.nanmax(np.abs(found.delay)) + 1e-12
-        amplitude = _paint(left, waves, found.amplitude, vmin=0)
-        delay = _paint(right, waves, 1000 * found.delay, cmap="coolwarm", vmin=-limit, vmax=limit)
+        amplitude = paint(left, waves, found.amplitude, vmin=0)
+        delay = paint(right, waves, 1000 * found.delay, cmap="coolwarm", vmin=-limit, vmax=limit)
         words = f"{100 * found.share:.0f} % of its power"
         if "r" in waves.dims:
             left.set(ylabel=size, ylim=(0, None))
@@ -93,7 +93,7 @@ def animation(waves: xr.Dataset) -> bytes:
         for axes, rhythm, one in zip(grid.flat, rhythms, clips, strict=False):
             limit = np.nanquantile(np.abs(one.values), 0.995)
             look = {"cmap": "RdBu_r", "vmin": -limit, "vmax": limit}
-            moving.append(_paint(axes, waves, one.values[0], **look))
+            moving.append(paint(axes, waves, one.values[0], **look))
             if "r" in waves.dims:
                 axes.set_ylim(-1.2 * limit, 1.2 * limit)
             axes.set_title(f"{rhythm_name(rhythm)}, from {one.time[0]:.4g} s")

@@ -32,11 +32,8 @@ def rhythm_name(rhythm: xr.Dataset) -> str:
     return name if rhythm.kind == "rhythm" else f"{name} ({rhythm.kind.item()})"
 
 
-def no_rhythm(title: str, waves: xr.Dataset | pd.DataFrame) -> Figure:
-    figure, ((axes,),) = style.canvas(1, 1, title, waves, 0.5)
-    axes.text(0.5, 0.5, "No rhythm was found.", ha="center", va="center")
-    axes.set_axis_off()
-    return figure
+def no_rhythm(title: str, waves: xr.Dataset) -> Figure:
+    return style.only_words(title, waves, "No rhythm was found.")
 
 
 def rhythm_spectrum(waves: xr.Dataset) -> Figure:
@@ -141,7 +138,10 @@ def rhythm_tracks(
     return figure
 
 
-def _rose(axes: Axes, directions: np.ndarray, colour: str) -> None:
+def rose(flat: Axes, directions: np.ndarray, colour: str) -> Axes:
+    """A polar panel in place of `flat`."""
+    axes = flat.figure.add_subplot(flat.get_subplotspec(), projection="polar")
+    flat.remove()
     edges = np.radians(np.arange(-7.5, 360, 15))
     known = np.radians((directions[~np.isnan(directions)] + 7.5) % 360 - 7.5)
     counts, _ = np.histogram(known, edges)
@@ -150,6 +150,7 @@ def _rose(axes: Axes, directions: np.ndarray, colour: str) -> None:
     axes.bar(edges[:-1], lengths, np.diff(edges), align="edge", color=colour)
     axes.set(ylim=(0, 1), yticks=[], xticks=np.radians([0, 90, 180, 270]))
     axes.tick_params(pad=-2, labelsize=6)
+    return axes
 
 
 def _speeds(axes: Axes, rows: pd.DataFrame) -> None:
@@ -176,9 +177,7 @@ def directions(waves: xr.Dataset, stages: pd.DataFrame, by_stage: pd.DataFrame) 
     figure, grid = style.canvas(len(rhythms), len(widths), title, waves, 1.6, width_ratios=widths)
     for (*roses, speeds), rhythm in zip(grid, rhythms, strict=True):
         for flat, (stage, frames) in zip(roses, during.items(), strict=True):
-            axes = figure.add_subplot(flat.get_subplotspec(), projection="polar")
-            flat.remove()
-            _rose(axes, rhythm.direction.values[frames], style.stage_colour(stage))
+            axes = rose(flat, rhythm.direction.values[frames], style.stage_colour(stage))
             axes.set_title(rhythm_name(rhythm) if stage == "all" else style.plain(stage))
         _speeds(speeds, by_stage[by_stage.rhythm == int(rhythm.rhythm)])
     return figure

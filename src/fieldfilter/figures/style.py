@@ -47,6 +47,14 @@ def canvas(
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
 
 
+def only_words(title: str, data: Any, words: str) -> Figure:
+    """For a figure that has nothing to show."""
+    figure, ((axes,),) = canvas(1, 1, title, data, 0.5)
+    axes.text(0.5, 0.5, words, ha="center", va="center")
+    axes.set_axis_off()
+    return figure
+
+
 def merged(first: Axes, last: Axes) -> Axes:
     """One panel in place of two neighbours in a row."""
     one, other = first.get_subplotspec(), last.get_subplotspec()

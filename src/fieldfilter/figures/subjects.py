@@ -6,12 +6,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fieldfilter.figures import style
-from fieldfilter.figures.rhythms import no_rhythm
 from fieldfilter.figures.style import COLOURS
-from fieldfilter.study.pooling import by_subject
+from fieldfilter.study.pooling import FRONTS, RHYTHMS, by_subject
 from fieldfilter.waves import circular
 
-_LABELS = {"f": "frequency (Hz)", "speed": "speed (mm/s)", "direction": "direction (°)"}
+_TITLE = "Every subject, and each group's mean with its 95 % interval"
+_LABELS = {
+    "f": "frequency (Hz)",
+    "rate": "single waves a minute",
+    "speed": "speed (mm/s)",
+    "direction": "direction (°)",
+}
 _MOST_SHOWN = 8
 
 
@@ -45,20 +50,31 @@ def _panel(
     axes.set(ylabel=_LABELS[measure], xlim=(-0.5, len(stages) - 0.5))
 
 
-def subjects(by_stage: pd.DataFrame, pooled: pd.DataFrame) -> Figure:
-    title = "Every subject, and each group's mean with its 95 % interval"
+def of_rhythms(by_stage: pd.DataFrame, pooled: pd.DataFrame) -> Figure:
     by_stage.attrs["simulated"] = (by_stage.data == "simulated").any()
     own = by_subject(by_stage)
     commonest = own.groupby("rhythm").subject.nunique().nlargest(_MOST_SHOWN).index.sort_values()
     if commonest.empty:
-        return no_rhythm(title, by_stage)
-    figure, grid = style.canvas(commonest.size, len(_LABELS), title, by_stage, 1.8)
+        return style.only_words(_TITLE, by_stage, "No rhythm was found.")
+    figure, grid = style.canvas(commonest.size, len(RHYTHMS.pooled), _TITLE, by_stage, 1.8)
     groups = list(dict.fromkeys(by_stage.group))
     for row, rhythm in zip(grid, commonest, strict=True):
         rows = own[own.rhythm == rhythm]
-        for axes, measure in zip(row, _LABELS, strict=True):
+        for axes, measure in zip(row, RHYTHMS.pooled, strict=True):
             _panel(axes, rows, pooled[pooled.rhythm == rhythm], measure, groups)
         frequency = by_stage.centre_frequency[by_stage.rhythm == rhythm].median()
         row[0].set_title(f"{frequency:.2g} Hz, in {rows.subject.nunique()} subjects", loc="left")
+    style.legend(figure)
+    return figure
+
+
+def of_fronts(by_stage: pd.DataFrame, pooled: pd.DataFrame) -> Figure:
+    by_stage.attrs["simulated"] = (by_stage.data == "simulated").any()
+    if not by_stage.waves.any():
+        return style.only_words(_TITLE, by_stage, "No single wave was found.")
+    figure, (row,) = style.canvas(1, len(FRONTS.pooled), _TITLE, by_stage, 1.8)
+    groups = list(dict.fromkeys(by_stage.group))
+    for axes, measure in zip(row, FRONTS.pooled, strict=True):
+        _panel(axes, by_subject(by_stage, FRONTS), pooled, measure, groups)
     style.legend(figure)
     return figure

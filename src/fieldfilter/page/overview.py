@@ -9,8 +9,11 @@ import pandas as pd
 
 from fieldfilter.core.storage import open_result, read_table
 from fieldfilter.page import findings
-from fieldfilter.page.findings import Finding
+from fieldfilter.page.front_findings import of_fronts
 from fieldfilter.page.paper import chirp_beside_paper, sobol_beside_paper
+from fieldfilter.page.rhythm_findings import of_waves
+from fieldfilter.page.study_findings import of_a_study
+from fieldfilter.page.wording import Finding
 
 _QUALITY = "recording/quality.nc"
 
@@ -65,7 +68,8 @@ def _add_waves(overview: Overview, folder: Path, table: Any) -> None:
                 "The first half forecasts the second worse than repeating the last frame does, so "
                 "the recording changes over time. Look at the tracks before you rely on a median."
             )
-    found = findings.of_waves(table("waves", "by_stage"), table("waves", "rhythms"), is_line)
+    found = of_waves(table("waves", "by_stage"), table("waves", "rhythms"), is_line)
+    found += of_fronts(table("fronts", "by_stage"))
     if table("recording", "trust") is not None:
         found += findings.of_the_field(table("recording", "trust"))
         overview.filter_doubts += _filter_doubts(table("recording", "errors"), "the recording")
@@ -84,7 +88,8 @@ def gather(folder: Path, files: list[str]) -> Overview:
     for one in overview.recordings:
         overview.doubts += [f"{one.name}: {text}".removeprefix(": ") for text in one.warnings]
     if table("study", "pooled") is not None:
-        found = findings.of_a_study(table("study", "pooled"), table("study", "contrasts"))
+        found = of_a_study(table("study", "pooled"), table("study", "contrasts"))
+        found += of_a_study(table("study", "fronts_pooled"), table("study", "fronts_contrasts"))
         is_simulated = any(one.simulated for one in overview.recordings if one.root)
         overview.findings["The simulated study" if is_simulated else "The study"] = found
     if "" in roots:

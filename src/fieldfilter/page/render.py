@@ -12,7 +12,8 @@ from fieldfilter.page.overview import Overview
 
 _SECTIONS = {
     "study": "The study",
-    "waves": "Waves",
+    "waves": "Rhythms",
+    "fronts": "Single waves",
     "recording": "The recording, and the line filters",
     "synthetic": "The paper's synthetic experiment (simulated)",
     "sensitivity": "Sensitivity of the model (simulated)",

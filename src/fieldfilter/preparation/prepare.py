@@ -15,7 +15,7 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import MIN_FRAMES, Stream, on_demand, spans
 from fieldfilter.core.storage import POSITION, about, provenance
 from fieldfilter.core.units import MILLIVOLTS, factor
-from fieldfilter.preparation import filtering, reference
+from fieldfilter.preparation import filtering, second_channel
 from fieldfilter.preparation.binning import binned, kept_bins
 from fieldfilter.preparation.cleaning import clean
 from fieldfilter.preparation.geometry import even_spacing, pixel_size, rising, time_first
@@ -90,8 +90,8 @@ def _corrected(
         raise InputError("A `reference` channel is for signal 'raw' or 'relative'. Remove it.")
     shared = binned(clean(other, cortex, options).change, cortex, _bin_factor(other, options))
     if options.correction == "divide":
-        return reference.divided(signal, shared), "divided by the reference channel"
-    return reference.regressed(signal, shared), "reference channel regressed out"
+        return second_channel.divided(signal, shared), "divided by the reference channel"
+    return second_channel.regressed(signal, shared), "reference channel regressed out"
 
 
 def _filtered(stream: Stream, rate: float, options: Preparation) -> tuple[Stream, list[str]]:
@@ -151,8 +151,8 @@ def prepare_with_quality(
     recording: xr.DataArray, options: Preparation, mask: ArrayLike | None = None
 ) -> Prepared:
     recording = rising(_with_mask(time_first(recording, may_have_channels=True), mask))
-    has_reference = "channel" in recording.dims
-    movie = recording.isel(channel=0, drop=True) if has_reference else recording
+    has_second_channel = "channel" in recording.dims
+    movie = recording.isel(channel=0, drop=True) if has_second_channel else recording
     if movie.time.size < MIN_FRAMES:
         raise InputError(
             f"The recording has {movie.time.size} frames; at least {MIN_FRAMES} are needed. "
@@ -169,7 +169,7 @@ def prepare_with_quality(
     stream = binned(cleaned.change, cleaned.cortex, bins)
     if bins > 1:
         steps.append(f"binned by {bins} to {bins * pixel_size(movie):g} mm")
-    if has_reference:
+    if has_second_channel:
         other = recording.isel(channel=1, drop=True)
         stream, correction = _corrected(stream, other, cleaned.cortex, options)
         steps.append(correction)
@@ -188,7 +188,9 @@ def prepare_with_quality(
     history = provenance(movie) | {"preparation": "; ".join(steps)}
     _log.info("Prepared: %s", history["preparation"])
     frames = on_demand(stream.read, stream.shape, movie.dtype)
-    attrs = about("prepared signal", "mV") | history
+    # A movie in millivolts is the model's own kind of data; one in microvolts is an array.
+    is_electrical = to_millivolts is not None and (movie.ndim == 2 or to_millivolts < 1)
+    attrs = about("prepared signal", "mV") | history | {"has_reference": int(is_electrical)}
     return Prepared(
         movie=xr.DataArray(frames, _coordinates(movie, kept, options), movie.dims, attrs=attrs),
         quality=quality(movie, cleaned, spectrum, options.signal == "raw").assign_attrs(history),

@@ -13,6 +13,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from fieldfilter.core.frames import on_demand
 from fieldfilter.core.storage import POSITION, TIME, about
+from fieldfilter.simulation import natural_sleep
 from fieldfilter.simulation.settings import FRAME_RATE, PIXEL_SIZE, SHAPE, Simulation
 
 _NOISE = 0.15  # mV in each pixel
@@ -36,12 +37,16 @@ _RHYTHMS = {
 
 
 def simulated_stages(simulation: Simulation) -> pd.DataFrame:
+    if simulation.scene == "sleep":
+        return natural_sleep.stages(simulation)
     edges = _STAGE_EDGES * simulation.duration
     return pd.DataFrame({"start": edges[:-1], "stop": edges[1:], "stage": _STAGES})
 
 
 def simulated_truth(simulation: Simulation) -> xr.Dataset:
     """Each rhythm's amplitude (in a pixel), frequency, spatial frequency and heading."""
+    if simulation.scene == "sleep":
+        return natural_sleep.truth(simulation)
     rng = np.random.default_rng(simulation.seed)
     frames = simulation.shape[0]
     time = np.arange(frames) / FRAME_RATE
@@ -73,6 +78,8 @@ def simulated_truth(simulation: Simulation) -> xr.Dataset:
 
 
 def simulate_recording(simulation: Simulation) -> xr.DataArray:
+    if simulation.scene == "sleep":
+        return natural_sleep.recording(simulation)
     truth = simulated_truth(simulation)
     y, x = (np.arange(size) * PIXEL_SIZE for size in SHAPE)
     down, across = y[:, None] - y.mean(), x - x.mean()

@@ -46,6 +46,7 @@ class Scene:
     rate: float = 50  # Hz
     electrodes: int | None = None  # scattered at random; `None` for pixels
     shape: tuple[int, int] = SHAPE
+    pixel_size: float = PIXEL_SIZE  # mm
     smooth_noise: float = 0.3
     smoothness: float = 1.5  # mm
     exponent: float = 1  # of the smooth noise's spectrum
@@ -64,8 +65,10 @@ def _drift(rng: np.random.Generator, frames: int, width: float) -> np.ndarray:
     return smooth * np.sqrt(2 * np.sqrt(np.pi) * width)
 
 
-def _smooth_noise(scene: Scene, rng: np.random.Generator, positions: np.ndarray) -> np.ndarray:
-    """(time, site), as Gaussian bumps on a coarse grid, each with its own 1/f course."""
+def smooth_noise(
+    scene: Scene, rng: np.random.Generator, positions: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Its two factors: 1/f courses (time, bump), and Gaussian bumps (bump, site) on a grid."""
     frames = round(scene.duration * scene.rate)
     axes = [
         np.arange(low - scene.smoothness, high + 2 * scene.smoothness, 1.2 * scene.smoothness)
@@ -75,8 +78,15 @@ def _smooth_noise(scene: Scene, rng: np.random.Generator, positions: np.ndarray)
     bumps = np.exp(-((centres - positions) ** 2).sum(axis=-1) / (2 * scene.smoothness**2))
     white = fft.rfft(rng.standard_normal((frames, len(bumps))), axis=0)
     colour = np.arange(len(white), dtype=float).clip(1) ** (-scene.exponent / 2)
-    noise = fft.irfft(white * colour[:, None], frames, axis=0).astype("f4") @ bumps.astype("f4")
-    return noise * (scene.smooth_noise / noise.std())
+    courses = fft.irfft(white * colour[:, None], frames, axis=0)
+    variance = np.sum(courses.T @ courses * (bumps @ bumps.T)) / frames / len(positions)
+    return (courses * scene.smooth_noise / np.sqrt(variance)).astype("f4"), bumps.astype("f4")
+
+
+def noise(scene: Scene, rng: np.random.Generator, positions: np.ndarray) -> np.ndarray:
+    """(time, site)"""
+    values = np.matmul(*smooth_noise(scene, rng, positions))
+    return values + scene.white_noise * rng.standard_normal(values.shape, "f4")
 
 
 def _track(source: Source, scene: Scene, rng: np.random.Generator) -> dict[str, np.ndarray]:
@@ -122,14 +132,31 @@ def _wave(
     return np.cos(phase) + source.harmonic * np.cos(2 * phase + 1)
 
 
+def site_positions(scene: Scene, rng: np.random.Generator) -> np.ndarray:
+    """(site, 2), as right and up from the middle."""
+    y, x = (np.arange(size) * scene.pixel_size for size in scene.shape)
+    if scene.electrodes:
+        return rng.uniform(-1, 1, (scene.electrodes, 2)) * [x.mean(), y.mean()]
+    return np.stack(np.meshgrid(x - x.mean(), y.mean() - y), axis=-1).reshape(-1, 2)
+
+
+def as_recording(scene: Scene, values: np.ndarray, positions: np.ndarray) -> xr.DataArray:
+    """From `values` (time, site)."""
+    time = {"time": ("time", np.arange(len(values)) / scene.rate, TIME)}
+    attrs = about("simulated signal", "mV") | {"simulated": 1, "source": "simulated scene"}
+    if scene.electrodes:
+        sites = {"x": ("site", positions[:, 0], POSITION), "y": ("site", positions[:, 1], POSITION)}
+        return xr.DataArray(values, time | sites, ("time", "site"), attrs=attrs)
+    y, x = (np.arange(size) * scene.pixel_size for size in scene.shape)
+    pixels = {"y": ("y", y, POSITION), "x": ("x", x, POSITION)}
+    frames = values.reshape(-1, *scene.shape)
+    return xr.DataArray(frames, time | pixels, ("time", "y", "x"), attrs=attrs)
+
+
 def simulate_scene(scene: Scene, seed: int) -> Simulated:
     rng = np.random.default_rng(seed)
-    y, x = (np.arange(size) * PIXEL_SIZE for size in scene.shape)
-    positions = np.stack(np.meshgrid(x - x.mean(), y.mean() - y), axis=-1).reshape(-1, 2)  # y up
-    if scene.electrodes:
-        positions = rng.uniform(-1, 1, (scene.electrodes, 2)) * [x.mean(), y.mean()]
-    values = _smooth_noise(scene, rng, positions)
-    values += scene.white_noise * rng.standard_normal(values.shape, "f4")
+    positions = site_positions(scene, rng)
+    values = noise(scene, rng, positions)
     tracks = [_track(source, scene, rng) for source in scene.sources]
     for source, track in zip(scene.sources, tracks, strict=True):
         slope = rng.normal(0, 0.25, 2) / positions.std(axis=0)
@@ -137,18 +164,9 @@ def simulate_scene(scene: Scene, seed: int) -> Simulated:
         wave = _wave(source, track, scene.rate, positions, rng.uniform(-1, 1, 2))
         values += wave * np.outer(track["A"], uneven / uneven.mean()).astype("f4")
     values[rng.random(len(values)) < scene.missing] = np.nan
-
-    time = {"time": ("time", np.arange(len(values)) / scene.rate, TIME)}
-    attrs = about("simulated signal", "mV") | {"simulated": 1, "source": "simulated scene"}
-    if scene.electrodes:
-        sites = {"x": ("site", positions[:, 0], POSITION), "y": ("site", positions[:, 1], POSITION)}
-        recording = xr.DataArray(values, time | sites, ("time", "site"), attrs=attrs)
-    else:
-        pixels = {"y": ("y", y, POSITION), "x": ("x", x, POSITION)}
-        frames = values.reshape(-1, *scene.shape)
-        recording = xr.DataArray(frames, time | pixels, ("time", "y", "x"), attrs=attrs)
+    recording = as_recording(scene, values, positions)
     truth = {
         name: (("rhythm", "time"), np.reshape([one[name] for one in tracks], (-1, len(values))))
         for name in ("A", "f", "direction", "speed")
     }
-    return Simulated(recording, xr.Dataset(truth, time))
+    return Simulated(recording, xr.Dataset(truth, {"time": recording.time}))

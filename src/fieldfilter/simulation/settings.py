@@ -1,6 +1,6 @@
 """Settings of the two simulations."""
 
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -52,6 +52,9 @@ class Chirp(Settings):
 
 
 class Simulation(Settings):
+    scene: Literal["rhythms", "sleep"] = "rhythms"
+    """`rhythms`: three steady plane waves. `sleep`: curved single waves and spindles in SWS, and
+    theta in REM."""
     duration: Annotated[float, Field(ge=2)] = 900
     """Length of the simulated recording, s."""
     seed: Annotated[int, Field(ge=0)] = 0

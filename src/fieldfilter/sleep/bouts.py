@@ -180,3 +180,15 @@ def read_stages(staging: Staging, start_time: float = 0) -> pd.DataFrame:
     bouts = _merged(path, _lasting(path, rows, staging.epoch))
     bouts[["start", "stop"]] -= _first_frame_at(path, bouts, staging.first_frame_at, start_time)
     return bouts
+
+
+def bouts_of_table(table: pd.DataFrame) -> pd.DataFrame:
+    """A user's own table, with its names and its order treated as those of a file are."""
+    if not {"start", "stop", "stage"} <= set(table.columns):
+        raise InputError("A table of stages needs the columns start, stop (in seconds) and stage.")
+    times = table[["start", "stop"]].apply(pd.to_numeric, errors="coerce")
+    if not (times.stop >= times.start).all():
+        raise InputError("Each bout needs a start and a later stop, as numbers of seconds.")
+    name = Path("The table of stages")
+    rows = times.assign(stage=_stages(name, list(table.stage.fillna("").astype(str)), {}))
+    return _merged(name, rows.sort_values("start", kind="stable"))

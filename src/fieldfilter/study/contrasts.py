@@ -1,8 +1,11 @@
 """Differences between stages and between groups, with the subject as the unit.
 
 Stages are compared within subjects, by the paired t-test. Groups are compared by Welch's test, or
-within subjects if the same ones are in both. A study makes many such tests, so beside each p
-stands Holm's, which holds the chance of any false finding in the whole table to its level.
+within subjects if both hold the same ones. A study makes many such tests, so beside each p stands
+Holm's, which holds the chance of any false finding in the whole table to its level.
+
+Directions can be averaged only if the subjects agree on them. So a difference of directions needs
+that test to pass too, and its p is the larger of the two.
 """
 
 from collections.abc import Iterator
@@ -13,73 +16,124 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from fieldfilter.study.agreement import p_of_agreement
 from fieldfilter.study.pooling import (
-    AGREEING,
     FEWEST_SUBJECTS,
-    MEASURES,
+    LEVEL,
+    RHYTHMS,
     TOO_FEW,
+    Kind,
     by_subject,
     centred,
-    concentration,
+    is_on_lines,
 )
 from fieldfilter.waves import circular
 
-COLUMNS = [
-    *("rhythm", "rhythm_frequency", "measure", "between", "first", "second", "within", "paired"),
-    *("subjects_first", "subjects_second", "difference", "low", "high", "p", "p_holm", "note"),
+_COLUMNS = [
+    *("measure", "between", "first", "second", "within", "paired", "subjects_first"),
+    *("subjects_second", "difference", "low", "high", "p", "p_holm", "note"),
 ]
 _NO_STAGES = ("all", "unclassified", "artifact")
 
 
-def _outcome(test: Any) -> dict[str, Any]:
-    low, high = test.confidence_interval()
-    return {"low": low, "high": high, "p": test.pvalue}
+def _t_test(difference: float, variance: float, freedom: float) -> dict[str, float]:
+    error = np.sqrt(max(variance, 0))
+    half = stats.t.ppf(1 - LEVEL / 2, freedom) * error
+    with np.errstate(divide="ignore", invalid="ignore"):  # all subjects may have one value
+        p = 2 * stats.t.sf(abs(difference) / error, freedom)
+    return {"difference": difference, "low": difference - half, "high": difference + half, "p": p}
 
 
-def _paired(first: pd.Series, second: pd.Series, measure: str) -> dict[str, Any]:
+def _if_agreed(test: dict[str, float], samples: list[pd.Series], on_lines: bool) -> dict[str, Any]:
+    p = max(p_of_agreement(sample.to_numpy(), on_lines) for sample in samples)
+    if p >= LEVEL:
+        return {"note": "The subjects' directions do not agree well enough to be compared."}
+    return test | {"p": np.maximum(p, test["p"])}
+
+
+def _paired(first: pd.Series, second: pd.Series, measure: str, on_lines: bool) -> dict[str, Any]:
     changes = (second - first).dropna()
-    if measure == "direction":
-        changes = circular.turn(changes, 0)
     row = {"paired": True, "subjects_first": changes.size, "subjects_second": changes.size}
-    if changes.size < FEWEST_SUBJECTS:
-        return row | {"difference": changes.mean(), "note": TOO_FEW}
-    if measure == "direction" and concentration(changes) < AGREEING:
-        return row | {"note": "The subjects' directions do not change alike."}
     mean, distances = centred(changes, measure)
-    mean = circular.turn(mean, 0) if measure == "direction" else mean
-    return row | {"difference": mean} | _outcome(stats.ttest_1samp(mean + distances, 0))
+    if measure == "direction":
+        mean = -circular.turn(0, mean)  # a half turn is +180
+    if changes.size < FEWEST_SUBJECTS:
+        return row | {"difference": mean, "note": TOO_FEW}
+    test = _t_test(mean, distances.var() / changes.size, changes.size - 1)
+    return row | (_if_agreed(test, [changes], on_lines) if measure == "direction" else test)
 
 
-def _independent(first: pd.Series, second: pd.Series, measure: str) -> dict[str, Any]:
+def _overlapping_test(difference: float, first: pd.Series, second: pd.Series) -> dict[str, float]:
+    """The t-test for partially overlapping samples (Derrick, Russ, Toher and White, 2017).
+
+    It uses every subject. With none in both groups, it is Welch's test.
+    """
+    errors = np.array([first.var() / first.size, second.var() / second.size])
+    welch = errors.sum() ** 2 / (errors**2 @ [1 / (first.size - 1), 1 / (second.size - 1)] + 1e-300)
+    shared = first.index.intersection(second.index)
+    if shared.size < FEWEST_SUBJECTS or first[shared].std() * second[shared].std() == 0:
+        return _t_test(difference, errors.sum(), max(welch, 1))
+    covariance = first[shared].corr(second[shared]) * first.std() * second.std()
+    variance = errors.sum() - 2 * covariance * shared.size / (first.size * second.size)
+    unshared = 1 - 2 * shared.size / (first.size + second.size)
+    return _t_test(difference, variance, shared.size - 1 + (welch - shared.size + 1) * unshared)
+
+
+def _unpaired(first: pd.Series, second: pd.Series, measure: str, on_lines: bool) -> dict[str, Any]:
     row = {"paired": False, "subjects_first": first.size, "subjects_second": second.size}
     first_mean, first_distances = centred(first, measure)
     second_mean, second_distances = centred(second, measure)
     difference = second_mean - first_mean
     if measure == "direction":
-        difference = circular.turn(second_mean, first_mean)
+        difference = -circular.turn(first_mean, second_mean)
     if min(first.size, second.size) < FEWEST_SUBJECTS:
         return row | {"difference": difference, "note": TOO_FEW}
-    if measure == "direction" and min(map(concentration, (first, second))) < AGREEING:
-        return row | {"note": "The subjects of a group share no direction."}
-    test = stats.ttest_ind(difference + second_distances, first_distances, equal_var=False)
-    return row | {"difference": difference} | _outcome(test)
+    test = _overlapping_test(difference, first_distances, second_distances)
+    return row | (_if_agreed(test, [first, second], on_lines) if measure == "direction" else test)
 
 
-def _compared(subjects: pd.DataFrame, between: str, within: str) -> Iterator[dict[str, Any]]:
-    """Every pair of the values of the column `between`, at each value of the column `within`."""
-    # Optical amplitudes are scaled recording by recording, so only stages can be compared by them.
-    measures = [name for name in MEASURES if between == "stage" or name != "A"]
-    for (rhythm, place), rows in subjects.groupby(["rhythm", within], sort=False):
-        sides = {
-            name: side.set_index("subject") for name, side in rows.groupby(between, sort=False)
-        }
-        for (first, one), (second, other) in combinations(sides.items(), 2):
-            is_paired = between == "stage" or one.index.isin(other.index).any()
-            compare = _paired if is_paired else _independent
-            names = {"rhythm": rhythm, "between": between, "first": first, "second": second}
+def _listed(what: str, subjects: set[str]) -> str:
+    return f"{what}: {', '.join(sorted(subjects))}." if subjects else ""
+
+
+def _contrast(
+    sides: list[pd.Series], enrolled: list[set[str]], measure: str, on_lines: bool
+) -> dict[str, Any]:
+    """`enrolled` holds each side's subjects, with or without a value."""
+    first, second = (side.dropna() for side in sides)
+    if enrolled[0] == enrolled[1]:
+        found = _paired(first, second, measure, on_lines)
+        left_out = enrolled[0] - set(first.index.intersection(second.index))
+        overlap = ""
+    else:
+        found = _unpaired(first, second, measure, on_lines)
+        left_out = (enrolled[0] - set(first.index)) | (enrolled[1] - set(second.index))
+        overlap = _listed("These subjects are in both groups", enrolled[0] & enrolled[1])
+    notes = [found.get("note"), overlap, _listed("Left out for want of a value", left_out)]
+    return found | {"note": " ".join(filter(None, notes)) or np.nan}
+
+
+def _compared(by_stage: pd.DataFrame, kind: Kind, between: str) -> Iterator[dict[str, Any]]:
+    """Every pair of stages within each group, or every pair of groups within each stage."""
+    members = {group: set(rows.subject) for group, rows in by_stage.groupby("group")}
+    subjects = by_subject(by_stage, kind)
+    if between == "stage":
+        within, measures = "group", [*kind.pooled, kind.amplitude]
+        subjects = subjects[~subjects.stage.isin(_NO_STAGES)]
+    else:
+        # Amplitudes depend on each animal's electrodes or indicator, so groups are not compared.
+        within, measures = "stage", kind.pooled
+        subjects = subjects[~subjects.stage.isin(_NO_STAGES[1:])]
+    for (*keys, place), rows in subjects.groupby([*kind.keys, within], sort=False):
+        sides = {name: one.set_index("subject") for name, one in rows.groupby(between, sort=False)}
+        for pair in combinations(sides, 2):
+            row = dict(zip(kind.keys, keys, strict=True))
+            row |= {"between": between, "first": pair[0], "second": pair[1], "within": place}
+            enrolled = [members[place if between == "stage" else name] for name in pair]
             for measure in measures:
-                found = compare(one[measure].dropna(), other[measure].dropna(), measure)
-                yield names | {"within": place, "measure": measure} | found
+                values = [sides[name][measure] for name in pair]
+                found = _contrast(values, enrolled, measure, is_on_lines(by_stage))
+                yield row | {"measure": measure} | found
 
 
 def holm(p: pd.Series) -> pd.Series:
@@ -87,14 +141,14 @@ def holm(p: pd.Series) -> pd.Series:
     return (rising * np.arange(rising.size, 0, -1)).cummax().clip(upper=1).reindex(p.index)
 
 
-def contrast_table(by_stage: pd.DataFrame) -> pd.DataFrame:
+def contrast_table(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
     """`difference` is the second less the first, and `low` and `high` are its 95 % interval."""
-    subjects = by_subject(by_stage)
-    rows = list(_compared(subjects[~subjects.stage.isin(_NO_STAGES)], "stage", "group"))
-    rows += _compared(subjects[~subjects.stage.isin(_NO_STAGES[1:])], "group", "stage")
-    table = pd.DataFrame(rows, columns=COLUMNS)
-    table["rhythm_frequency"] = table.rhythm.map(
-        by_stage.groupby("rhythm").centre_frequency.median()
-    )
+    rows = [*_compared(by_stage, kind, "stage"), *_compared(by_stage, kind, "group")]
+    table = pd.DataFrame(rows, columns=[*kind.keys, *_COLUMNS])
+    if kind == RHYTHMS:
+        frequencies = by_stage.groupby("rhythm").centre_frequency.median()
+        table.insert(1, "rhythm_frequency", table.rhythm.map(frequencies))
+    units = by_stage.unit.dropna().unique() if "unit" in by_stage else ["mV"]
+    table["unit"] = np.where(table.measure == kind.amplitude, " or ".join(units), None)
     table["p_holm"] = holm(table.p.astype(float))
     return table

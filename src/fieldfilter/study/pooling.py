@@ -4,21 +4,33 @@ Cycles of one animal, and its recordings, are not independent evidence about ani
 subject gives one value, and every interval comes from the scatter between subjects.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
+from fieldfilter.study.agreement import p_of_agreement
 from fieldfilter.waves import circular
 from fieldfilter.waves.tables import has_direction
 
-MEASURES = ["f", "speed", "direction", "A"]
 FEWEST_SUBJECTS = 3
 TOO_FEW = f"Too few subjects: an interval or a test needs {FEWEST_SUBJECTS}."
-AGREEING = 0.6  # the concentration above which subjects share a direction
+LEVEL = 0.05  # of every test
 _SAME_RHYTHM = 1.8  # the largest ratio of two recordings' frequencies
+
+
+class Kind(NamedTuple):
+    """The columns of a table of rhythms, or of single waves."""
+
+    keys: list[str]  # what tells its rows apart, beside the recording and the stage
+    pooled: list[str]
+    amplitude: str
+
+
+RHYTHMS = Kind(["rhythm"], ["f", "speed", "direction"], "A")
+FRONTS = Kind([], ["rate", "speed", "direction"], "amplitude")
 
 
 def _matched(rhythms: pd.DataFrame) -> np.ndarray:
@@ -59,18 +71,35 @@ def side_by_side(tables: list[pd.DataFrame], members: list[dict[str, str]]) -> p
     return rows[leading + [name for name in rows if name not in leading]]
 
 
-def by_subject(by_stage: pd.DataFrame) -> pd.DataFrame:
-    """One row for each rhythm, group, stage and subject: the mean of its recordings."""
-    rows = by_stage.astype(dict.fromkeys([*MEASURES, "p_direction", "concentration"], float))
+def fronts_side_by_side(tables: list[pd.DataFrame], members: list[dict[str, str]]) -> pd.DataFrame:
+    parts = [table.assign(**member) for table, member in zip(tables, members, strict=True)]
+    rows = pd.concat(parts, ignore_index=True)
+    leading = ["data", "id", "subject", "group"]
+    return rows[leading + [name for name in rows if name not in leading]]
+
+
+def by_subject(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
+    """One row for each group, stage and subject (and rhythm): the mean of its recordings.
+
+    The sign of a speed along a line is its direction, which is pooled apart.
+    """
+    measures = [*kind.pooled, kind.amplitude]
+    rows = by_stage.astype(dict.fromkeys([*measures, "p_direction", "concentration"], float))
+    rows["speed"] = rows.speed.abs()
     rows["direction"] = rows.direction.where(has_direction(rows))
-    means = dict.fromkeys(MEASURES, "mean") | {"direction": circular.mean_direction}
-    return (
-        rows.groupby(["rhythm", "group", "stage", "subject"], sort=False).agg(means).reset_index()
-    )
+    means = dict.fromkeys(measures, "mean") | {"direction": _agreed_direction}
+    keys = [*kind.keys, "group", "stage", "subject"]
+    return rows.groupby(keys, sort=False).agg(means).reset_index()
 
 
-def concentration(degrees: pd.Series) -> float:
-    return float(abs(circular.unit_vectors(degrees.to_numpy()).mean()))
+def _agreed_direction(degrees: pd.Series) -> float:
+    """Of one subject's recordings. If one is at right angles to their mean, there is none."""
+    mean = circular.mean_direction(degrees.to_numpy())
+    return np.nan if (circular.turn(degrees, mean).abs() >= 90 - 1e-6).any() else mean
+
+
+def is_on_lines(by_stage: pd.DataFrame) -> bool:
+    return "is_line" in by_stage and bool(by_stage.is_line.dropna().astype(bool).any())
 
 
 def centred(values: pd.Series, measure: str) -> tuple[float, pd.Series]:
@@ -78,38 +107,48 @@ def centred(values: pd.Series, measure: str) -> tuple[float, pd.Series]:
     if measure != "direction":
         return values.mean(), values - values.mean()
     mean = circular.mean_direction(values.to_numpy())
-    return mean, pd.Series(circular.turn(values.to_numpy(), mean))
+    return mean, circular.turn(values, mean)
 
 
 def _estimate(values: pd.Series, measure: str) -> dict[str, float]:
-    estimate: dict[str, float] = {f"{measure}_subjects": values.size}
-    if values.empty or (measure == "direction" and concentration(values) < AGREEING):
-        return estimate
+    if values.empty:
+        return {}
     mean, distances = centred(values, measure)
-    margin = (
-        circular.margin(distances.var(), values.size) if values.size >= FEWEST_SUBJECTS else np.nan
-    )
-    return {**estimate, measure: mean, f"{measure}_margin": margin}
+    if values.size < FEWEST_SUBJECTS:
+        return {measure: mean}
+    return {measure: mean, f"{measure}_margin": circular.margin(distances.var(), values.size)}
 
 
-def pooled_table(by_stage: pd.DataFrame) -> pd.DataFrame:
+def _pooled(subjects: pd.DataFrame, kind: Kind, on_lines: bool) -> dict[str, Any]:
+    first = kind.pooled[0]
+    directions = subjects.direction.dropna()
+    row: dict[str, Any] = {
+        "subjects": subjects[first].count(),
+        "speed_subjects": subjects.speed.count(),
+        "direction_subjects": directions.size,
+        "p_direction": p_of_agreement(directions.to_numpy(), on_lines),
+    }
+    row |= _estimate(subjects[first].dropna(), first)
+    row |= _estimate(subjects.speed.dropna(), "speed")
+    if row["p_direction"] < LEVEL:
+        row |= _estimate(directions, "direction")
+    if row["subjects"] < FEWEST_SUBJECTS or 0 < row["speed_subjects"] < FEWEST_SUBJECTS:
+        row["note"] = TOO_FEW
+    elif directions.size and "direction" not in row:
+        row["note"] = f"No shared direction is shown by the {directions.size} that have one."
+    return row
+
+
+def pooled_table(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
     """Means over subjects, each with half its 95 % interval."""
-    rows = []
     enrolled = by_stage.groupby("group").subject.nunique()
-    for (rhythm, group, stage), subjects in by_subject(by_stage).groupby(
-        ["rhythm", "group", "stage"], sort=False
-    ):
-        row: dict[str, Any] = {"rhythm": rhythm, "group": group, "stage": stage}
-        row |= {"subjects": subjects.f.count(), "subjects_in_group": enrolled[group]}
-        for measure in "f", "speed", "direction":
-            row |= _estimate(subjects[measure].dropna(), measure)
-        if row["subjects"] < FEWEST_SUBJECTS or 0 < row["speed_subjects"] < FEWEST_SUBJECTS:
-            row["note"] = TOO_FEW
-        elif row["direction_subjects"] and "direction" not in row:
-            row["note"] = "The subjects share no direction."
-        rows.append(row)
-    columns = ["rhythm", "group", "stage", "subjects", "subjects_in_group", "f", "f_margin"]
-    columns += [
-        name + end for name in ("speed", "direction") for end in ("", "_margin", "_subjects")
-    ]
-    return pd.DataFrame(rows, columns=[*columns, "note"]).sort_values("rhythm", kind="stable")
+    keys = [*kind.keys, "group", "stage"]
+    rows = []
+    for names, subjects in by_subject(by_stage, kind).groupby(keys, sort=False):
+        row = dict(zip(keys, names, strict=True))
+        row["subjects_in_group"] = enrolled[row["group"]]
+        rows.append(row | _pooled(subjects, kind, is_on_lines(by_stage)))
+    columns = [*keys, "subjects", "subjects_in_group", kind.pooled[0], f"{kind.pooled[0]}_margin"]
+    columns += ["speed", "speed_margin", "speed_subjects"]
+    columns += ["direction", "direction_margin", "direction_subjects", "p_direction", "note"]
+    return pd.DataFrame(rows, columns=columns).sort_values(kind.keys, kind="stable")

@@ -7,7 +7,7 @@ the integrated autocorrelation time, summed until it first turns negative (Geyer
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy import special
 
 _SAME_DIRECTION = 0.1  # radians
 
@@ -51,7 +51,7 @@ def effective_count(values: np.ndarray, negligible: float = 0) -> float:
 
 def margin(variance: float, count: float) -> float:
     """Half the 95 % interval of the mean of `count` independent values."""
-    return float(stdtrit(max(count - 1, 2), 0.975) * np.sqrt(variance / count))
+    return float(special.stdtrit(max(count - 1, 2), 0.975) * np.sqrt(variance / count))
 
 
 def heading(degrees: np.ndarray, most_independent: float) -> Heading:
@@ -63,3 +63,11 @@ def heading(degrees: np.ndarray, most_independent: float) -> Heading:
     across = (vectors * np.exp(-1j * np.angle(vectors.mean()))).imag
     sine = margin(across.var(), min(effective_count(across), most_independent)) / (length + 1e-12)
     return Heading(float(np.degrees(np.arcsin(sine))) if sine < 1 else 180.0, length, min(p, 1))
+
+
+def median_margin(values: np.ndarray, most_independent: float) -> float:
+    """Half the 95 % interval of their median. Quantiles give the spread, so outliers do no harm."""
+    low, middle, high = np.quantile(values, special.ndtr([-1, 0, 1]))
+    count = effective_count(values.clip(2 * low - middle, 2 * high - middle))
+    # A median varies pi / 2 times as much as a mean.
+    return margin(np.pi / 2 * ((high - low) / 2) ** 2, min(count, most_independent))

@@ -4,7 +4,7 @@
 2. `spectra`, `scan`, `peaks`: rhythms are the peaks of the modes' summed spectrum.
 3. `bands`: each rhythm is filtered out as a complex field.
 4. `planes`, `patterns`: each sample of that field gets a wave vector and a pattern's name.
-5. `pooling`, `tracking`: the wave vectors are averaged for as long as they stay the same.
+5. `partitions`, `tracking`: the wave vectors are averaged for as long as they stay the same.
 """
 
 from typing import Any
@@ -29,7 +29,7 @@ from fieldfilter.waves.settings import WaveSearch
 from fieldfilter.waves.tracking import track
 
 
-def _frame_rate(recording: xr.DataArray, band: tuple[float, float] | None) -> float:
+def frame_rate(recording: xr.DataArray, band: tuple[float, float] | None) -> float:
     time = recording.time.values.astype(float)
     if time.size < MIN_FRAMES:
         raise InputError(f"The recording has {time.size} frames; waves need at least {MIN_FRAMES}.")
@@ -91,7 +91,7 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     """
     search = WaveSearch.parse(settings)
     recording = rising(time_first(recording))
-    rate = _frame_rate(recording, search.band)
+    rate = frame_rate(recording, search.band)
     sample = take_sample(recording)
     modes = find_modes(sample.values)
     courses = find_courses(recording, sample, modes)

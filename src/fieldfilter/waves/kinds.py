@@ -15,6 +15,10 @@ _LOCKED = 0.35
 _MOST_SAMPLES = 2000
 
 
+def is_mains_frequency(peak: Peak, rate: float, duration: float) -> bool:
+    return is_mains(peak, np.array([NONE]), rate, duration)
+
+
 def is_mains(peak: Peak, pattern: np.ndarray, rate: float, duration: float) -> bool:
     """A narrow line at 50 or 60 Hz, or at a multiple. One that sampling has folded down could
     be a rhythm by its frequency, and counts only if it does not travel."""

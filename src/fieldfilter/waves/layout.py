@@ -8,6 +8,7 @@ import xarray as xr
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import evenly_spread
+from fieldfilter.core.storage import POSITION, about
 
 _THIN = 0.02  # width over length, below which sites count as a line
 _log = logging.getLogger(__name__)
@@ -23,10 +24,21 @@ def drawn_positions(data: xr.DataArray | xr.Dataset) -> np.ndarray:
     return np.column_stack([right.ravel(), -down.ravel()]).astype(float)
 
 
+def spread_out(positions: np.ndarray, most: int) -> np.ndarray:
+    """Up to `most` of the sites: each is the farthest from those before it."""
+    chosen = [0]
+    distance = np.full(len(positions), np.inf)
+    while len(chosen) < min(most, len(positions)):
+        distance = np.minimum(distance, np.linalg.norm(positions - positions[chosen[-1]], axis=1))
+        chosen.append(int(distance.argmax()))
+    return np.array(chosen)
+
+
 class Layout(NamedTuple):
     places: np.ndarray  # (site,): which of a flattened frame's values are used
     positions: np.ndarray  # (site, 1 or 2), from their centre
     heading: float | None  # of a line, degrees; `None` for sites in a plane
+    offsets: np.ndarray | None = None  # (site,): if given, sites are read on the average reference
 
     @property
     def spread(self) -> np.ndarray:
@@ -40,12 +52,60 @@ class Layout(NamedTuple):
         distances = np.linalg.norm(some[:, None] - self.positions, axis=-1)
         return float(np.median(np.where(distances > 0, distances, np.inf).min(axis=1)))
 
+    def read(self, recording: xr.DataArray, span: slice) -> np.ndarray:
+        """(frame, site): a copy of these sites' values."""
+        frames = recording.variable[span].values
+        values = np.take(frames.reshape(len(frames), -1), self.places, axis=1)
+        if self.offsets is None:
+            return values
+        values = values - self.offsets
+        known = np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
+        return values - np.nansum(values, axis=1, keepdims=True) / known.clip(1)
+
+    def on_the_cortex(self, values: np.ndarray, recording: xr.DataArray) -> np.ndarray:
+        """(..., site) in the shape of the recording's frames, with NaN where it was not used."""
+        frame = recording.shape[1:]
+        whole = np.full((*values.shape[:-1], int(np.prod(frame))), np.nan, values.dtype)
+        whole[..., self.places] = values
+        return whole.reshape(*values.shape[:-1], *frame)
+
     def thinned(self, most: int) -> np.ndarray:
         """Up to `most` sites, from all over the field."""
         count = len(self.positions)
         if count <= most:
             return np.arange(count)
         return np.unique((evenly_spread(most) * count).astype(int))
+
+
+def own_coordinates(recording: xr.DataArray) -> dict[str, tuple]:
+    """Those of the recording's sites, for a result."""
+    coords = {}
+    for name in "y", "x", "r", "site":
+        if name in recording.coords:
+            meaning = about("electrode") if name == "site" else POSITION
+            coords[name] = recording[name].dims, recording[name].values, meaning
+    return coords
+
+
+def own_places(points: np.ndarray, layout: Layout, recording: xr.DataArray) -> np.ndarray:
+    """(point, 2): the recording's own x and y of `points` that count as the layout's positions do.
+
+    On a line of `r`, that is x, and y is NaN.
+    """
+    drawn = drawn_positions(recording)[layout.places]
+    if "r" in recording.dims:
+        return np.column_stack([drawn.mean() + points[:, 0], np.full(len(points), np.nan)])
+    if layout.heading is not None:
+        angle = np.radians(layout.heading)
+        points = points * [np.cos(angle), np.sin(angle)]
+    return (drawn.mean(axis=0) + points) * (1, 1 if "site" in recording.dims else -1)
+
+
+def direction_of(vectors: np.ndarray, heading: float | None) -> np.ndarray:
+    """Degrees, of `vectors` (..., axis). Along a line there are only two."""
+    if heading is None:
+        return np.degrees(np.arctan2(vectors[..., 1], vectors[..., 0])) % 360
+    return np.where(vectors[..., 0] >= 0, heading, heading + 180)
 
 
 def layout_of(recording: xr.DataArray, usable: np.ndarray) -> Layout:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from fieldfilter.waves.layout import drawn_positions
+from fieldfilter.waves.layout import drawn_positions, spread_out
 
 _ARROWS = 70
 _NEIGHBOURS = 0.06  # of the sites, in a local fit
@@ -53,16 +53,6 @@ def _local_wave_vectors(positions: np.ndarray, z: np.ndarray, at: np.ndarray) ->
     return -np.array(slopes) / (2 * np.pi)
 
 
-def _spread_out(positions: np.ndarray) -> np.ndarray:
-    """Sites for the arrows: each is the farthest from those before it."""
-    chosen = [0]
-    distance = np.full(len(positions), np.inf)
-    while len(chosen) < min(_ARROWS, len(positions)):
-        distance = np.minimum(distance, np.linalg.norm(positions - positions[chosen[-1]], axis=1))
-        chosen.append(int(distance.argmax()))
-    return np.array(chosen)
-
-
 def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
     _, field = rhythm_field(waves, rhythm)
     shapes = _shapes(waves)
@@ -73,7 +63,7 @@ def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
 
     used = np.flatnonzero(~np.isnan(z))
     positions = drawn_positions(waves)[used]
-    arrows = _spread_out(positions)
+    arrows = spread_out(positions, _ARROWS)
     k = _local_wave_vectors(positions, z[used], arrows)
     return RhythmMap(
         amplitude=np.sqrt(((covariance.real @ shapes) * shapes).sum(axis=0).clip(0)),

@@ -36,6 +36,14 @@ class Sample(NamedTuple):
     frames: np.ndarray  # (sampled frame,): their numbers
     values: np.ndarray  # (sampled frame, site), without the mean, and zero where missing
 
+    def standardised(self, recording: xr.DataArray, span: slice) -> np.ndarray:
+        """(frame, site): any frames, without the mean and in units of the scale."""
+        values = self.layout.read(recording, span)
+        values = values.astype(np.result_type(values.dtype, np.float32), copy=False)
+        values -= self.mean.astype(values.dtype)
+        values /= self.scale
+        return values.astype(np.float32, copy=False)
+
 
 class Courses(NamedTuple):
     values: np.ndarray  # (mode, time), zero where missing
@@ -43,18 +51,13 @@ class Courses(NamedTuple):
     variance: float  # of a frame, summed over its sites
 
 
-def _flat_spans(recording: xr.DataArray) -> Iterator[tuple[slice, np.ndarray]]:
-    for span in spans(recording.shape):
-        frames = recording.variable[span].values
-        yield span, frames.reshape(len(frames), -1)
-
-
 def take_sample(recording: xr.DataArray) -> Sample:
     frames = recording.shape[0]
     most = min(_SAMPLED_FRAMES, max(300, _SAMPLED_VALUES // recording[0].size))
     chosen = np.sort(np.random.default_rng(0).permutation(frames)[:most])
     parts = []
-    for span, values in _flat_spans(recording):
+    for span in spans(recording.shape):
+        values = recording.variable[span].values.reshape(span.stop - span.start, -1)
         refuse_infinite(values, span)
         parts.append(values[chosen[(span.start <= chosen) & (chosen < span.stop)] - span.start])
     sample = np.concatenate(parts)
@@ -100,12 +103,8 @@ def site_values(
     recording: xr.DataArray, sample: Sample, modes: Modes
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """Each span, its values (frame, site), and which of its frames lack half their sites."""
-    for span, frames in _flat_spans(recording):
-        values = np.take(frames, sample.layout.places, axis=1)
-        values = values.astype(np.result_type(values.dtype, np.float32), copy=False)
-        values -= sample.mean.astype(values.dtype)
-        values /= sample.scale
-        values = values.astype(np.float32, copy=False)
+    for span in spans(recording.shape):
+        values = sample.standardised(recording, span)
         absent = np.count_nonzero(np.isnan(values), axis=1) / values.shape[1]
         is_missing = absent > 0.5
         values[is_missing] = 0

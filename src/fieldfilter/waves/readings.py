@@ -3,14 +3,9 @@
 import numpy as np
 
 from fieldfilter.waves.bands import Field
+from fieldfilter.waves.layout import direction_of
 from fieldfilter.waves.patterns import NONE, PLANE, UNIFORM
 from fieldfilter.waves.tracking import LEAST_COVERAGE, Track, length_variance
-
-
-def _direction(k: np.ndarray, heading: float | None) -> np.ndarray:
-    if heading is None:
-        return np.degrees(np.arctan2(k[:, 1], k[:, 0])) % 360
-    return np.where(k[:, 0] >= 0, heading, heading + 180)
 
 
 def _speed(k: np.ndarray, f: np.ndarray, heading: float | None) -> np.ndarray:
@@ -30,11 +25,11 @@ def _of_wave_vector(track: Track, heading: float | None) -> dict[str, np.ndarray
     return {
         "nu": np.linalg.norm(lengthened, axis=1),
         "nu_sd": np.sqrt(along),
-        "direction": _direction(track.k, heading),
+        "direction": direction_of(track.k, heading),
         "direction_sd": np.degrees(np.sqrt(across) / (nu + 1e-300)),
         "speed": speed,
         "speed_sd": np.abs(speed) * track.speed_log_sd,
-        "unpooled_direction": _direction(track.own_k, heading),
+        "unpooled_direction": direction_of(track.own_k, heading),
         "unpooled_speed": _speed(track.own_k, track.f, heading),
     }
 

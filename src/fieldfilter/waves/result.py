@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from fieldfilter.core.storage import POSITION, TIME, about
+from fieldfilter.core.storage import TIME, about
 from fieldfilter.waves.bands import Field
 from fieldfilter.waves.forecast import Skill
+from fieldfilter.waves.layout import own_coordinates
 from fieldfilter.waves.modes import Sample
 from fieldfilter.waves.patterns import PATTERNS
 from fieldfilter.waves.peaks import Peak, background_spectrum
@@ -110,14 +111,6 @@ def _spectrum(spectrum: Spectrum, peaks: list[Peak], factor: float, unit: str) -
     }
 
 
-def _on_the_cortex(values: np.ndarray, sample: Sample, recording: xr.DataArray) -> np.ndarray:
-    """(..., site) in the shape of the recording's frames, with NaN where it was not used."""
-    frame = recording.shape[1:]
-    whole = np.full((*values.shape[:-1], int(np.prod(frame))), np.nan, values.dtype)
-    whole[..., sample.layout.places] = values
-    return whole.reshape(*values.shape[:-1], *frame)
-
-
 class Findings(NamedTuple):
     """In units of the sample's scale."""
 
@@ -137,7 +130,7 @@ def labelled(recording: xr.DataArray, sample: Sample, findings: Findings) -> xr.
     rhythms = findings.rhythms
     sites, modes = findings.shapes.shape
     peaks = [rhythm.peak for rhythm in rhythms]
-    shapes = _on_the_cortex(findings.shapes.T, sample, recording)
+    shapes = sample.layout.on_the_cortex(findings.shapes.T, recording)
     findings.courses[...] *= sample.scale
 
     found = _summaries(rhythms, findings.variance)
@@ -146,15 +139,15 @@ def labelled(recording: xr.DataArray, sample: Sample, findings: Findings) -> xr.
     found |= _spectrum(findings.spectrum, peaks, sample.scale**2 / sites, unit)
     found["mode_shape"] = ("mode", *space), shapes, about("a spatial mode")
     found["mode_course"] = ("mode", "time"), findings.courses, about("denoised, gaps filled", unit)
-    found["site_mean"] = space, _on_the_cortex(sample.mean, sample, recording), about("mean", unit)
+    found["site_mean"] = (
+        space,
+        sample.layout.on_the_cortex(sample.mean, recording),
+        about("mean", unit),
+    )
     found["missing"] = "time", findings.missing, about("the frame was missing")
     for name, error in findings.skill._asdict().items():
         found[f"rmse_{name}"] = (), error, about(f"one-step error of {name}, second half", unit)
 
     coords: dict[str, tuple] = {"time": ("time", time, TIME)}
     coords["rhythm"] = "rhythm", np.arange(len(rhythms)), about("by rising frequency")
-    for name in "y", "x", "r", "site":
-        if name in recording.coords:
-            meaning = about("electrode") if name == "site" else POSITION
-            coords[name] = recording[name].dims, recording[name].values, meaning
-    return xr.Dataset(found, coords)
+    return xr.Dataset(found, coords | own_coordinates(recording))

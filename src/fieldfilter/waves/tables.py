@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fieldfilter.core.storage import data_label
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
 from fieldfilter.waves import circular
 from fieldfilter.waves.patterns import PATTERNS
@@ -16,18 +17,22 @@ _OF_A_STRETCH = [
     *("seconds", "cycles", "A", "f", "nu", "direction", "direction_margin", "concentration"),
     *("p_direction", "speed", "speed_low", "speed_high", "pattern"),
     *(f"share_{pattern}" for pattern in PATTERNS),
-    "note",
+    *("note", "is_line"),
 ]
 _CONCENTRATED = 0.9
 _LEAST_PLANE = 0.25  # of the time with any pattern
 _LEAST_PRESENT = 0.15  # of the time
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
 _READINGS_PER_CYCLE = 2
+ALONG_THE_LINE = "The speed is along the line: a wave that crosses it obliquely seems faster."
 
 
 def _identity(rhythm: xr.Dataset) -> dict[str, Any]:
-    data = "simulated" if rhythm.attrs.get("simulated") else "recorded"
-    return {"data": data, "rhythm": int(rhythm.rhythm), "kind": str(rhythm.kind.item())}
+    return {
+        "data": data_label(rhythm),
+        "rhythm": int(rhythm.rhythm),
+        "kind": str(rhythm.kind.item()),
+    }
 
 
 def _table(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -57,11 +62,8 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
     direction = circular.mean_direction(planes.direction.to_numpy())
     speed = planes.speed.abs().median()
     logarithms = np.log(readings.unpooled_speed.abs().dropna().to_numpy())
-    low, middle, high = np.quantile(logarithms, [0.16, 0.5, 0.84])
-    count = circular.effective_count(logarithms.clip(2 * low - middle, 2 * high - middle))
-    # A median varies pi / 2 times as much as a mean.
-    sampling = circular.margin(np.pi / 2 * ((high - low) / 2) ** 2, min(count, cycles))
-    pooling = np.log(speed) - middle
+    sampling = circular.median_margin(logarithms, cycles)
+    pooling = np.log(speed) - np.median(logarithms)
     factor = np.exp(np.linalg.norm([sampling, pooling, _SPEED_BIAS]))
     sign = np.sign(planes.speed.median()) if is_line else 1
     bounds = sorted([sign * speed / factor, sign * speed * factor])
@@ -84,6 +86,7 @@ def _stretch(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     shares = frames.pattern.value_counts(normalize=True).reindex(PATTERNS, fill_value=0.0)
     present = frames[frames.pattern != "none"]
     row = {"seconds": len(frames) * step, "cycles": present.f.sum() * step, "A": frames.A.median()}
+    row["is_line"] = bool(rhythm.attrs["is_line"])
     row |= {f"share_{pattern}": share for pattern, share in shares.items()}
     if len(present) <= _LEAST_PRESENT * len(frames) or row["cycles"] < 1:
         return row | {"pattern": "none", "note": "The rhythm is not clear of the noise here."}
@@ -98,7 +101,7 @@ def _stretch(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     elif row["p_direction"] >= 0.05:
         notes.append("Too few cycles are independent to test whether this direction is preferred.")
     if rhythm.attrs["is_line"]:
-        notes.append("The speed is along the line: a wave that crosses it obliquely seems faster.")
+        notes.append(ALONG_THE_LINE)
     return row | {"note": " ".join(notes)}
 
 

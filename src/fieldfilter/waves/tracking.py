@@ -7,9 +7,9 @@ from scipy.ndimage import uniform_filter1d
 
 from fieldfilter.waves import patterns
 from fieldfilter.waves.bands import Field
+from fieldfilter.waves.partitions import pool
 from fieldfilter.waves.patterns import NONE, PLANE, UNIFORM, Templates
 from fieldfilter.waves.planes import Beams, Planes, fit_planes
-from fieldfilter.waves.pooling import pool
 
 _PRESENT = 2.0  # standard deviations by which the power must exceed the noise's
 _NOISE_ERROR = 1.2  # the noise's own level is known only so well

@@ -1,0 +1,131 @@
+"""`find_fronts` on simulated sleep, beside the usual analysis.
+
+Usage: python benchmarks/fronts_accuracy.py [errors] [noise] [FIRST_SEED]
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import sys
+import warnings
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from usual_fronts import usual_analysis
+
+import fieldfilter as ff
+from fieldfilter.simulation.references import against
+from fieldfilter.simulation.scenes import Scene, simulate_scene
+from fieldfilter.simulation.single_waves import SHEET, Train, simulate_train
+
+FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
+SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.getenv("SEEDS", 10)))
+SAME_WAVE = 0.3  # s
+MINUTE = replace(SHEET, duration=60)
+ELECTRODES = replace(MINUTE, electrodes=60)
+TWICE_THE_NOISE = replace(MINUTE, smooth_noise=0.4, white_noise=0.6)
+
+
+class Case(NamedTuple):
+    train: Train = Train()
+    scene: Scene = MINUTE
+    stretch: float = 1  # of time and of space alike, so that speeds stay the same
+    reference: str | None = None
+
+
+CASES = {
+    "troughs": Case(),
+    "peaks, at 40 mm/s": Case(Train(height=-1, speed=40)),
+    "calcium": Case(Train("calcium")),
+    "up states, 30 times as long": Case(Train("up state"), stretch=30),
+    "60 electrodes": Case(scene=ELECTRODES),
+    **{
+        f"60 electrodes, {name} reference": Case(scene=ELECTRODES, reference=name)
+        for name in ("average", "corner", "noisy")
+    },
+    "twice the noise": Case(scene=TWICE_THE_NOISE),
+    "two speeds": Case(Train(speed=18, speed_on_the_right=36)),
+    "from outside": Case(Train(origins=((-8, 2), (3, 9), (20, -20)))),
+    "within 4 mm of the origin": Case(Train(reach=4)),
+    "10 % of frames missing": Case(scene=replace(MINUTE, missing=0.1)),
+    "one or two waves in 4 s": Case(Train(mean_interval=1.4), replace(SHEET, duration=4)),
+}
+NOISES = {
+    "1/f, pixels": MINUTE,
+    "1/f, 60 electrodes": replace(SHEET, electrodes=60),
+    "1/f, 4 s": replace(SHEET, duration=4),
+    "1/f^2, very smooth": replace(MINUTE, exponent=2, smoothness=6, white_noise=0.02),
+    "1/f, one mode, 20 s": replace(SHEET, duration=20, smoothness=20, white_noise=0.02),
+}
+
+
+def stretched(recording: xr.DataArray, factor: float) -> xr.DataArray:
+    return recording.assign_coords({name: factor * recording[name] for name in ("time", "x", "y")})
+
+
+def percent_off(values: Any, truth: Any) -> float:
+    """The median error. A missing value counts as the worst."""
+    return 100 * float(np.median(np.nan_to_num(np.abs(values / truth - 1), nan=np.inf)))
+
+
+def compared(case: Case, seed: int) -> dict[str, float]:
+    recording, truth = simulate_train(case.train, case.scene, seed)
+    if case.reference:
+        recording = against(recording, case.reference)
+    fronts = ff.find_fronts(stretched(recording, case.stretch))
+    if not truth.time.size or not fronts.time.size:
+        return {"found %": 0} if truth.time.size else {}
+    lags = fronts.time.values / case.stretch - truth.time.values[:, None]
+    is_found = np.abs(lags).min(axis=1) < SAME_WAVE
+    own = fronts.isel(front=np.abs(lags).argmin(axis=1)[is_found])
+    row = {"found %": 100 * is_found.mean()}
+    row["false %"] = 100 * (1 - np.unique(own.front).size / fronts.time.size)
+
+    truth = truth.isel(front=is_found)
+    true_speed = truth.local_speed.where(truth.arrival.notnull()).median("site").values
+    true_origin = np.column_stack([truth.origin_x, truth.origin_y])
+    origin = np.column_stack([own.origin_x, own.origin_y]) / case.stretch
+    misses = np.nan_to_num(np.linalg.norm(origin - true_origin, axis=1), nan=np.inf)
+    sign = case.train.height * (-1 if case.train.waveform == "trough" else 1)
+    usual = usual_analysis(recording, truth.arrival.values, sign)
+    usual_speed = np.nanmedian(usual.local_speed, axis=1)
+    is_reached = truth.arrival.notnull().any("front").values
+    true_map = truth.local_speed.values[is_reached]
+    return row | {
+        "median speed %": 100 * abs(np.nanmedian(own.speed / true_speed) - 1),
+        "usual": 100 * abs(np.median(usual_speed / true_speed) - 1),
+        "a wave's %": percent_off(own.speed.values, true_speed),
+        "usual's": percent_off(usual_speed, true_speed),
+        "in 2 sd %": 100 * float((abs(own.speed - true_speed) < 2 * own.speed_sd).mean()),
+        "map %": percent_off(fronts.local_speed.values.ravel()[is_reached], true_map),
+        "usual map": percent_off(np.nanmedian(usual.local_speed, axis=0)[is_reached], true_map),
+        "has origin %": 100 * np.isfinite(misses).mean(),
+        "origin mm": np.median(misses),
+        "usual mm": np.median(np.linalg.norm(usual.origin - true_origin, axis=1)),
+    }
+
+
+def errors() -> None:
+    chosen = {name: case for name, case in CASES.items() if os.getenv("CASE", "") in name}
+    rows = [
+        {"case": name} | compared(case, seed) for name, case in chosen.items() for seed in SEEDS
+    ]
+    print(pd.DataFrame(rows).groupby("case", sort=False).mean().round(2).to_string())
+
+
+def noise() -> None:
+    for name, scene in NOISES.items():
+        seeds = range(FIRST_SEED, FIRST_SEED + 2 * len(SEEDS))
+        found = [ff.find_fronts(simulate_scene(scene, seed).recording) for seed in seeds]
+        print(f"{name}: a wave in {sum(one.time.size > 0 for one in found)} of {len(found)}")
+
+
+if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "All-NaN")  # sites that no wave reaches
+    parts = {part.__name__: part for part in (errors, noise)}
+    for name in [word for word in sys.argv[1:] if word in parts] or parts:
+        parts[name]()

@@ -1,0 +1,1 @@
+"""Every single wave, with its origin, path and local speed."""

@@ -1,0 +1,111 @@
+"""What `find_fronts` found, as a labelled Dataset."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.core.storage import TIME, about
+from fieldfilter.fronts.readings import PATTERNS, Reading
+from fieldfilter.fronts.surface import Surface
+from fieldfilter.fronts.timing import Timed
+from fieldfilter.waves.layout import Layout, direction_of, own_coordinates, own_places
+
+_OF_A_FRONT = {
+    "time": about("median arrival", "s"),
+    "amplitude": about("height from foot to peak, the mean over its sites"),
+    "extent": about("share of the sites that it reaches"),
+    "direction": about("mean direction of travel", "degree"),
+    "planarity": about("agreement of its local directions, from 0 to 1"),
+    "speed": about("median of its local speeds", "mm/s"),
+    "speed_sd": about("standard deviation of speed", "mm/s"),
+    "unpooled_speed": about("speed, without the waves that take the same path", "mm/s"),
+    "origin_x": about("where it starts", "mm"),
+    "origin_y": about("where it starts", "mm"),
+}
+
+
+class Collected:
+    """Takes the waves one by one, and keeps of each only what the result holds."""
+
+    def __init__(self, recording: xr.DataArray, layout: Layout, rate: float, count: int) -> None:
+        self.recording = recording
+        self.layout = layout
+        self.rate = rate
+        self.rows: list[dict[str, Any]] = []
+        self.arrival = np.full((count, layout.places.size), np.nan)
+        self.local_speed = np.full(self.arrival.shape, np.nan, np.float32)
+        self.headings = np.zeros(layout.positions.shape)  # summed over waves
+        self.start = float(recording.time[0])
+
+    def add(self, timed: Timed, surface: Surface, reading: Reading) -> None:
+        """`surface` is the pooled one."""
+        sites = timed.arrivals.sites
+        own_speed = self.rate / (np.median(np.linalg.norm(timed.surface.gradient, axis=1)) + 1e-30)
+        arrival = self.start + surface.frame / self.rate
+        self.arrival[len(self.rows), sites] = arrival
+        self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
+        local_headings = surface.gradient * reading.local_speed[:, None]
+        self.headings[sites] += np.nan_to_num(local_headings)
+        planarity = np.linalg.norm(reading.mean_heading)
+        direction = direction_of(reading.mean_heading, self.layout.heading)
+        self.rows.append(
+            {
+                "time": np.median(arrival),
+                "amplitude": timed.amplitude,
+                "extent": sites.size / self.layout.places.size,
+                "pattern": reading.pattern,
+                "direction": np.nan if np.isnan(planarity) else float(direction),
+                "planarity": planarity,
+                "speed": np.median(reading.local_speed) * self.rate,
+                "speed_sd": reading.speed_sd * self.rate,
+                "unpooled_speed": np.nan if np.isnan(planarity) else own_speed,
+                "origin": reading.origin,
+            }
+        )
+
+    def _maps(self) -> dict[str, tuple]:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # sites with none
+            speed = np.nanmedian(self.local_speed, axis=0)
+            heading = self.headings / np.isfinite(self.local_speed).sum(axis=0)[:, None]
+        agreement = np.linalg.norm(heading, axis=1)
+        direction = np.where(
+            np.isnan(agreement), np.nan, direction_of(heading, self.layout.heading)
+        )
+        maps = {
+            "local_speed": (speed, about("median speed of the waves here", "mm/s")),
+            "local_direction": (direction, about("their mean direction", "degree")),
+            "local_concentration": (agreement, about("how well they agree on it, from 0 to 1")),
+        }
+        space = self.recording.dims[1:]
+        return {
+            name: (space, self.layout.on_the_cortex(values, self.recording), meaning)
+            for name, (values, meaning) in maps.items()
+        }
+
+    def labelled(self, is_missing: np.ndarray) -> xr.Dataset:
+        """`is_missing` is (frame,)."""
+        recording, layout = self.recording, self.layout
+        origins = np.reshape([row["origin"] for row in self.rows], (-1, layout.positions.shape[1]))
+        for row, (x, y) in zip(self.rows, own_places(origins, layout, recording), strict=True):
+            row |= {"origin_x": x, "origin_y": y}
+        found: dict[str, tuple] = {
+            name: ("front", np.array([row[name] for row in self.rows], float), meaning)
+            for name, meaning in _OF_A_FRONT.items()
+        }
+        patterns = np.array([row["pattern"] for row in self.rows], str)
+        found["pattern"] = "front", patterns, about(", ".join(PATTERNS))
+        arrival = layout.on_the_cortex(self.arrival, recording)
+        found["arrival"] = ("front", *recording.dims[1:]), arrival, about("arrival", "s")
+        found |= self._maps()
+
+        # The stretches that were recorded, which a rate is counted over.
+        edges = np.flatnonzero(np.diff(is_missing, prepend=True, append=True))
+        starts, stops = self.start + edges.reshape(-1, 2).T / self.rate
+        found["recorded_from"] = "stretch", starts, TIME
+        found["recorded_until"] = "stretch", stops, TIME
+
+        fronts = xr.Dataset(found, own_coordinates(recording)).sortby("time")
+        fronts.amplitude.attrs["units"] = str(recording.attrs.get("units", "1"))
+        return fronts.assign_coords(front=("front", np.arange(len(self.rows)), about("by time")))

@@ -1,0 +1,150 @@
+"""The tables of a recording's single waves: one row for each wave, and one for each sleep stage."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from scipy import stats
+from scipy.spatial import KDTree
+
+from fieldfilter.core.storage import data_label
+from fieldfilter.fronts.readings import PATTERNS
+from fieldfilter.sleep.staging import frames_by_stage, stage_at
+from fieldfilter.waves import circular
+from fieldfilter.waves.layout import drawn_positions
+from fieldfilter.waves.tables import ALONG_THE_LINE, has_direction
+
+_OF_A_FRONT = [
+    *("pattern", "amplitude", "extent", "direction", "planarity", "speed", "speed_sd"),
+    *("origin_x", "origin_y"),
+]
+_OF_A_STAGE = [
+    *("data", "stage", "seconds", "waves", "rate", "rate_low", "rate_high", "amplitude"),
+    *("direction", "direction_margin", "concentration", "p_direction"),
+    *("speed", "speed_low", "speed_high", "origin_x", "origin_y", "origin_margin", "origin_share"),
+    *(f"share_{pattern}" for pattern in PATTERNS),
+    *("unit", "is_line", "note"),
+]
+_SAME_ORIGIN = 0.1  # of the field's diagonal
+_SPEED_BIAS = 0.06  # the largest that the benchmark finds in a median over many waves
+_FEWEST_FOR_A_SCATTER = 3  # waves
+
+
+def _rows(fronts: xr.Dataset) -> pd.DataFrame:
+    names = ["front", "time", *_OF_A_FRONT, "unpooled_speed"]
+    return pd.DataFrame({name: fronts[name].values for name in names})
+
+
+def front_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
+    rows = _rows(fronts).assign(
+        data=data_label(fronts),
+        stage=stage_at(fronts.time.values, stages),
+        unit=fronts.amplitude.units,
+    )
+    return rows[["data", "front", "time", "stage", *_OF_A_FRONT, "unit"]]
+
+
+def _recorded_seconds(fronts: xr.Dataset, stages: pd.DataFrame) -> dict[str, float]:
+    """For "all" and for each stage. Gaps do not count."""
+    starts, stops = fronts.recorded_from.values, fronts.recorded_until.values
+    edges = np.column_stack([starts, stops]).ravel()
+    ends = np.cumsum(stops - starts)
+    recorded_by = np.column_stack([ends - (stops - starts), ends]).ravel()
+    seconds = {"all": float(ends[-1])}
+    for stage, bouts in stages.groupby("stage", sort=False):
+        before, after = np.interp([bouts.start, bouts.stop], edges, recorded_by)
+        seconds[str(stage)] = float((after - before).sum())
+    return seconds
+
+
+def _rate(count: int, seconds: float) -> dict[str, float]:
+    """A minute, with Garwood's exact interval for a Poisson count."""
+    minutes = seconds / 60
+    low = stats.gamma.ppf(0.025, count) if count else 0
+    high = stats.gamma.ppf(0.975, count + 1)
+    return {"rate": count / minutes, "rate_low": low / minutes, "rate_high": high / minutes}
+
+
+def _travel(waves: pd.DataFrame) -> dict[str, float]:
+    """The interval comes from the unpooled speeds, since pooled ones agree by construction."""
+    heading = circular.heading(waves.direction.to_numpy(), len(waves))
+    speed = waves.speed.median()
+    logarithms = np.log(waves.unpooled_speed.to_numpy())
+    of_one_wave = 2 * (waves.speed_sd / waves.speed).median()
+    sampling = max(circular.median_margin(logarithms, len(waves)), of_one_wave / len(waves) ** 0.5)
+    pooling = np.log(speed) - np.median(logarithms)
+    factor = np.exp(np.linalg.norm([sampling, pooling, _SPEED_BIAS]))
+    return {
+        "direction": circular.mean_direction(waves.direction.to_numpy()),
+        "direction_margin": heading.margin if len(waves) >= _FEWEST_FOR_A_SCATTER else np.nan,
+        "concentration": heading.concentration,
+        "p_direction": heading.p,
+        "speed": speed,
+        "speed_low": speed / factor,
+        "speed_high": speed * factor,
+    }
+
+
+def _commonest_origin(waves: pd.DataFrame, radius: float) -> dict[str, float]:
+    """The middle of the disc that holds most origins, and the share of the waves that it holds."""
+    origins = waves.loc[waves.origin_x.notna(), ["origin_x", "origin_y"]]
+    if origins.empty:
+        return {"origin_share": 0}
+    points = origins.fillna(0).to_numpy()  # a line has no y
+    counts = KDTree(points).query_ball_point(points, radius, return_length=True)
+    near = origins[np.linalg.norm(points - points[counts.argmax()], axis=1) <= radius]
+    found = {str(name): value for name, value in near.median().items()}
+    if len(near) >= _FEWEST_FOR_A_SCATTER:
+        found["origin_margin"] = circular.margin(np.pi / 2 * near.var().sum(), len(near))
+    return found | {"origin_share": len(near) / len(waves)}
+
+
+def _doubts(fronts: xr.Dataset, row: dict[str, Any], travelling: int) -> list[str]:
+    doubts = []
+    if travelling < row["waves"]:
+        others = row["waves"] - travelling
+        doubts.append(f"{others} of {row['waves']} are too fast or too unclear to have a speed.")
+    if "speed" in row and not has_direction(row):
+        doubts.append("No preferred direction is shown.")
+    if "speed" in row and fronts.attrs["is_line"]:
+        doubts.append(ALONG_THE_LINE)
+    if fronts.attrs["reference"] == "silent" and row["waves"]:
+        doubts.append(
+            "These waves are wider than the array, so all of this holds only if the reference "
+            "electrode is silent."
+        )
+    if fronts.attrs["reference"] == "any" and "speed" not in row:
+        doubts.append("The reference can hide a wave that is wider than the array, or its speed.")
+    if fronts.attrs["is_very_short"] and row["waves"]:
+        doubts.append("The recording is so short that a drift of the noise could pass for a wave.")
+    return doubts
+
+
+def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float) -> dict[str, Any]:
+    row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)} | _rate(len(waves), seconds)
+    shares = waves.pattern.value_counts(normalize=True).reindex(PATTERNS, fill_value=0.0)
+    row |= {f"share_{pattern}": share for pattern, share in shares.items()}
+    row["amplitude"] = waves.amplitude.median()
+    travelling = waves[waves.speed.notna()]
+    # The fastest waves are those that get no speed. If they are most, the median is not known.
+    if 2 * len(travelling) > len(waves):
+        diagonal = np.linalg.norm(np.ptp(drawn_positions(fronts), axis=0))
+        row |= _travel(travelling) | _commonest_origin(waves, _SAME_ORIGIN * float(diagonal))
+    return row | {"note": " ".join(_doubts(fronts, row, len(travelling)))}
+
+
+def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
+    waves = _rows(fronts)
+    seconds = _recorded_seconds(fronts, stages)
+    shared = {
+        "data": data_label(fronts),
+        "unit": fronts.amplitude.units,
+        "is_line": bool(fronts.attrs["is_line"]),
+    }
+    rows = [
+        shared | {"stage": stage} | _stage(fronts, waves[is_during], seconds[stage])
+        for stage, is_during in frames_by_stage(fronts.time.values, stages).items()
+        if seconds[stage] > 0
+    ]
+    return pd.DataFrame(rows, columns=_OF_A_STAGE)

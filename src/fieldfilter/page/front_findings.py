@@ -1,0 +1,60 @@
+"""What the table of single waves says, in plain sentences."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fieldfilter.page.wording import (
+    Finding,
+    degrees,
+    figures,
+    note_of,
+    percent,
+    speed_interval,
+    stage_name,
+)
+from fieldfilter.waves.tables import has_direction
+
+_FEWEST_FOR_A_RATE = 10  # waves; fewer are counted
+
+
+def origin(row: Any) -> str:
+    if np.isnan(row.origin_y):
+        return f"r = {figures(row.origin_x)} mm"
+    return f"x = {figures(row.origin_x)}, y = {figures(row.origin_y)} mm"
+
+
+def _how_many(row: Any) -> str:
+    if row.waves >= _FEWEST_FOR_A_RATE:
+        return f"{figures(row.rate)} single waves a minute"
+    return f"{row.waves} single wave{'s' * (row.waves > 1)} in {figures(row.seconds)} s"
+
+
+def _of_a_stage(row: Any) -> tuple[str, str]:
+    if not row.waves:
+        return "no single wave was found.", ""
+    intervals = [f"{figures(row.rate_low)} to {figures(row.rate_high)} a minute"]
+    if np.isnan(row.speed):
+        return f"{_how_many(row)}, with no measurable speed.", f"95 %: {intervals[0]}."
+    intervals.append(speed_interval(row))
+    trust = f"95 %: {', '.join(intervals)}."
+    if row.origin_share > 0.5:
+        where = f"{'mostly ' * (row.origin_share < 1)}from near {origin(row)}"
+        trust += f" {percent(row.origin_share)} of {row.waves} start there."
+    elif has_direction(row._asdict()):
+        where = f"on average towards {degrees(row.direction)}"
+    else:
+        where = "in no preferred direction"
+    return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s.", trust
+
+
+def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:
+    if not by_stage.waves.any():
+        return [Finding("No single wave was found.", note_of(by_stage.iloc[0]), is_headline=True)]
+    found = []
+    for row in by_stage[by_stage.stage != "unclassified"].itertuples():
+        sentence, trust = _of_a_stage(row)
+        trust = f"{trust} {note_of(row)}".strip()
+        found.append(Finding(f"{stage_name(row.stage)}: {sentence}", trust, bool(row.waves)))
+    return found

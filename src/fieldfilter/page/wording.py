@@ -1,0 +1,40 @@
+"""A finding, and how its numbers and stages are written."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+
+class Finding(NamedTuple):
+    sentence: str
+    trust: str = ""
+    is_headline: bool = False  # one of the few that end a run
+
+
+def figures(value: float, count: int = 2) -> str:
+    """Rounded to significant figures, but no further than whole units: 0.50, 9.7, 124."""
+    if not np.isfinite(value) or value == 0:
+        return f"{value:g}"
+    rounded = float(f"{value:.{count}g}")
+    decimals = count - 1 - int(np.floor(np.log10(abs(rounded))))
+    return f"{value:.{max(0, decimals)}f}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f} %"
+
+
+def stage_name(name: str) -> str:
+    return "Overall" if name == "all" else name
+
+
+def note_of(row: Any) -> str:
+    return row.note if isinstance(row.note, str) else ""
+
+
+def degrees(direction: float) -> str:
+    return f"{round(direction) % 360} degrees"
+
+
+def speed_interval(row: Any) -> str:
+    return f"{figures(row.speed_low, 3)} to {figures(row.speed_high, 3)} mm/s"

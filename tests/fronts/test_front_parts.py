@@ -1,0 +1,69 @@
+"""The steps of the search for single waves, against closed forms."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from fieldfilter.fronts.common_signal import common_signal
+from fieldfilter.fronts.linking import find_peaks
+from fieldfilter.fronts.significance import significant
+from fieldfilter.fronts.surface import Arrivals, Shapes, fit_surface
+from fieldfilter.fronts.tables import _rate
+from fieldfilter.fronts.wavelets import Wavelet
+from fieldfilter.simulation.single_waves import Train, travel_times
+from fieldfilter.waves.layout import Layout
+
+POSITIONS = np.random.default_rng(0).uniform(-4, 4, (80, 2))
+
+
+@pytest.mark.parametrize("shape", ["peak", "onset"])
+def test_a_wavelet_has_unit_energy_and_ignores_a_constant(shape):
+    wavelet = Wavelet(shape, 3)
+    assert wavelet.taps @ wavelet.taps == pytest.approx(1, rel=0.01)
+    assert wavelet.response(np.full(50, 7.0)) == pytest.approx(0, abs=1e-9)
+
+
+@given(st.floats(10, 20))
+def test_a_peak_is_timed_between_samples(top):
+    peaks = find_peaks(5 - (np.arange(30.0)[None] - top) ** 2 / 10)
+    assert peaks.time == pytest.approx([top])
+
+
+@given(st.floats(-3, 3), st.floats(-3, 3), st.floats(0.5, 5))
+def test_a_cone_gives_its_apex_and_slowness(x, y, slowness):
+    frames = slowness * np.linalg.norm(POSITIONS - [x, y], axis=1)
+    arrivals = Arrivals(np.arange(80), frames, np.full(80, 0.01), np.empty((80, 0)))
+    surface = fit_surface(Shapes(Layout(np.arange(80), POSITIONS, None)), arrivals)
+    assert surface.apex == pytest.approx([x, y], abs=0.1)
+    assert surface.slowness == pytest.approx(slowness, rel=0.02)
+
+
+def test_the_mean_over_sites_is_restored_to_a_narrow_wave_but_a_wide_one_is_hidden():
+    wavelet = Wavelet("peak", 3)
+    for slowness, travels in (3, True), (0.05, False):
+        frames = 50 + slowness * POSITIONS[:, 0]
+        values = wavelet.weights(np.arange(100) - frames[:, None])
+        mean = values.mean(axis=0)
+        common = common_signal(values - mean, np.arange(80), 50 + 3 * POSITIONS[:, 0], wavelet)
+        assert common.travels == travels
+        assert np.allclose(common.values, mean, atol=0.1 * mean.max()) == travels
+
+
+def test_clusters_are_waves_only_if_noise_seldom_gives_as_many():
+    mass = np.array([9.0, 30, 20])
+    assert significant(mass, np.array([5, 1e-4, 1e-3]), 1).tolist() == [1, 2]
+    assert significant(mass, np.array([5, 0.5, 1]), 1).size == 0
+
+
+def test_the_interval_of_a_rate_is_poissons():
+    rate = _rate(7, 60)
+    assert stats.poisson.sf(6, rate["rate_low"]) == pytest.approx(0.025)
+    assert stats.poisson.cdf(7, rate["rate_high"]) == pytest.approx(0.025)
+
+
+def test_a_simulated_wave_crosses_two_speeds_head_on_in_the_sum_of_their_times():
+    train = Train(speed=10, speed_on_the_right=40)
+    time = travel_times(train, np.array([-2.0, 0]), np.array([[4.0, 0]]))
+    assert time == pytest.approx([2 / 10 + 4 / 40], rel=1e-3)

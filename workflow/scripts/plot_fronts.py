@@ -1,0 +1,13 @@
+from job import job
+
+from fieldfilter.core.storage import load, read_table
+from fieldfilter.figures import fronts as draw
+from fieldfilter.figures.style import save_figure
+
+fronts = load(job.input.fronts)
+stages = read_table(job.input.stages)
+truth = load(job.input.truth) if job.input.truth else None
+save_figure(draw.gallery(fronts, stages, truth), job.output.gallery)
+save_figure(draw.origins(fronts, stages, truth), job.output.origins)
+save_figure(draw.local_speed(fronts, truth), job.output.local_speed)
+save_figure(draw.by_stage(fronts, stages, read_table(job.input.by_stage)), job.output.stages)
