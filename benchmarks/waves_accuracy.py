@@ -1,6 +1,7 @@
 """Errors, bands, counts and patterns of `find_waves` on simulated scenes, beside the baseline.
 
-Usage: python benchmarks/waves_accuracy.py [errors] [noise] [patterns] [test] [field] [FIRST_SEED]
+Usage: python benchmarks/waves_accuracy.py [errors] [noise] [patterns] [test] [field]
+       [references] [bursts] [centres] [FIRST_SEED]
 """
 
 import os
@@ -10,6 +11,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,7 +20,16 @@ import xarray as xr
 from hilbert_baseline import EVERY, baseline
 
 import fieldfilter as ff
-from fieldfilter.simulation.scenes import THREE_RHYTHMS, Scene, Source, simulate_scene
+from fieldfilter.simulation.references import REFERENCES, against
+from fieldfilter.simulation.scenes import (
+    THREE_RHYTHMS,
+    Scene,
+    Source,
+    as_recording,
+    simulate_scene,
+    site_positions,
+)
+from fieldfilter.simulation.scenes import noise as scene_noise
 
 FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
 
@@ -29,7 +40,7 @@ def three(**changes: Any) -> tuple[Source, ...]:
 
 WAVES = {
     "steady, pixels": Scene(),
-    "steady, 40 electrodes": Scene(electrodes=40),
+    "steady, 40 electrodes on the average reference": Scene(electrodes=40),
     "steady wavelength": Scene(three(keeps="wavelength")),
     "new direction every 5 s": Scene(three(dwell=5)),
     "every 4 cycles": Scene(tuple(replace(one, dwell=4 / one.f) for one in THREE_RHYTHMS)),
@@ -44,7 +55,6 @@ NOISES = {
     "white, very smooth": Scene((), 40, electrodes=40, exponent=0, smoothness=6, white_noise=0.1),
     "1/f, 10 % missing": Scene((), electrodes=40, missing=0.1),
 }
-NO_STAGES = pd.DataFrame({"start": [], "stop": [], "stage": []})
 
 
 def seeds(count: int) -> range:
@@ -63,6 +73,8 @@ def nearest(waves: xr.Dataset, f: float) -> xr.Dataset | None:
 def compared(scene: Scene, seed: int) -> Iterator[dict[str, Any]]:
     """A frame without a direction counts as the worst error."""
     recording, truths = simulate_scene(scene, seed)
+    if scene.electrodes:  # this changes only the baseline's answer
+        recording = against(recording, "average")
     waves = ff.find_waves(recording)
     for number, source in enumerate(scene.sources):
         truth = truths.isel(rhythm=number)
@@ -119,13 +131,11 @@ def patterns() -> None:
 
 def test() -> None:
     """How often a preferred direction is claimed, and how often the intervals hold the truth."""
-    from fieldfilter.waves.tables import stage_table
-
     for dwell in 2, 5, 15, None:
         scene = Scene(three(dwell=dwell), electrodes=40)
         tables = []
         for seed in seeds(50):
-            table = stage_table(ff.find_waves(simulate_scene(scene, seed).recording), NO_STAGES)
+            table = ff.summarise(ff.find_waves(simulate_scene(scene, seed).recording))
             if len(table) == len(scene.sources):
                 truth = pd.DataFrame(scene.sources)
                 is_near = gap(table.direction, truth.direction) <= table.direction_margin
@@ -157,7 +167,76 @@ def field() -> None:
     )
 
 
+def references() -> None:
+    """Speeds on a 10 x 10 array 0.4 mm apart, at 20 Hz, as the median and the range over seeds."""
+    y, x = np.mgrid[:10, :10].reshape(2, -1) * 0.4
+    scene = Scene((), 40, 200, smooth_noise=0.7, smoothness=1, white_noise=0.5)
+    for speed in 100, 200, 400:
+        rows = []
+        for seed in seeds(10):
+            recording = even_wave(scene, np.column_stack([x, y]), 20, speed, 1, seed)
+            for name in REFERENCES:
+                row = ff.summarise(ff.find_waves(against(recording, name))).iloc[0]
+                holds = row.speed_low < speed < row.speed_high
+                rows.append({"reference": name, "speed": row.speed, "holds": holds})
+        table = pd.DataFrame(rows).groupby("reference", sort=False)
+        print(speed, table.agg({"speed": ["min", "median", "max"], "holds": "mean"}).round(1))
+
+
+def even_wave(
+    scene: Scene, positions: np.ndarray, f: float, speed: float, share: float, seed: int
+) -> xr.DataArray:
+    """Towards 30 degrees, on electrodes. For a `share` under 1 it comes in bursts of 1 s."""
+    rng = np.random.default_rng(seed)
+    values = scene_noise(scene, rng, positions)
+    since = np.arange(len(values))[:, None] / scene.rate - positions @ [0.75**0.5, 0.5] / speed
+    envelope = 1 + 0 * since
+    if share < 1:
+        onsets = 2 * rng.choice(int(scene.duration / 2), round(share * scene.duration), False)
+        envelope = 2 * np.isin(since // 1, onsets) * np.sin(np.pi * (since % 1))
+    values += envelope * np.cos(2 * np.pi * f * since + 2 * np.sin(2 * np.pi * f * since / 67))
+    return as_recording(replace(scene, electrodes=len(positions)), values, positions)
+
+
+def bursts() -> None:
+    """12 Hz at 100 mm/s in 300 s: the worst errors, and how often the interval holds the truth."""
+    rows = []
+    for electrodes, share, seed in product((None, 40), (0.02, 0.05, 0.1), seeds(10)):
+        scene = Scene(
+            (), 300, shape=(12, 16), pixel_size=0.5, electrodes=electrodes, smooth_noise=1
+        )
+        positions = site_positions(scene, np.random.default_rng(seed))
+        values = even_wave(scene, positions, 12, 100, share, seed).values
+        table = ff.summarise(ff.find_waves(as_recording(scene, values, positions)))
+        row = table.reindex((table.centre_frequency - 12).abs().sort_values().index).iloc[0]
+        rows.append(
+            {"sites": electrodes or "pixels", "share": share, "deg": gap(row.direction, 30)}
+            | {"%": abs(row.speed - 100), "holds": row.speed_low < 100 < row.speed_high}
+            | {"count": row.bursts / (300 * share), "time": row.share_present / share}
+        )
+    worst = {"deg": "max", "%": "max", "holds": "mean", "count": "mean", "time": "mean"}
+    print(pd.DataFrame(rows).groupby(["sites", "share"], sort=False).agg(worst).round(2))
+
+
+def centres() -> None:
+    """The worst error of a spiral's and a target's centre, and whether every sense is right."""
+    for electrodes, pattern in product((None, 40), ("rotating", "radial")):
+        misses = []
+        senses = []
+        for seed in seeds(10):
+            scene = Scene(three(pattern=pattern)[1:2], duration=60, electrodes=electrodes)
+            recording, truth = simulate_scene(scene, seed)
+            row = ff.summarise(ff.find_waves(recording)).iloc[0]
+            misses.append(
+                np.hypot(row.centre_x - truth.centre_x[0], row.centre_y - truth.centre_y[0])
+            )
+            senses.append(row.sense)
+        print(f"{electrodes or 'pixels'}, {pattern}: {np.max(misses):.2f} mm; senses {set(senses)}")
+
+
+PARTS = (errors, noise, patterns, test, field, references, bursts, centres)
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (errors, noise, patterns, test, field)}
+    parts = {part.__name__: part for part in PARTS}
     for name in [word for word in sys.argv[1:] if word in parts] or parts:
         parts[name]()

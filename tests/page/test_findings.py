@@ -11,6 +11,7 @@ CLEAR = {
     **{"f": 0.5, "cycles": 200, "pattern": "plane", "share_plane": 0.9, "note": np.nan},
     **{"direction": 75.2, "direction_margin": 3, "p_direction": 0, "concentration": 0.95},
     **{"speed": 10.1, "speed_low": 9.5, "speed_high": 10.8},
+    **{"share_present": 1, "bursts": 1, "local_speed": np.nan},
 }
 
 
@@ -34,6 +35,17 @@ CLEAR = {
         (
             {"pattern": "standing", "share_standing": 0.8, "speed": np.nan},
             "the 0.50 Hz rhythm is standing, with no one direction or speed.",
+        ),
+        (
+            {"share_present": 0.021, "share_plane": 0.02, "bursts": 12},
+            "0.50 Hz waves travel towards 75 degrees at 10 mm/s, in 12 bursts that fill 2.1 % of "
+            "the time.",
+        ),
+        (
+            {"pattern": "rotating", "share_rotating": 1, "speed": np.nan, "local_speed": 21}
+            | {"sense": -1, "centre_x": 3, "centre_y": 1},
+            "the 0.50 Hz rhythm rotates clockwise about x = 3.0, y = 1.0 mm, at a local speed of "
+            "21 mm/s.",
         ),
     ],
 )

@@ -262,12 +262,21 @@ def test_unusable_input_is_explained(spoil, keywords, message):
 def test_public_recordings(
     public_data, monkeypatch, file, loading, preparing, band, f, direction, speed
 ):
-    """The ranges come from the Hilbert phase, and from delays between sites."""
+    """The ranges come from the Hilbert phase, and from delays between sites.
+
+    Both take the reference of electrodes to be silent. Without that the speed is less sure, and so
+    there its interval must meet the range.
+    """
     monkeypatch.chdir(public_data)
     waves = ff.find_waves(ff.prepare(ff.load_recording(file, **loading), **preparing), band=band)
     strongest = rhythm_table(waves).sort_values("share").iloc[-1]
-    for name, (low, high) in {"f": f, "direction": direction, "speed": speed}.items():
+    for name, (low, high) in {"f": f, "direction": direction}.items():
         assert low < strongest[name] < high, name
+    if waves.has_reference:
+        assert strongest.speed_low < speed[1] and strongest.speed_high > speed[0]
+        assert "reference" in strongest.note
+    else:
+        assert speed[0] < strongest.speed < speed[1]
     assert waves.rmse_forecast < waves.rmse_ar2
 
 

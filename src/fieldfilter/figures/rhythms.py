@@ -16,7 +16,9 @@ from fieldfilter.waves.patterns import PATTERNS
 
 _MOST_SHOWN = 6
 _MOST_POINTS = 3000
-_PATTERN_COLOURS = dict(zip(PATTERNS, [COLOURS[5], *COLOURS[1:4], "0.25", "0.9"], strict=True))
+_PATTERN_COLOURS = dict(
+    zip(PATTERNS, [COLOURS[5], *COLOURS[1:4], "0.25", "0.9", COLOURS[4], "0.6"], strict=True)
+)
 # Wide and beneath the estimate, so that it hides none of a long track.
 _TRUTH_LOOK = {"color": TRUTH, "lw": 1.4, "zorder": 1.5, "label": "truth"}
 

@@ -11,9 +11,8 @@ from scipy import stats
 
 from fieldfilter.fronts.wavelets import Wavelet
 from fieldfilter.waves import spectra
-from fieldfilter.waves.kinds import is_mains_frequency
 from fieldfilter.waves.modes import Courses, find_modes
-from fieldfilter.waves.peaks import background_spectrum, find_peaks
+from fieldfilter.waves.peaks import background_spectrum, find_peaks, is_like_mains
 
 _LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firing rates
 _PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
@@ -42,7 +41,7 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     courses = Courses(shapes.T @ traces, np.zeros(frames, bool), variance)
     summed = spectra.summed_spectra(spectra.transform(courses, rate))
     peaks = find_peaks(summed, variance)
-    rhythms = [peak for peak in peaks if not is_mains_frequency(peak, rate, frames / rate)]
+    rhythms = [peak for peak in peaks if not is_like_mains(peak, rate, frames / rate)]
     total = summed[0]
     background = background_spectrum(total, rhythms) if rhythms else total.power
     return Aperiodic(total.frequency / rate, total.power, background)

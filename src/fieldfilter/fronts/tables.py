@@ -12,8 +12,9 @@ from fieldfilter.core.storage import data_label
 from fieldfilter.fronts.readings import PATTERNS
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
 from fieldfilter.waves import circular
+from fieldfilter.waves.doubts import ALONG_THE_LINE
 from fieldfilter.waves.layout import drawn_positions
-from fieldfilter.waves.tables import ALONG_THE_LINE, has_direction
+from fieldfilter.waves.tables import has_direction
 
 _OF_A_FRONT = [
     *("pattern", "amplitude", "extent", "direction", "planarity", "speed", "speed_sd"),

@@ -11,18 +11,13 @@ from fieldfilter.page.wording import (
     figures,
     note_of,
     percent,
+    place,
     speed_interval,
     stage_name,
 )
 from fieldfilter.waves.tables import has_direction
 
 _FEWEST_FOR_A_RATE = 10  # waves; fewer are counted
-
-
-def origin(row: Any) -> str:
-    if np.isnan(row.origin_y):
-        return f"r = {figures(row.origin_x)} mm"
-    return f"x = {figures(row.origin_x)}, y = {figures(row.origin_y)} mm"
 
 
 def _how_many(row: Any) -> str:
@@ -40,7 +35,7 @@ def _of_a_stage(row: Any) -> tuple[str, str]:
     intervals.append(speed_interval(row))
     trust = f"95 %: {', '.join(intervals)}."
     if row.origin_share > 0.5:
-        where = f"{'mostly ' * (row.origin_share < 1)}from near {origin(row)}"
+        where = f"{'mostly ' * (row.origin_share < 1)}from near {place(row.origin_x, row.origin_y)}"
         trust += f" {percent(row.origin_share)} of {row.waves} start there."
     elif has_direction(row._asdict()):
         where = f"on average towards {degrees(row.direction)}"

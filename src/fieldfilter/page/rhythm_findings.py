@@ -5,42 +5,103 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fieldfilter.page.wording import Finding, figures, note_of, percent, stage_name
+from fieldfilter.page.wording import (
+    Finding,
+    degrees,
+    figures,
+    note_of,
+    percent,
+    place,
+    speed_interval,
+    stage_name,
+)
 from fieldfilter.waves.tables import has_direction
 
 _VAGUE_SPEED = 3  # its interval's width, in units of the speed itself
+_IN_BURSTS = 0.5  # of the time: a rhythm that is present for less comes and goes
+_SENSES = {"rotating": ("clockwise", "anticlockwise"), "radial": ("inwards to", "outwards from")}
 
 
-def _of_a_stretch(row: Any, is_line: bool) -> tuple[str, str]:
-    if row.pattern == "none":
-        return f"the {figures(row.centre_frequency)} Hz rhythm is not clear of the noise.", ""
-    cycles = f"{row.cycles:.0f} cycles"
-    if np.isnan(row.speed):
-        share = getattr(row, f"share_{row.pattern}")
-        trust = f"That pattern holds {percent(share)} of the time, over {cycles}."
-        return (
-            f"the {figures(row.f)} Hz rhythm is {row.pattern}, with no one direction or speed.",
-            trust,
-        )
+def shape_in_words(row: Any) -> str:
+    """Of a rhythm that is no plane wave, to follow "it"."""
+    if row.pattern in _SENSES and not np.isnan(row.sense):
+        sense = _SENSES[row.pattern][int(row.sense > 0)]
+        how = f"rotates {sense} about" if row.pattern == "rotating" else f"travels {sense}"
+        return f"{how} {place(row.centre_x, row.centre_y)}"
+    return {
+        "none": "forms no pattern across the sites",
+        "split": "travels differently in the parts of the field",
+        "unresolved": "has no direction or speed that the reference lets one resolve",
+    }.get(row.pattern, f"is {row.pattern}, with no one direction or speed")
+
+
+def _when(row: Any) -> str:
+    if row.share_present >= _IN_BURSTS:
+        return ""
+    share = f"{figures(100 * row.share_present)} % of the time"
+    return f", in {row.bursts} bursts that fill {share}" if row.bursts > 2 else f", for {share}"
+
+
+def _of_a_plane(row: Any, is_line: bool) -> tuple[str, str]:
     speed = f"{figures(abs(row.speed))} mm/s"
-    intervals = f"{figures(row.speed_low, 3)} to {figures(row.speed_high, 3)} mm/s"
+    intervals = speed_interval(row)
     if row.speed_high - row.speed_low > _VAGUE_SPEED * abs(row.speed):
         speed = "an uncertain speed"
+    elif row.speed_high - row.speed_low > abs(row.speed):
+        speed = f"very roughly {speed}"
     if not has_direction(row._asdict()):
         how = f"at {speed}, in no preferred direction"
     elif is_line:
         how = f"along the line, towards {'larger' if row.speed > 0 else 'smaller'} r, at {speed}"
     else:
-        how = f"towards {round(row.direction) % 360} degrees at {speed}"
+        how = f"towards {degrees(row.direction)} at {speed}"
         if row.direction_margin < 180:
             intervals = f"±{max(row.direction_margin, 0.1):.1f} degrees, {intervals}"
-    if row.share_plane < 0.5:
+    if row.share_plane < row.share_present / 2:
         how += f", {percent(row.share_plane)} of the time"
+    else:
+        how += _when(row)
     if row.pattern != "plane":
         how += f"; more often they are {row.pattern}"
-    plane = f"A plane wave {percent(row.share_plane)} of the time, over {cycles}."
-    trust = f"95 %: {intervals}. {plane}"
-    return f"{figures(row.f)} Hz waves travel {how}.", f"{trust} {note_of(row)}".strip()
+    plane = f"A plane wave {percent(row.share_plane)} of the time, over {row.cycles:.0f} cycles."
+    return f"{figures(row.f)} Hz waves travel {how}.", f"95 %: {intervals}. {plane}"
+
+
+def _of_a_stage(row: Any, is_line: bool) -> tuple[str, str]:
+    if not np.isnan(row.speed):
+        return _of_a_plane(row, is_line)
+    sentence = f"the {figures(row.f)} Hz rhythm {shape_in_words(row)}"
+    if not np.isnan(row.local_speed):
+        sentence += f", at a local speed of {figures(row.local_speed)} mm/s"
+    share = percent(getattr(row, f"share_{row.pattern}"))
+    return (
+        f"{sentence}{_when(row)}.",
+        f"That holds {share} of the time, over {row.cycles:.0f} cycles.",
+    )
+
+
+def shown_rows(by_stage: pd.DataFrame, rhythm: int) -> pd.DataFrame:
+    """The stages that have this rhythm. The whole recording is left out if that is only one."""
+    rows = by_stage[(by_stage.rhythm == rhythm) & (by_stage.share_present > 0)]
+    scored = rows[~rows.stage.isin(["all", "unclassified"])]
+    is_all_in_one = len(scored) == 1 and scored.cycles.sum() > 0.9 * rows.cycles.max()
+    return scored if is_all_in_one else rows[rows.stage != "unclassified"]
+
+
+def _of_a_rhythm(by_stage: pd.DataFrame, rhythm: Any, is_line: bool) -> list[Finding]:
+    name = f"{figures(rhythm.centre_frequency)} Hz"
+    if rhythm.kind != "rhythm":
+        what = "mains" if rhythm.kind == "mains" else "a harmonic of a slower rhythm"
+        return [Finding(f"The peak at {name} is {what}.")]
+    rows = shown_rows(by_stage, rhythm.rhythm)
+    if rows.empty:
+        return [Finding(f"The activity at {name} is not clear of the noise.", is_headline=True)]
+    found = []
+    for row in rows.itertuples():
+        sentence, trust = _of_a_stage(row, is_line)
+        sentence = f"{stage_name(row.stage)}: {sentence}"
+        found.append(Finding(sentence, f"{trust} {note_of(row)}".strip(), is_headline=True))
+    return found
 
 
 def of_waves(by_stage: pd.DataFrame, rhythms: pd.DataFrame, is_line: bool) -> list[Finding]:
@@ -48,15 +109,5 @@ def of_waves(by_stage: pd.DataFrame, rhythms: pd.DataFrame, is_line: bool) -> li
     if rhythms.empty:
         trust = "A rhythm needs five cycles, and a peak that stands above the spectrum beside it."
         return [Finding("No rhythm was found.", trust, is_headline=True)]
-    found = []
-    for rank, rhythm in enumerate(rhythms.sort_values("share", ascending=False).itertuples()):
-        if rhythm.kind != "rhythm":
-            what = "mains" if rhythm.kind == "mains" else "a harmonic of a slower rhythm"
-            found.append(Finding(f"The peak at {figures(rhythm.centre_frequency)} Hz is {what}."))
-            continue
-        is_shown = (by_stage.rhythm == rhythm.rhythm) & (by_stage.stage != "unclassified")
-        for row in by_stage[is_shown].itertuples():
-            sentence, trust = _of_a_stretch(row, is_line)
-            is_headline = row.stage == "all" or rank == 0
-            found.append(Finding(f"{stage_name(row.stage)}: {sentence}", trust, is_headline))
-    return found
+    strongest_first = rhythms.sort_values("share", ascending=False).itertuples()
+    return [one for rhythm in strongest_first for one in _of_a_rhythm(by_stage, rhythm, is_line)]

@@ -38,3 +38,8 @@ def degrees(direction: float) -> str:
 
 def speed_interval(row: Any) -> str:
     return f"{figures(row.speed_low, 3)} to {figures(row.speed_high, 3)} mm/s"
+
+
+def place(x: float, y: float) -> str:
+    """On a line, `y` is NaN."""
+    return f"r = {figures(x)} mm" if np.isnan(y) else f"x = {figures(x)}, y = {figures(y)} mm"

@@ -15,6 +15,7 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import MIN_FRAMES, Stream, refuse_infinite, spans
 
 _JUMP = 10  # times the usual change from frame to frame
+_NEARBY = 9  # frames to either side of a jump
 _LEAST_RAW_JUMP = 0.02  # of the light
 _LEAST_JUMP = 3  # times a pixel's standard deviation, for signals other than raw
 _LONGEST_ARTEFACT = 3.0  # s
@@ -89,6 +90,14 @@ def refuse_interleaving(light: np.ndarray) -> None:
             )
 
 
+def _oscillates(changes: np.ndarray, run: slice) -> bool:
+    """A fast rhythm, such as a spindle, changes nearly as much all the time on one side or both."""
+    before = changes[max(0, run.start - _NEARBY) : run.start]
+    after = changes[run.stop : run.stop + _NEARBY]
+    usual = max(np.median(np.abs(side)) if side.size == _NEARBY else 0 for side in (before, after))
+    return bool(usual > np.abs(changes[run]).max() / _JUMP * 2)
+
+
 def _sudden_jumps(mean: np.ndarray, least: float) -> list[_Jump]:
     """Changes of one or two frames, with calm before and after unless they are undone at once."""
     changes = np.diff(mean)
@@ -100,7 +109,9 @@ def _sudden_jumps(mean: np.ndarray, least: float) -> list[_Jump]:
         for (run,) in ndimage.find_objects(runs):
             size = changes[run].sum()
             runs_on = max(sign * padded[run.start], sign * padded[run.stop + 1]) > 0.2 * abs(size)
-            if abs(size) > threshold and run.stop - run.start <= 2 and not runs_on:
+            if abs(size) < threshold or run.stop - run.start > 2 or runs_on:
+                continue
+            if not _oscillates(changes, run):
                 jumps.append(_Jump(run.start + 1, run.stop, size))
     return sorted(jumps)
 

@@ -12,6 +12,7 @@ from fieldfilter.preparation import artefacts
 from fieldfilter.preparation.baseline import baseline_curves, relative_change
 from fieldfilter.preparation.electrodes import faulty_sites
 from fieldfilter.preparation.mask import find_cortex, find_offset
+from fieldfilter.preparation.movement import moving_frames
 from fieldfilter.preparation.pixels import (
     PixelStatistics,
     SampledPixels,
@@ -85,6 +86,7 @@ def _excluded(movie: xr.DataArray, stretches: list[tuple[float, float]]) -> np.n
 def _artefacts(
     movie: xr.DataArray,
     trace: artefacts.Trace,
+    sites: np.ndarray,
     deviation: float,
     offset: float | None,
     options: Preparation,
@@ -101,6 +103,10 @@ def _artefacts(
     found = artefacts.bad_signal(trace, deviation, rate) if deviation > 0 else {}
     if options.signal != "relative" and not trace.repeats[1:].all():
         found["flat"] = artefacts.flat_frames(trace)
+    if options.signal != "relative" and movie.ndim == 2:
+        found["moving"] = moving_frames(_stream(movie), sites, rate)
+        if "jumping" in found:
+            found["jumping"] &= ~found["moving"]
     return found
 
 
@@ -200,7 +206,7 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
     found = {}
     if looks_like_counts:
         remaining = trace._replace(mean=np.where(excluded, np.nan, trace.mean))
-        found = _artefacts(movie, remaining, deviation, offset, options)
+        found = _artefacts(movie, remaining, likely, deviation, offset, options)
     found = {kind: frames & ~excluded for kind, frames in found.items() if frames.any()}
     if found:
         _log.warning("%s. To keep them, set `artefacts: false`.", _count_in_words(found))

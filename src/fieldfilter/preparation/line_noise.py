@@ -17,7 +17,9 @@ _SITES = 32
 _MOST_FRAMES = 2**14
 _STRONG = 0.1  # of the variance
 _NARROW = 0.05  # of its frequency, to either side
+_STEADY = 0.01  # of its frequency: the most that a line wanders; a rhythm wanders by several %
 _IN_STEP = 0.99  # 1 if the sites have one phase
+_PULSE = (5, 13)  # Hz: the heart rates of rats and mice
 _SLOWEST = 0.8  # Hz: a human heart at rest
 _log = logging.getLogger(__name__)
 
@@ -48,7 +50,8 @@ def opening_spectrum(movie: Stream, cortex: np.ndarray, rate: float) -> Spectrum
     return Spectrum(frequency[1:], power[1:].mean(axis=1), shared[1:])
 
 
-def warn_of_line_noise(spectrum: Spectrum) -> None:
+def warn_of_line_noise(spectrum: Spectrum, is_optical: bool) -> None:
+    """A pulse shows in light, and wanders as a rhythm does. So it is only suspected."""
     frequency, power, shared = spectrum
     unexplained = np.where(frequency >= _SLOWEST, power, 0)
     for _ in range(5):
@@ -60,8 +63,20 @@ def warn_of_line_noise(spectrum: Spectrum) -> None:
         is_narrow = power[in_line].sum() > 0.8 * power[around].sum() and half_width < centre / 4
         by_site = shared[in_line].sum(axis=0)
         is_in_step = np.abs(by_site.sum()) > _IN_STEP * np.abs(by_site).sum()
-        if is_strong and is_narrow and is_in_step:
-            middle = np.average(frequency[in_line], weights=power[in_line])
+        if not (is_strong and is_narrow and is_in_step):
+            unexplained[in_line] = 0
+            continue
+        middle = np.average(frequency[in_line], weights=power[in_line])
+        is_at_the_top = np.abs(frequency - middle) <= max(_STEADY * middle, 1.5 * frequency[0])
+        is_steady = power[is_at_the_top].sum() > 0.8 * power[in_line].sum()
+        if is_optical and not is_steady and _PULSE[0] <= middle <= _PULSE[1]:
+            _log.warning(
+                "A strong rhythm at %.3g Hz is the same everywhere. It may be neural. Only if it "
+                "is this animal's heart rate, set `notch: %.3g`.",
+                middle,
+                middle,
+            )
+        elif is_steady:
             _log.warning(
                 "A strong, narrow line at %.3g Hz is the same everywhere, as mains or a heartbeat "
                 "is. Remove it with `notch: %.3g`.",

@@ -183,7 +183,7 @@ def prepare_with_quality(
         steps.append(f"multiplied by {scale:g} to give mV")
     stream = _scaled(stream, scale, kept)
     spectrum = opening_spectrum(stream, kept, rate / options.decimate)
-    warn_of_line_noise(spectrum)
+    warn_of_line_noise(spectrum, is_optical=options.signal == "raw")
 
     history = provenance(movie) | {"preparation": "; ".join(steps)}
     _log.info("Prepared: %s", history["preparation"])

@@ -158,10 +158,12 @@ def simulate_scene(scene: Scene, seed: int) -> Simulated:
     positions = site_positions(scene, rng)
     values = noise(scene, rng, positions)
     tracks = [_track(source, scene, rng) for source in scene.sources]
+    centres = []
     for source, track in zip(scene.sources, tracks, strict=True):
         slope = rng.normal(0, 0.25, 2) / positions.std(axis=0)
         uneven = np.exp(positions @ slope + 0.2 * np.cos(positions @ rng.normal(0, 0.6, 2)))
-        wave = _wave(source, track, scene.rate, positions, rng.uniform(-1, 1, 2))
+        centres.append(rng.uniform(-1, 1, 2))
+        wave = _wave(source, track, scene.rate, positions, centres[-1])
         values += wave * np.outer(track["A"], uneven / uneven.mean()).astype("f4")
     values[rng.random(len(values)) < scene.missing] = np.nan
     recording = as_recording(scene, values, positions)
@@ -169,4 +171,8 @@ def simulate_scene(scene: Scene, seed: int) -> Simulated:
         name: (("rhythm", "time"), np.reshape([one[name] for one in tracks], (-1, len(values))))
         for name in ("A", "f", "direction", "speed")
     }
-    return Simulated(recording, xr.Dataset(truth, {"time": recording.time}))
+    right, up = np.reshape(centres, (-1, 2)).T
+    if not scene.electrodes:  # a movie counts from its upper left corner
+        right, up = right - positions[0, 0], positions[0, 1] - up
+    centre = {"centre_x": ("rhythm", right), "centre_y": ("rhythm", up)}
+    return Simulated(recording, xr.Dataset(truth | centre, {"time": recording.time}))

@@ -9,18 +9,19 @@ sampled only as often as that needs.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, linalg
 
 from fieldfilter.waves.peaks import Peak
 from fieldfilter.waves.spectra import Transforms
 
-_NARROWEST = 0.1  # half-width, as a share of the centre
-_WIDEST = 1.65  # ratio of either edge to the centre
+_NARROWEST = 0.1  # half-width, as a share of the centre: a change then shows in five cycles
+_WIDEST = 1.65  # ratio of either edge to the centre, which keeps the second harmonic out
 _ARRAY_GAIN = 4  # how much better a wave stands out once the sites are combined
 _PEDESTAL = 3  # times the floor: a background this high is no falling power law
 _LEAK_SHARE = 0.1  # of a rhythm's variance: the most to let in, should its pedestal be noise
-_BROAD = 0.55  # width over frequency
-_OVERSAMPLING = 3
+_BROAD = 0.55  # width over frequency: such a rhythm forgets its phase within one cycle
+_OVERSAMPLING = 3  # so that a straight line between two samples is near the truth
+_SHRINKAGE = 0.3  # of the noise's largest eigenvalue, so that no filter rests on a faint mode
 _FLANK_BINS = 40  # the fewest, on each side, to take the noise from
 
 
@@ -36,6 +37,13 @@ class Field(NamedTuple):
     oversampling: float  # samples for each independent one
     noise_spread: float  # Hz: the RMS distance of the noise's frequencies from the carrier
 
+    def of_modes(self, count: int) -> "Field":
+        return self._replace(
+            values=self.values[:, :count],
+            noise=self.noise[:count, :count],
+            phase_noise=self.phase_noise[:count, :count],
+        )
+
 
 class Passband(NamedTuple):
     low: float  # Hz, at half height
@@ -45,6 +53,12 @@ class Passband(NamedTuple):
 
 
 def passband(peak: Peak, others: list[Peak], bin_width: float, nyquist: float) -> Passband:
+    if peak.source != "spectrum":
+        room = max(_NARROWEST * (peak.high - peak.low), 2 * bin_width)
+        return Passband(
+            peak.low, peak.high, max(peak.low - room, 0), min(peak.high + room, nyquist)
+        )
+    others = [other for other in others if other.source != "mains"]  # `extract` cuts those out
     height = _ARRAY_GAIN * peak.variance * bin_width / peak.width / peak.background
     # Where a peak with second-order flanks sinks into the background.
     reach = 0.8 * peak.width * np.sqrt(max(np.sqrt(height) - 1, 1))
@@ -74,8 +88,8 @@ def _gain(frequency: np.ndarray, band: Passband) -> np.ndarray:
     return (1 + np.sin(np.pi / 2 * rising)) * (1 + np.sin(np.pi / 2 * falling)) / 4
 
 
-def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak]) -> np.ndarray:
-    """(mode, mode), with a trace of 1: the background's covariance on both sides of the peak."""
+def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak], counted: int) -> np.ndarray:
+    """(mode, mode): the covariance on both sides of the peak. The `counted` modes sum to 1."""
     frequency = transforms.frequency
     is_free = frequency > 0
     for other in peaks:
@@ -87,23 +101,29 @@ def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak]) -> np.nd
         count = max(_FLANK_BINS, (distance < distance.min(initial=np.inf) + 0.3).sum())
         values = transforms.values[:, bins[np.argsort(distance)[:count]]].astype(complex)
         # Weighted so that a steep slope does not leave it all to the lowest bins.
-        power = (np.abs(values) ** 2).sum(axis=0) + 1e-300
+        power = (np.abs(values[:counted]) ** 2).sum(axis=0) + 1e-300
         weights = 1 / np.maximum(power, np.median(power) if power.size else 1)
         covariance = (values * weights) @ values.conj().T
-        shape += covariance / max(np.trace(covariance).real, 1e-300)
-    return shape / np.trace(shape).real
+        shape += covariance / max(np.trace(covariance[:counted, :counted]).real, 1e-300)
+    return shape / np.trace(shape[:counted, :counted]).real
 
 
-def _white_part(noise: np.ndarray) -> np.ndarray:
+def white_part(noise: np.ndarray) -> np.ndarray:
     """A broad rhythm is a train of single events, and the spectrum beside it is the same events.
     Were that taken for noise, their different directions would be averaged into one fast wave."""
     return np.median(np.linalg.eigvalsh(noise)) * np.eye(len(noise))
 
 
-def extract(transforms: Transforms, peak: Peak, peaks: list[Peak], band: Passband) -> Field:
+def extract(
+    transforms: Transforms, peak: Peak, peaks: list[Peak], band: Passband, counted: int
+) -> Field:
+    """The peak was measured in the first `counted` modes."""
     frames = transforms.missing.size
     frequency = transforms.frequency
     gain = _gain(frequency, band)
+    for other in peaks:
+        if other.source == "mains" and other != peak:
+            gain[(other.low <= frequency) & (frequency <= other.high)] *= 1e-3
     bins = np.flatnonzero(gain > 0)
     gain = gain[bins]
     middle = int(np.clip(round(peak.middle / frequency[1]), bins[0], bins[-1]))
@@ -124,14 +144,32 @@ def extract(transforms: Transforms, peak: Peak, peaks: list[Peak], band: Passban
     ends = np.array([time[:kept] - reach, time[:kept] + reach]) * transforms.rate
     before, after = np.interp(ends, np.arange(frames + 1), recorded)
     offsets = frequency[bins] - frequency[middle]
-    noise = leak * _noise_shape(transforms, peak, peaks)
+    noise = leak * _noise_shape(transforms, peak, peaks, counted)
+    is_broad = peak.source == "spectrum" and peak.width > _BROAD * peak.middle
     return Field(
         values=values,
         time=time[:kept],
         carrier=float(frequency[middle]),
         noise=noise,
-        phase_noise=_white_part(noise) if peak.width > _BROAD * peak.middle else noise,
+        phase_noise=white_part(noise) if is_broad else noise,
         coverage=(after - before) / (ends[1] - ends[0]),
         oversampling=oversampling,
         noise_spread=float(np.sqrt(np.average(offsets**2, weights=gain**2))),
     )
+
+
+def cautious(noise: np.ndarray) -> np.ndarray:
+    """The noise is known from few bins, so its smallest eigenvalues come out far too small.
+
+    They are raised to where the lowest two thirds end, which is the level of white noise.
+    """
+    sizes, directions = np.linalg.eigh(noise)
+    floor = max(sizes[sizes.size * 2 // 3], 1e-9 * sizes[-1])
+    return (directions * sizes.clip(floor)) @ directions.conj().T
+
+
+def leading_filters(values: np.ndarray, noise: np.ndarray, most: int) -> np.ndarray:
+    """(mode, filter): `values @ filters` has the most power over the noise, which it whitens."""
+    shrunk = noise + (_SHRINKAGE * np.linalg.norm(noise, 2) + 1e-300) * np.eye(len(noise))
+    _, directions = linalg.eigh(values.T @ values.conj(), shrunk)
+    return directions[:, ::-1][:, :most].conj()

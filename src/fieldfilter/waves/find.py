@@ -1,10 +1,11 @@
 """Find every rhythm in a recording, and follow each across the cortex.
 
-1. `modes`: the recording becomes a few spatial modes with their courses in time.
+1. `modes`, `levelling`: the recording becomes a few spatial modes, with noise of one level.
 2. `spectra`, `scan`, `peaks`: rhythms are the peaks of the modes' summed spectrum.
-3. `bands`: each rhythm is filtered out as a complex field.
-4. `planes`, `patterns`: each sample of that field gets a wave vector and a pattern's name.
-5. `partitions`, `tracking`: the wave vectors are averaged for as long as they stay the same.
+3. `bands`, `presence`: each is filtered out as a complex field, and is measured only when present.
+4. `stretches`, `patterns`: each stretch of time with one map gets a pattern's name.
+5. `planes`, `partitions`, `tracking`: a plane's wave vector is averaged while it stays the same.
+6. `rhythms`, `harmonics`: a peak may also be mains, or a part of a slower, sharp wave.
 """
 
 from typing import Any
@@ -16,17 +17,20 @@ from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import MIN_FRAMES
 from fieldfilter.core.storage import attributes, provenance
 from fieldfilter.preparation.geometry import rising, time_first
-from fieldfilter.waves import bands, kinds, spectra
+from fieldfilter.waves import spectra
 from fieldfilter.waves.forecast import forecast_skill
-from fieldfilter.waves.layout import Layout
-from fieldfilter.waves.modes import find_courses, find_modes, take_sample
-from fieldfilter.waves.patterns import PLANE, UNIFORM, Templates
-from fieldfilter.waves.peaks import Peak, find_peaks
-from fieldfilter.waves.planes import Beams
-from fieldfilter.waves.readings import at_frames
-from fieldfilter.waves.result import Findings, Rhythm, labelled
+from fieldfilter.waves.levelling import noise_level
+from fieldfilter.waves.modes import (
+    Courses,
+    find_courses,
+    find_modes,
+    modes_of_differences,
+    take_sample,
+)
+from fieldfilter.waves.reference import has_reference
+from fieldfilter.waves.result import Findings, labelled
+from fieldfilter.waves.rhythms import Search, view
 from fieldfilter.waves.settings import WaveSearch
-from fieldfilter.waves.tracking import track
 
 
 def frame_rate(recording: xr.DataArray, band: tuple[float, float] | None) -> float:
@@ -45,37 +49,21 @@ def frame_rate(recording: xr.DataArray, band: tuple[float, float] | None) -> flo
     return 1 / step
 
 
-def _rhythms(
-    transforms: spectra.Transforms,
-    peaks: list[Peak],
-    layout: Layout,
-    shapes: np.ndarray,
-    band: tuple[float, float] | None,
-) -> list[Rhythm]:
-    if not peaks:
-        return []
-    beams = Beams(layout, shapes)
-    templates = Templates(layout, shapes)
-    time = np.arange(transforms.missing.size) / transforms.rate
-    rhythms: list[Rhythm] = []
-    for peak in peaks:
-        if band and not band[0] <= peak.centre <= band[1]:
-            continue
-        passband = bands.passband(peak, peaks, 1 / time[-1], transforms.rate / 2)
-        field = bands.extract(transforms, peak, peaks, passband)
-        followed = track(field, beams, templates)
-        fundamentals = [rhythm for rhythm in rhythms if rhythm.kind == "rhythm"]
-        kind = "rhythm"
-        if kinds.is_mains(peak, followed.pattern, transforms.rate, time[-1]):
-            kind = "mains"
-            followed.pattern[followed.pattern == PLANE] = UNIFORM  # its delays are the amplifiers'
-        elif any(
-            kinds.is_harmonic(slow, peak, field, followed.pattern, templates.shapes)
-            for slow in fundamentals
-        ):
-            kind = "harmonic"
-        rhythms.append(Rhythm(peak, kind, field, at_frames(followed, field, time, layout.heading)))
-    return rhythms
+def _levelled(courses: Courses, trusted: int) -> tuple[np.ndarray, list[float]]:
+    """Divides the courses by their noise level, which it returns. Also the variance that is left,
+    in the `trusted` modes and in all. What the modes leave out shrinks as they do."""
+
+    def variances() -> np.ndarray:
+        squares = np.einsum("mt,mt->m", courses.values, courses.values, dtype=float)
+        return squares / np.count_nonzero(~courses.missing)
+
+    before = variances()
+    level = noise_level(courses.values[:trusted], courses.missing)
+    courses.values[...] /= level
+    after = variances()
+    left_out = max(courses.variance - before.sum(), 0) * after.sum() / before.sum()
+    in_all = after.sum() + left_out
+    return level, [max(after[:trusted].sum() + left_out, 1e-6 * in_all), in_all]
 
 
 def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
@@ -93,29 +81,31 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     recording = rising(time_first(recording))
     rate = frame_rate(recording, search.band)
     sample = take_sample(recording)
-    modes = find_modes(sample.values)
+    is_referenced = has_reference(recording)
+    modes = (modes_of_differences if is_referenced else find_modes)(sample.values)
     courses = find_courses(recording, sample, modes)
     if (~courses.missing).sum() < MIN_FRAMES:
         raise InputError(f"Waves need {MIN_FRAMES} frames that have most of their sites.")
     skill = forecast_skill(recording, sample, modes, courses.missing.mean())
-    variance = courses.variance
+    count = modes.variances.size
+    level, (trusted_variance, variance) = _levelled(courses, count - is_referenced)
     transforms = spectra.transform(courses, rate)
     del courses  # as large as the result
 
-    summed = spectra.summed_spectra(transforms)
-    peaks = find_peaks(summed, variance)
+    views = [view(transforms, count - is_referenced, trusted_variance)]
+    if is_referenced:
+        views.append(view(transforms, count, variance))
+    trusted = transforms._replace(values=transforms.values[: views[0].modes])
     findings = Findings(
-        rhythms=_rhythms(transforms, peaks, sample.layout, modes.shapes, search.band),
-        spectrum=summed[0],
-        variance=variance,
+        rhythms=Search(transforms, views, sample.layout, modes.shapes, search.band).rhythms(),
+        spectrum=views[0].spectrum,
         shapes=modes.shapes,
-        courses=spectra.denoised(transforms, spectra.white_variance(transforms)),
+        courses=spectra.denoised(transforms, spectra.white_variance(trusted)),
+        level=level,
         missing=transforms.missing,
         skill=skill,
     )
-    del transforms
+    del transforms, trusted
+    facts = {"is_line": int(sample.layout.heading is not None), "has_reference": int(is_referenced)}
     waves = labelled(recording, sample, findings)
-    is_line = sample.layout.heading is not None
-    return waves.assign_attrs(
-        provenance(recording) | attributes(search.plain()), is_line=int(is_line)
-    )
+    return waves.assign_attrs(provenance(recording) | attributes(search.plain()) | facts)

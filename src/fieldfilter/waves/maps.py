@@ -74,6 +74,33 @@ def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
     )
 
 
+def peak_times(waves: xr.Dataset, rhythm: int) -> np.ndarray:
+    """When the rhythm peaks at one site: the most central of those where it is strong.
+
+    The site's neighbours are turned into phase with it and added, which lowers the noise.
+    """
+    time, field = rhythm_field(waves, rhythm)
+    shapes = _shapes(waves)
+    used = ~np.isnan(shapes[0])
+    shapes, positions = shapes[:, used], drawn_positions(waves)[used]
+    covariance = field.T @ field.conj()
+    power = ((covariance.real @ shapes) * shapes).sum(axis=0)
+    from_middle = np.linalg.norm(positions - positions.mean(axis=0), axis=1)
+    site = np.where(power >= np.median(power), from_middle, np.inf).argmin()
+    near = np.argsort(np.linalg.norm(positions - positions[site], axis=1))[
+        : 1 + len(positions) // 4
+    ]
+    weights = shapes[:, site] @ covariance @ shapes[:, near]
+    course = field @ (shapes[:, near] @ weights)
+
+    # The samples are far apart, but with the rhythm's own turning taken out they change slowly.
+    steady = float(waves.centre_frequency[rhythm]) * time
+    turns = steady + np.unwrap(np.angle(course * np.exp(-2j * np.pi * steady))) / (2 * np.pi)
+    turns = np.maximum.accumulate(turns)
+    peaks = np.interp(np.arange(np.ceil(turns[0]), turns[-1]), turns, time)
+    return peaks[peaks <= float(waves.time[-1])]
+
+
 def clip(waves: xr.Dataset, rhythm: int) -> Clip:
     """A few cycles, about the time when the rhythm is strongest."""
     time, field = rhythm_field(waves, rhythm)

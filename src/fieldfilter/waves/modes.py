@@ -14,9 +14,9 @@ from fieldfilter.core.frames import refuse_infinite, spans
 from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.layout import Layout, layout_of
 
-_MODES = 64
-_SAMPLED_FRAMES = 3000
-_SAMPLED_VALUES = 2**24
+_MODES = 64  # enough for waves of some cycles across the field, in any direction
+_SAMPLED_FRAMES = 3000  # some fifty for each mode
+_SAMPLED_VALUES = 2**24  # bounds the memory
 
 
 class Modes(NamedTuple):
@@ -87,6 +87,19 @@ def find_modes(values: np.ndarray) -> Modes:
     left_out = (values**2).sum(dtype=float) / frames - variances.sum()
     floor = left_out / (sites - count) if sites > count else variances[-1]
     return Modes(shapes, variances, max(floor, 1e-6 * variances[0]))
+
+
+def modes_of_differences(values: np.ndarray) -> Modes:
+    """Those of `values` on the average reference, and last of all the mean over the sites."""
+    sites = values.shape[1]
+    mean = values.mean(axis=1, keepdims=True)
+    own = find_modes(values - mean)
+    count = min(own.variances.size, sites - 1, _MODES - 1)
+    common = np.full((sites, 1), sites**-0.5, np.float32)
+    orthogonal, _ = np.linalg.qr(np.hstack([common, own.shapes[:, :count]]))
+    variances = np.append(own.variances[:count], sites * np.mean(mean**2))
+    floor = max(own.floor, own.variances[count - 1] * (count == sites - 1))
+    return Modes(np.hstack([orthogonal[:, 1:], common]), variances, floor)
 
 
 def _with_sites_filled(values: np.ndarray, modes: Modes) -> np.ndarray:

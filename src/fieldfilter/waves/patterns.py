@@ -1,125 +1,208 @@
-"""What a rhythm's field looks like: plane, standing, rotating, radial, or none of those.
+"""What each stretch's map looks like: plane, standing, rotating, radial, split, or none of those.
 
-Each pattern predicts every site's phase. Its score is the mean cosine of the errors, weighted by
-amplitude, so 1 is a perfect fit. A plane wave keeps its name unless another pattern clearly
-fits better. Noise bends any one sample, so a weak rhythm's like neighbours are averaged first.
+Each pattern predicts every site's phase. It is named only if it explains most of the map, and beats
+the same sites shuffled. The plane is the simplest, and keeps its name unless another pattern at
+least halves its misfit, by more than the noise could.
 """
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.waves.bands import Field
-from fieldfilter.waves.layout import Layout
+from fieldfilter.waves.common_plane import fit_common_plane
+from fieldfilter.waves.phase_fits import Fit, fit_planes_of_parts, fit_rings
+from fieldfilter.waves.stretches import Stretches
+from fieldfilter.waves.templates import Templates, score
 
-PATTERNS = ("plane", "standing", "rotating", "radial", "uniform", "none")
-PLANE, STANDING, ROTATING, RADIAL, UNIFORM, NONE = range(6)
-_SITES = 256
-_CENTRES = 9  # along each axis
-_BENDS = np.array([0.5, 0.75, 1, 1.4, 1.9, 2.5, 3.3, 4.2, 5.3, 6.5, 8, 9.5, 11, 13, 15, 18])
-_LEAST_SCORE = 0.65
-_CLEARLY = 0.55  # of the plane's misfit
-_PLAIN_MISFIT = 0.01  # no other pattern is tried below this
-_LEAST_OPPOSED = 0.08  # of the amplitude, in the other phase, for a standing wave to have a node
-_CLEAN = 12  # signal over noise that averaging aims for
-_LONGEST_AVERAGE = 12  # independent samples to either side
-_BLOCK = 256
+PATTERNS = ("plane", "standing", "rotating", "radial", "uniform", "none", "split", "unresolved")
+PLANE, STANDING, ROTATING, RADIAL, UNIFORM, NONE, SPLIT, UNRESOLVED = range(len(PATTERNS))
+UNIFORM_SPREAD = 0.4  # radians: phases that scatter less differ by under a tenth of a cycle
+_MOST_MISFIT = 0.4  # of a map's power; random phases leave 0.75
+_BETTER = 2  # the factor by which each step away from the plane must lower the misfit
+_BEYOND_NOISE = 5  # times the noise's largest eigenvalue: chi-square of four terms at p = 0.04
+_PARTS_DIFFER = 0.15  # of the plane's wave vector: 9 degrees, or 15 % in speed
+_BLOCK = 256  # maps at a time, which bounds the memory
 
 
-class Shapes(NamedTuple):
-    """Each is (sample,)."""
+class Named(NamedTuple):
+    """Each is (stretch, ...)."""
 
-    pattern: np.ndarray  # PLANE also stands for UNIFORM, which takes pooling to tell
+    pattern: np.ndarray  # without a reference, PLANE also stands for UNIFORM until it is pooled
     planarity: np.ndarray
-    mean_amplitude: np.ndarray  # over the sites, of the unit field
+    common: np.ndarray  # what is to be added to each site of the map
+    mean_amplitude: np.ndarray  # over the sites, of the map with that added
+    reference_covariance: np.ndarray  # (stretch, axis, axis): of k, since `common` is uncertain
+    local_wavenumber: np.ndarray  # 1/mm
+    centre: np.ndarray  # (stretch, axis)
+    sense: np.ndarray
 
 
-def averaging_reach(field: Field) -> int:
-    """Samples to either side."""
-    power = (np.abs(field.values) ** 2).sum(axis=1)
-    noise = np.trace(field.noise).real
-    signal = max(np.quantile(power, 0.75) - noise, 1e-3 * noise)
-    independent = np.clip((_CLEAN * noise / signal - 1) / 2, 0, _LONGEST_AVERAGE)
-    return int(independent * field.oversampling)
+def _local_wavenumber(fit: Fit, z: np.ndarray, templates: Templates) -> np.ndarray:
+    """The median over sites. The model's gradient is mended by the slope of what it leaves."""
+    anchors, slopes = templates.local_slopes
+    mending = np.tensordot(-np.angle(fit.turned_back(z)), slopes, (1, 2))
+    lengths = np.linalg.norm(fit.gradient[:, anchors] + mending, axis=2)
+    return np.median(lengths, axis=1) / (2 * np.pi)
 
 
-def unit_fields(values: np.ndarray, reach: int) -> np.ndarray:
-    """(sample, mode): the leading field about each sample, by power iteration from that sample.
-
-    A neighbour counts by its likeness, so a change of pattern is not smeared much.
-    """
-    fields = values / (np.linalg.norm(values, axis=1, keepdims=True) + np.float32(1e-30))
-    if reach == 0:
-        return fields
-    for start in range(0, len(values), _BLOCK):
-        own = np.arange(start, min(start + _BLOCK, len(values)))
-        near = np.arange(max(0, start - reach), min(own[-1] + reach + 1, len(values)))
-        window = (1 - ((own[:, None] - near) / (reach + 1)) ** 2).clip(0).astype(np.float32)
-        for _ in range(2):
-            leading = (window * (fields[own] @ values[near].conj().T)) @ values[near]
-            fields[own] = leading / (np.linalg.norm(leading, axis=1, keepdims=True) + 1e-30)
-    return fields
+def _imaginary_share(z: np.ndarray) -> np.ndarray:
+    """Of a map of length 1, once it is turned to be as real as it can be."""
+    return ((1 - np.abs((z**2).sum(axis=1))) / 2).clip(0)
 
 
-class Templates:
-    """Scores on a few hundred sites."""
+def _is_in_phase(z: np.ndarray) -> np.ndarray:
+    """The von Mises spread of the phases, weighted by amplitude, is small."""
+    return np.abs(z.sum(axis=1)) > np.exp(-(UNIFORM_SPREAD**2) / 2) * np.abs(z).sum(axis=1)
 
-    def __init__(self, layout: Layout, shapes: np.ndarray) -> None:
-        sites = layout.thinned(_SITES)
-        self.positions = layout.positions[sites]
-        self.shapes = shapes[sites]
-        self.spacing = layout.spacing
 
-    @cached_property
-    def circular(self) -> dict[int, np.ndarray]:
-        """For RADIAL and ROTATING, (mode, template): phase that grows with radius, and angle."""
-        low, high = self.positions.min(axis=0), self.positions.max(axis=0)
-        axes = np.linspace(low + 0.15 * (high - low), high - 0.15 * (high - low), _CENTRES).T
-        centres = np.stack(np.meshgrid(*axes), axis=-1).reshape(-1, len(axes))
-        offsets = self.positions - centres[:, None]  # (centre, site, axis)
-        radius = np.linalg.norm(offsets, axis=-1).astype(np.float32)
-        bends = (_BENDS / np.linalg.norm(self.positions, axis=1).max()).astype(np.float32)
-        bends = bends[bends < np.pi / self.spacing]
-        phases = np.concatenate([-bends, [0], bends], dtype=np.float32)[:, None, None] * radius
-        rings = np.cos(phases) + 1j * np.sin(phases)  # (bend, centre, site)
-        templates = {RADIAL: np.delete(rings, bends.size, axis=0)}
-        if len(axes) == 2:
-            turn = np.exp(1j * np.arctan2(offsets[..., 1], offsets[..., 0])).astype(np.complex64)
-            templates[ROTATING] = np.concatenate([rings * turn, rings * turn.conj()])
-        return {
-            pattern: (phasors.reshape(-1, len(self.positions)) @ self.shapes).T
-            for pattern, phasors in templates.items()
-        }
+class Namer:
+    """Names the stretches of one rhythm. Maps are at the templates' sites, with a length of 1."""
 
-    def _of_block(self, fields: np.ndarray, k: np.ndarray) -> Shapes:
-        z = fields @ self.shapes.T  # (sample, site)
-        total = np.abs(z).sum(axis=1) + 1e-30
-        phase = (2 * np.pi * k @ self.positions.T).astype(np.float32)
-        planarity = np.abs((z * (np.cos(phase) + 1j * np.sin(phase))).sum(axis=1)) / total
+    def __init__(
+        self, stretches: Stretches, noise: np.ndarray, templates: Templates, has_reference: bool
+    ) -> None:
+        self.stretches = stretches
+        self.templates = templates
+        self.has_reference = has_reference
+        # The last mode of electrodes is their common signal, which says nothing that is certain.
+        self.modes = slice(-1 if has_reference else None)
+        self.shapes = templates.shapes[:, self.modes]
+        of_modes = noise[self.modes, self.modes]
+        self.noise = self.shapes @ of_modes @ self.shapes.T
+        self.largest_noise = np.linalg.eigvals(of_modes @ self.shapes.T @ self.shapes).real.max()
+        some = np.random.default_rng(0).choice(stretches.of_sample, _BLOCK)
+        self.examples = self._comparable(stretches.maps[some, self.modes] @ self.shapes.T)
+        self.chance: dict[bool, float] = {}
 
-        misfits = np.ones((len(z), len(PATTERNS)))
-        misfits[:, PLANE] = _CLEARLY * (1 - planarity)
-        # A standing wave is real, up to one phase: half that of the sum of its squares.
-        in_phase = (z * np.exp(-0.5j * np.angle((z**2).sum(axis=1, keepdims=True)))).real
-        aligned = np.abs(in_phase).sum(axis=1)
-        has_node = (aligned - np.abs(in_phase.sum(axis=1))) / 2 > _LEAST_OPPOSED * aligned
-        misfits[has_node, STANDING] = 0.7 * (1 - aligned / total)[has_node]
-        is_bent = 1 - planarity > _PLAIN_MISFIT
-        if is_bent.any():
-            for pattern, templates in self.circular.items():
-                best = np.abs(fields[is_bent] @ templates).max(axis=1, initial=0)
-                misfits[is_bent, pattern] = 1 - best / total[is_bent]
+    def _comparable(self, z: np.ndarray) -> np.ndarray:
+        """Without a reference the phases alone count, so an uneven amplitude hides no long wave."""
+        return z if self.has_reference else z / (np.abs(z) + 1e-30)
 
-        pattern = misfits.argmin(axis=1)
-        score = np.where(pattern == PLANE, planarity, 1 - misfits.min(axis=1))
-        pattern[score < _LEAST_SCORE] = NONE
-        return Shapes(pattern, planarity, total / len(self.positions))
+    def _beats_shuffling(self, z: np.ndarray, phase: np.ndarray, of_rings: bool) -> np.ndarray:
+        if of_rings not in self.chance:
+            self.chance[of_rings] = self.templates.by_chance(self.examples, of_rings)
+        return score(self._comparable(z), phase) > self.chance[of_rings]
 
-    def name(self, fields: np.ndarray, k: np.ndarray) -> Shapes:
-        """`fields` is (sample, mode), and `k` their best wave vectors."""
-        blocks = [
-            self._of_block(fields[start : start + _BLOCK], k[start : start + _BLOCK])
-            for start in range(0, len(fields), _BLOCK)
+    def _is_better(self, z: np.ndarray, fit: Fit, plane_phase: np.ndarray) -> np.ndarray:
+        """With a free common signal, a flatter model always leaves a smaller misfit. So on
+        electrodes a model must also explain more of the map than the plane does."""
+        if not self.has_reference:
+            return np.ones(len(z), bool)
+        return score(z, fit.phase) > score(z, plane_phase)
+
+    def _adopt(
+        self, named: Named, rows: np.ndarray, fit: Fit, z: np.ndarray, kept: np.ndarray
+    ) -> None:
+        """`fit` is of the maps `z` in these `rows`, and holds for those that are `kept`."""
+        named.common[rows[kept]] = fit.common[kept]
+        named.local_wavenumber[rows[kept]] = _local_wavenumber(fit, z, self.templates)[kept]
+
+    def _try_rings(self, named: Named, z: np.ndarray, plane: Fit, to_beat: np.ndarray) -> None:
+        rows = np.flatnonzero(to_beat > 0)
+        if not rows.size:
+            return
+        templates = self.templates
+        start = templates.best_rings(z[rows])
+        fit, rings = fit_rings(
+            z[rows], templates.positions, start, templates.spacing, self.has_reference
+        )
+        low, high = templates.positions.min(axis=0), templates.positions.max(axis=0)
+        is_inside = ((low < rings.centre) & (rings.centre < high)).all(axis=1)
+        misfit = fit.misfit(z[rows])
+        wins = (
+            is_inside & (misfit < to_beat[rows]) & self._is_better(z[rows], fit, plane.phase[rows])
+        )
+        if wins.any():
+            wins &= self._beats_shuffling(z[rows], start.phase(templates.positions), of_rings=True)
+        self._adopt(named, rows, fit, z[rows], wins)
+        named.pattern[rows[wins]] = np.where(rings.winding == 0, RADIAL, ROTATING)[wins]
+        named.centre[rows[wins]] = rings.centre[wins]
+        named.sense[rows[wins]] = np.where(rings.winding, rings.winding, np.sign(rings.wavenumber))[
+            wins
         ]
-        return Shapes._make(map(np.concatenate, zip(*blocks, strict=True)))
+        to_beat[rows[wins]] = misfit[wins]
+
+    def _try_parts(self, named: Named, z: np.ndarray, plane: Fit, to_beat: np.ndarray) -> None:
+        """Two planes have twice the freedom of a ring, and must gain twice as much."""
+        templates = self.templates
+        if not len(templates.cuts):
+            return
+        turned = plane.turned_back(z)
+        best_cuts = np.where(
+            to_beat > 0, templates.best_cuts(turned / (np.abs(turned) + 1e-30)), -1
+        )
+        for cut in np.unique(best_cuts[best_cuts >= 0]):
+            rows = np.flatnonzero(best_cuts == cut)
+            whole = plane.gradient[rows, 0]
+            fit, _ = fit_planes_of_parts(
+                z[rows], templates.positions, templates.cuts[cut], whole, self.has_reference
+            )
+            difference = np.linalg.norm(fit.gradient - whole[:, None], axis=2).max(axis=1)
+            wins = fit.misfit(z[rows]) < to_beat[rows] / _BETTER
+            wins &= self._is_better(z[rows], fit, plane.phase[rows])
+            wins &= difference > _PARTS_DIFFER * np.linalg.norm(whole, axis=1)
+            if wins.any():
+                wins &= self._beats_shuffling(z[rows], fit.phase, of_rings=True)
+            self._adopt(named, rows, fit, z[rows], wins)
+            named.pattern[rows[wins]] = SPLIT
+            named.centre[rows[wins]] = named.sense[rows[wins]] = np.nan
+
+    def _of_block(self, block: slice, k: np.ndarray) -> Named:
+        maps = self.stretches.maps[block]
+        z = maps[:, self.modes] @ self.shapes.T
+        size = np.linalg.norm(z, axis=1) + 1e-30
+        z /= size[:, None]
+        noise_share = self.stretches.noise_share[block] / size**2
+        positions = self.templates.positions
+        covariance = np.zeros((*k.shape, k.shape[1]))
+        if self.has_reference:
+            plane, covariance = fit_common_plane(
+                z, positions, 2 * np.pi * k, self.noise, noise_share
+            )
+        else:
+            one_part = np.zeros(len(positions), int)
+            plane, _ = fit_planes_of_parts(z, positions, one_part, 2 * np.pi * k, False)
+        misfit = plane.misfit(z)
+        turned = plane.turned_back(z)
+        is_ordered = self._beats_shuffling(z, plane.phase, of_rings=False)
+        named = Named(
+            pattern=np.where(is_ordered & (misfit < _MOST_MISFIT), PLANE, NONE),
+            planarity=turned.real.sum(axis=1).clip(0) / (np.abs(turned).sum(axis=1) + 1e-30),
+            common=plane.common.astype(complex),
+            mean_amplitude=size,
+            reference_covariance=covariance / (2 * np.pi) ** 2,
+            local_wavenumber=_local_wavenumber(plane, z, self.templates),
+            centre=np.full(k.shape, np.nan),
+            sense=np.full(len(z), np.nan),
+        )
+        by_noise = _BEYOND_NOISE * self.largest_noise * noise_share
+        to_beat = np.minimum(np.minimum(misfit / _BETTER, misfit - by_noise), _MOST_MISFIT)
+
+        as_standing = _imaginary_share(z)
+        stands = is_ordered & (as_standing < np.minimum(to_beat, _MOST_MISFIT / _BETTER))
+        if self.has_reference:
+            is_real = as_standing < by_noise + np.trace(self.noise).real * noise_share / 2
+            is_real &= is_ordered & (as_standing < misfit + by_noise)
+            # A slope alone is what the average reference leaves of any long wave.
+            is_slope = score(z, 1e-3 * plane.phase) > 1 - _MOST_MISFIT
+            named.pattern[is_real] = UNRESOLVED
+            stands = (stands | is_real) & ~is_slope
+        named.pattern[stands] = STANDING
+        to_beat = np.where(stands, np.minimum(to_beat, as_standing / _BETTER), to_beat)
+        self._try_rings(named, z, plane, to_beat)
+        self._try_parts(named, z, plane, to_beat)
+
+        as_recorded = maps @ self.templates.shapes.T / size[:, None]
+        is_still = np.isin(named.pattern, (STANDING, UNRESOLVED, NONE))
+        is_uniform = is_still & _is_in_phase(as_recorded)
+        named.pattern[is_uniform] = UNIFORM
+        named.local_wavenumber[is_still] = np.nan
+        named.common[is_still] = np.where(is_uniform, (as_recorded - z).mean(axis=1), 0)[is_still]
+        mean_amplitude = size * np.abs(z + named.common[:, None]).mean(axis=1)
+        return named._replace(common=size * named.common, mean_amplitude=mean_amplitude)
+
+    def name(self, k: np.ndarray) -> Named:
+        """`k` is (stretch, axis): the best wave vector of a grid."""
+        blocks = [slice(start, start + _BLOCK) for start in range(0, len(k), _BLOCK)]
+        found = [self._of_block(block, k[block]) for block in blocks]
+        return Named._make(map(np.concatenate, zip(*found, strict=True)))

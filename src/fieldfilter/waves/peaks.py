@@ -6,16 +6,18 @@ between a rhythm's two sides is its own.
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fieldfilter.waves.scan import Candidate, candidates_in
+from fieldfilter.preparation.mains import mains_lines, may_be_folded_mains, without_line
+from fieldfilter.waves.scan import LEAST_CYCLES, Candidate, candidates_in, is_a_high_pass_edge
 from fieldfilter.waves.spectra import Spectrum, smoothed
 
-_LEAST_SHARE = 0.001  # of the variance
-_LEAST_BACKGROUND = 0.15  # of the power beside a peak
-_FLOOR_WITHIN = 2.5  # ratio to a peak's frequency
+_LEAST_SHARE = 0.001  # of the variance; a fainter peak is of no use, however clear
+_LEAST_BACKGROUND = 0.15  # of the power beside a peak, however much its flanks explain
+_FLOOR_WITHIN = 2.5  # ratio to a peak's frequency: about as far as the next rhythm
+_WIDTH_OVER_QUARTILES = 1.75  # for a Gaussian: its width at half height over its middle half
 _NEAREST = 1.22  # ratio of two rhythms' frequencies; nearer ones are one that wanders
 
 
@@ -28,6 +30,7 @@ class Peak(NamedTuple):
     variance: float  # above the background, summed over modes
     background: float  # per bin, at its centre
     floor: float  # per bin: how low the spectrum falls on both sides, further out
+    source: Literal["spectrum", "mains", "user"] = "spectrum"
 
 
 def _background(spectrum: Spectrum, start: int, stop: int) -> np.ndarray:
@@ -61,13 +64,13 @@ def _quartiles(frequency: np.ndarray, excess: np.ndarray) -> np.ndarray:
     return np.interp(reached[-1] * np.array([0.25, 0.5, 0.75]), reached, edges)
 
 
-def _measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
+def measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
     frequency = spectrum.frequency[start:stop]
     excess = spectrum.power[start:stop] - _background(spectrum, start, stop)
     first, middle, third = _quartiles(frequency, excess.clip(0))
     height = smoothed(spectrum.power, 0.2, least=1)[start:stop]
     _, centre, _ = _quartiles(frequency, excess.clip(0) * (height / height.max()) ** 2)
-    width = 1.75 * (third - first)
+    width = _WIDTH_OVER_QUARTILES * max(third - first, spectrum.frequency[1] / 10)
 
     # The two sides of a broad peak are largely its own flanks, and no noise to it. Each round
     # lowers the background, which raises the peak and so its flanks.
@@ -92,7 +95,7 @@ def _measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
 
 def _trimmed(spectrum: Spectrum, start: int, stop: int) -> tuple[int, int]:
     """Any band that holds a strong, narrow line is a peak, however wide it is."""
-    peak = _measure(spectrum, start, stop)
+    peak = measure(spectrum, start, stop)
     reach = max(4 * peak.width, 0.15 * peak.middle, 4 * spectrum.frequency[1])
     first, last = np.searchsorted(spectrum.frequency, [peak.middle - reach, peak.middle + reach])
     return max(start, first), min(stop, last + 1)
@@ -144,21 +147,79 @@ def _joined(spectrum: Spectrum, candidates: list[Candidate]) -> list[_Group]:
     return sorted(groups, key=lambda group: group.middle)
 
 
-def find_peaks(spectra: list[Spectrum], variance: float) -> list[Peak]:
-    """By rising frequency. They are sought in each of `spectra`, and measured in the first."""
-    total = spectra[0]
-    least = _LEAST_SHARE * variance
-    candidates = candidates_in(spectra)
-    candidates = [one for one in candidates if total.power[one.start : one.stop].sum() > least]
-    groups = _joined(total, candidates)
+def _measured(total: Spectrum, groups: list[_Group]) -> list[Peak]:
+    """Two groups whose peaks turn out to be near are the halves of one, and are measured again."""
     borders = [int(np.sqrt(one.middle * other.middle)) for one, other in pairwise(groups)]
-    peaks = []
+    found = []
     for group, low, high in zip(groups, [1, *borders], [*borders, total.power.size], strict=False):
         start, stop = _whole_hump(total, group.start, group.stop)
         start, stop = max(start, low), min(stop, high + 1)
         if stop - start > 1:
-            peaks.append(_measure(total, *_trimmed(total, start, stop)))
-    return [peak for peak in peaks if peak.variance > least]
+            found.append((group, measure(total, *_trimmed(total, start, stop))))
+    for (lower, slow), (upper, fast) in pairwise(found):
+        if fast.centre < _NEAREST * slow.centre:
+            others = [group for group in groups if group not in (lower, upper)]
+            joined = [*others, _group(total, [lower, upper])]
+            return _measured(total, sorted(joined, key=lambda group: group.middle))
+    tops = {peak: peak.centre / total.frequency[1] for _, peak in found}
+    return [peak for peak, top in tops.items() if not is_a_high_pass_edge(total, top, top)]
+
+
+def find_peaks(spectra: list[Spectrum], variance: float) -> list[Peak]:
+    """By rising frequency. They are sought in each of `spectra`, and measured in the first."""
+    least = _LEAST_SHARE * variance
+    peaks = []
+    for start, stop in mains_lines(spectra[0].frequency, spectra[0].power):
+        peaks.append(measure(spectra[0], start, stop)._replace(source="mains"))
+        spectra = [one._replace(power=without_line(one.power, start, stop)) for one in spectra]
+    total = spectra[0]
+    candidates = candidates_in(spectra)
+    candidates = [one for one in candidates if total.power[one.start : one.stop].sum() > least]
+    peaks += _measured(total, _joined(total, candidates))
+    return sorted(peak for peak in peaks if peak.variance > least)
+
+
+def band_as_peak(spectrum: Spectrum, band: tuple[float, float]) -> Peak:
+    """A band that the user asks for, though it holds no peak."""
+    start, stop = np.searchsorted(spectrum.frequency, band).clip(1, spectrum.power.size - 2)
+    stop = max(stop + 1, start + 2)
+    low, high = spectrum.frequency[[start, stop - 1]]
+    power = spectrum.power[start:stop]
+    background = _background(spectrum, start, stop)
+    return Peak(
+        centre=float(np.average(spectrum.frequency[start:stop], weights=power + 1e-300)),
+        middle=(low + high) / 2,
+        width=high - low,
+        low=low,
+        high=high,
+        variance=max(0.0, float((power - background).sum())),
+        background=float(background.mean()),
+        floor=float(background.mean()),
+        source="user",
+    )
+
+
+def fundamental_below(spectrum: Spectrum, harmonic: Peak) -> Peak | None:
+    """A few cycles make no significant peak. But if they have a harmonic, they are there."""
+    stop = np.searchsorted(spectrum.frequency, harmonic.centre / _NEAREST**2)
+    if stop <= LEAST_CYCLES:
+        return None
+    top = LEAST_CYCLES + int(smoothed(spectrum.power, least=0)[LEAST_CYCLES:stop].argmax())
+    start, stop = int(top / _NEAREST), int(top * _NEAREST) + 2
+    peak = measure(spectrum, start, stop)
+    is_a_hump = spectrum.power[start:stop].mean() > 2 * spectrum.power[top // 3 : start].mean()
+    return peak if is_a_hump and peak.variance > harmonic.variance else None
+
+
+def overlap(one: Peak, other: Peak) -> bool:
+    is_near = max(one.centre / other.centre, other.centre / one.centre) < _NEAREST
+    if "mains" in (one.source, other.source):
+        return one.source == other.source and one.low <= other.centre <= one.high
+    return is_near or one.low <= other.centre <= one.high or other.low <= one.centre <= other.high
+
+
+def is_like_mains(peak: Peak, rate: float, duration: float) -> bool:
+    return peak.source == "mains" or may_be_folded_mains(peak.centre, peak.width, rate, duration)
 
 
 def background_spectrum(spectrum: Spectrum, peaks: list[Peak]) -> np.ndarray:

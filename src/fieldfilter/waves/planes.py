@@ -11,9 +11,9 @@ import numpy as np
 
 from fieldfilter.waves.layout import Layout
 
-_GRID_STEP = 0.05  # cycles in one standard deviation of the positions
-_MOST_STEPS = 60  # to either side of zero
-_MOST_POINTS = 2000
+_GRID_STEP = 0.05  # cycles in one standard deviation of the positions: a sixth of a beam's width
+_MOST_STEPS = 60  # to either side of zero, which is ten cycles across the field
+_MOST_POINTS = 2000  # bounds the time
 _FAINT = 0.02  # of the strongest mean beam: no peak is sought where it is fainter
 _BLOCK = 1024  # samples at a time
 
@@ -25,19 +25,28 @@ class Planes(NamedTuple):
     noise: np.ndarray  # (sample,): the variance of the beam
 
 
+class Grid(NamedTuple):
+    axes: list[np.ndarray]
+    steps: np.ndarray  # (axis,)
+    points: np.ndarray  # (point, axis)
+
+
+def wave_vector_grid(layout: Layout) -> Grid:
+    """Up to the shortest wave that the spacing of the sites can show."""
+    steps = _GRID_STEP / layout.spread.clip(1e-9)
+    reach = np.clip(0.5 / layout.spacing / steps, 1, _MOST_STEPS).astype(int)
+    axes = [np.arange(-count, count + 1) * step for count, step in zip(reach, steps, strict=True)]
+    points = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+    return Grid(axes, steps, points)
+
+
 class Beams:
     """Beams as linear maps of the modes' values."""
 
     def __init__(self, layout: Layout, shapes: np.ndarray) -> None:
         self.positions = layout.positions
         self.shapes = shapes
-        self.steps = _GRID_STEP / layout.spread
-        reach = np.minimum(0.5 / layout.spacing / self.steps, _MOST_STEPS).astype(int)
-        axes = [
-            np.arange(-count, count + 1) * step
-            for count, step in zip(reach, self.steps, strict=True)
-        ]
-        self.grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+        axes, self.steps, self.grid = wave_vector_grid(layout)
         turns = [self._turn(axis[:, None], self.positions[:, [n]]) for n, axis in enumerate(axes)]
         if len(axes) == 1:
             self.of_grid = turns[0] @ shapes  # (grid point, mode)
@@ -60,15 +69,24 @@ class Beams:
             self._moments[point] = self._real_product(turned)
         return self._moments[point]
 
-    def best_points(self, values: np.ndarray) -> np.ndarray:
+    def between_sites(self) -> np.ndarray:
+        """`of_grid` for electrodes, whose last mode is their unknown common signal.
+
+        Each steering vector loses its mean over sites, and is divided by the length that is left.
+        """
+        left = len(self.positions) - np.abs(self.of_grid[:, -1]) ** 2
+        lengths = np.sqrt(left.clip(1e-3 * len(self.positions)))
+        return self.of_grid[:, :-1] / lengths[:, None]
+
+    def best_points(self, values: np.ndarray, of_grid: np.ndarray) -> np.ndarray:
         """For each sample of `values` (sample, mode), the grid point of the strongest beam."""
         covariance = values.T @ values.conj()
-        mean_power = ((self.of_grid @ covariance) * self.of_grid.conj()).real.sum(axis=1)
+        mean_power = ((of_grid @ covariance) * of_grid.conj()).real.sum(axis=1)
         points = np.argsort(-mean_power, kind="stable")[:_MOST_POINTS]
         points = points[mean_power[points] >= _FAINT * mean_power.max()]
         best = []
         for start in range(0, len(values), _BLOCK):
-            beams = values[start : start + _BLOCK] @ self.of_grid[points].T
+            beams = values[start : start + _BLOCK] @ of_grid[points].T
             best.append(points[(beams.real**2 + beams.imag**2).argmax(axis=1)])
         return np.concatenate(best)
 
@@ -84,7 +102,7 @@ def _positive(matrices: np.ndarray, least: np.ndarray) -> np.ndarray:
 
 def fit_planes(beams: Beams, values: np.ndarray, noise: np.ndarray) -> Planes:
     """`values` is (sample, mode), and `noise` the covariance of their errors."""
-    points = beams.best_points(values)
+    points = beams.best_points(values, beams.of_grid)
     terms = 1 + beams.grid.shape[1]
     sums = np.empty((len(values), terms, terms), complex)
     noises = np.empty((len(values), terms, terms), complex)  # of the sums weighted by 1, x and y

@@ -6,15 +6,16 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.storage import TIME, about
-from fieldfilter.waves.bands import Field
 from fieldfilter.waves.forecast import Skill
 from fieldfilter.waves.layout import own_coordinates
 from fieldfilter.waves.modes import Sample
 from fieldfilter.waves.patterns import PATTERNS
 from fieldfilter.waves.peaks import Peak, background_spectrum
+from fieldfilter.waves.readings import at_frames
+from fieldfilter.waves.rhythms import Rhythm
 from fieldfilter.waves.spectra import Spectrum
 
-_SPECTRUM_POINTS = 600
+_SPECTRUM_POINTS = 600  # enough for a figure
 _TRACKS = {
     "A": about("amplitude in the signal, the mean over sites", "signal"),
     "f": about("temporal frequency", "Hz"),
@@ -26,19 +27,18 @@ _OTHER_TRACKS = {
     "planarity": about("how well a plane wave fits the phases, from 0 to 1"),
     "unpooled_direction": about("direction of travel, not pooled over time", "degree"),
     "unpooled_speed": about("speed, not pooled over time", "mm/s"),
+    "local_speed": about("median over sites of f over the local wavenumber", "mm/s"),
+    "centre_x": about("centre of a rotating or radial pattern", "mm"),
+    "centre_y": about("centre of a rotating or radial pattern", "mm"),
+    "sense": about("1 for anticlockwise as drawn, or outwards; -1 for the opposite"),
+    "reference_speed_sd": about("relative error of speed that the unknown reference adds"),
+    "reference_direction_sd": about("error of direction that it adds", "degree"),
 }
 
 
-class Rhythm(NamedTuple):
-    peak: Peak
-    kind: str
-    field: Field
-    readings: dict[str, np.ndarray]
-
-
-def _summaries(rhythms: list[Rhythm], variance: float) -> dict[str, tuple]:
+def _summaries(rhythms: list[Rhythm]) -> dict[str, tuple]:
     peaks = [rhythm.peak for rhythm in rhythms]
-    shares = [peak.variance / variance for peak in peaks]
+    shares = [rhythm.share for rhythm in rhythms]
     kinds = np.array([rhythm.kind for rhythm in rhythms], str)
     return {
         "centre_frequency": ("rhythm", [p.centre for p in peaks], about("centre frequency", "Hz")),
@@ -48,39 +48,45 @@ def _summaries(rhythms: list[Rhythm], variance: float) -> dict[str, tuple]:
     }
 
 
-def _tracks(rhythms: list[Rhythm], frames: int, scale: float, unit: str) -> dict[str, tuple]:
+def _tracks(rhythms: list[dict[str, np.ndarray]], scale: np.ndarray, unit: str) -> dict[str, tuple]:
+    """`scale` is (time,)."""
+
     def stacked(name: str, dtype: Any = np.float32) -> np.ndarray:
-        rows = [rhythm.readings.pop(name) for rhythm in rhythms]
-        return np.array(rows, dtype).reshape(len(rhythms), frames)
+        rows = [rhythm.pop(name) for rhythm in rhythms]
+        return np.array(rows, dtype).reshape(len(rhythms), scale.size)
 
     grid = ("rhythm", "time")
     found: dict[str, tuple] = {}
     for name, meaning in _TRACKS.items():
         is_amplitude = meaning["units"] == "signal"
         units = unit if is_amplitude else meaning["units"]
-        factor = np.float32(scale if is_amplitude else 1)
+        factor = scale if is_amplitude else np.float32(1)
         deviation = about(f"standard deviation of {name}", units)
         found[name] = grid, factor * stacked(name), meaning | {"units": units}
         found[f"{name}_sd"] = grid, factor * stacked(f"{name}_sd"), deviation
     for name, meaning in _OTHER_TRACKS.items():
         found[name] = grid, stacked(name), meaning
-    # Objects share the six names, where fixed-width text would repeat them for every frame.
+    # Objects share the few names, where fixed-width text would repeat them for every frame.
     names = np.array(PATTERNS, object if rhythms else str)[stacked("pattern", np.int8)]
     found["pattern"] = grid, names, about(", ".join(PATTERNS))
+    found["present"] = grid, stacked("present", bool), about("the rhythm is clear of the noise")
     return found
 
 
-def _fields(rhythms: list[Rhythm], modes: int, start: float, scale: float, unit: str) -> dict:
+def _fields(
+    rhythms: list[Rhythm], modes: int, time: np.ndarray, scale: np.ndarray, unit: str
+) -> dict:
     """All rhythms' samples on one axis, since each has a pace of its own."""
     values = [np.empty((0, modes), np.complex64)]
     times = [np.empty(0)]
     for rhythm in rhythms:
-        field = rhythm.field
-        carrier = scale * np.exp(2j * np.pi * field.carrier * field.time)
+        field = rhythm.track.field
+        size = np.interp(time[0] + field.time, time, scale)
+        carrier = size * np.exp(2j * np.pi * field.carrier * field.time)
         values.append(field.values * carrier[:, None].astype(np.complex64))
-        times.append(start + field.time)
+        times.append(time[0] + field.time)
     joined = np.concatenate(values)
-    owners = np.repeat(np.arange(len(rhythms)), [time.size for time in times[1:]])
+    owners = np.repeat(np.arange(len(rhythms)), [one.size for one in times[1:]])
     grid = ("sample", "mode")
     return {
         "field_real": (grid, joined.real, about("a rhythm's analytic signal, real part", unit)),
@@ -116,9 +122,9 @@ class Findings(NamedTuple):
 
     rhythms: list[Rhythm]
     spectrum: Spectrum
-    variance: float  # of a frame, summed over its sites
     shapes: np.ndarray  # (site, mode)
     courses: np.ndarray  # (mode, time), denoised
+    level: np.ndarray  # (time,): what the courses and the rhythms have been divided by
     missing: np.ndarray  # (time,)
     skill: Skill
 
@@ -131,11 +137,14 @@ def labelled(recording: xr.DataArray, sample: Sample, findings: Findings) -> xr.
     sites, modes = findings.shapes.shape
     peaks = [rhythm.peak for rhythm in rhythms]
     shapes = sample.layout.on_the_cortex(findings.shapes.T, recording)
-    findings.courses[...] *= sample.scale
+    scale = np.float32(sample.scale) * findings.level
+    findings.courses[...] *= scale
+    since_start = np.linspace(0, time[-1] - time[0], time.size)
+    readings = [at_frames(one.track, since_start, sample.layout, recording) for one in rhythms]
 
-    found = _summaries(rhythms, findings.variance)
-    found |= _tracks(rhythms, time.size, sample.scale, unit)
-    found |= _fields(rhythms, modes, time[0], sample.scale, unit)
+    found = _summaries(rhythms)
+    found |= _tracks(readings, scale, unit)
+    found |= _fields(rhythms, modes, time, scale, unit)
     found |= _spectrum(findings.spectrum, peaks, sample.scale**2 / sites, unit)
     found["mode_shape"] = ("mode", *space), shapes, about("a spatial mode")
     found["mode_course"] = ("mode", "time"), findings.courses, about("denoised, gaps filled", unit)

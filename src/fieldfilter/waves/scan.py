@@ -11,17 +11,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.waves.spectra import Spectrum
+from fieldfilter.waves.spectra import Spectrum, smoothed
 
-_LEAST_CYCLES = 5  # in the recording
+LEAST_CYCLES = 5  # in the recording; fewer leave no bins below a peak to compare it with
 _WIDTHS = np.geomspace(0.004, 0.36, 14)  # half-widths, in the logarithm of frequency
-_EVIDENCE = 8.5  # nats
+# The evidence, in nats, is set so that under one recording of noise in twenty shows a peak.
+_EVIDENCE = 8.5
 _EVIDENCE_IF_TRAVELLING = 4.5
 _TRAVELLING = 28  # chi-square, of six pairs of modes; noise passes once in 10,000 times
 _EVIDENCE_ON_A_SLOPE = 14  # for a shoulder that is no higher than what lies below it
-_LEAST_RATIO = 1.35  # over what either side leads one to expect
-_STEEPEST = 2.2  # the exponent of an aperiodic spectrum
-_COLLAPSED = 0.02  # of a peak's height
+_LEAST_RATIO = 1.35  # over either side; in a long recording any ripple would be significant
+_STEEPEST = 2.2  # the exponent of an aperiodic spectrum; a random walk has 2
+_COLLAPSED = 0.02  # of the level beside it: only a filter leaves so little
+_TRANSITION = 1.3  # the ratio of frequencies within which a low-pass filter cuts off
 
 
 class _Band(NamedTuple):
@@ -80,9 +82,9 @@ class Candidate(NamedTuple):
     evidence: float
 
 
-def _scan(sums: _Sums, width: float) -> list[Candidate]:
+def _scan(sums: _Sums, width: float, cliff: int) -> list[Candidate]:
     """The bands of one relative half-width that are peaks."""
-    centres = np.exp(np.arange(np.log(_LEAST_CYCLES), np.log(sums.bins), width / 3))
+    centres = np.exp(np.arange(np.log(LEAST_CYCLES), np.log(sums.bins), width / 3))
     start = np.floor(centres * np.exp(-width) - 0.5)
     stop = np.ceil(centres * np.exp(width) + 1.5)
     start, stop = np.unique([start, stop], axis=1)
@@ -117,15 +119,15 @@ def _scan(sums: _Sums, width: float) -> list[Candidate]:
     sloping = np.max([from_below, between, from_above], axis=0)
     as_shoulder = _evidence(inside, sloping, lower.values / 2) / _EVIDENCE_ON_A_SLOPE
     as_shoulder *= inside.power > _LEAST_RATIO**2 * sloping
+    as_shoulder *= stop * step <= cliff  # what lies before a cliff always looks like a shoulder
 
     evidence = np.maximum(as_peak, as_shoulder) * is_clear
     found = np.flatnonzero(evidence > 1)
     return [Candidate(int(start[at]), int(stop[at]), evidence[at]) for at in found]
 
 
-def _is_a_filters_edge(spectrum: Spectrum, candidate: Candidate) -> bool:
+def is_a_high_pass_edge(spectrum: Spectrum, start: float, stop: float) -> bool:
     """Below it the power collapses, and above it a power law runs on from its top."""
-    start, stop, _ = candidate
     middle = np.sqrt(start * stop)
     height = spectrum.power[int(min(start, middle / 1.15)) : int(max(stop, middle * 1.15))].mean()
     below = spectrum.power[max(1, int(middle / 4.5)) : int(middle / 3.2) + 1].mean()
@@ -135,11 +137,29 @@ def _is_a_filters_edge(spectrum: Spectrum, candidate: Candidate) -> bool:
     return bool(np.median(spectrum.power[above] * (above / middle) ** _STEEPEST) > height / 2)
 
 
+def low_pass_edge(power: np.ndarray) -> int:
+    """The bin beyond which a filter makes the power collapse, or else one far past the end."""
+    highest_beyond = np.maximum.accumulate(smoothed(power)[::-1])[::-1]
+    for edge in np.unique(np.geomspace(2 * LEAST_CYCLES, power.size, 200).astype(int)):
+        beyond = int(_TRANSITION * edge)
+        if beyond < power.size and highest_beyond[beyond] < _COLLAPSED * np.median(
+            power[edge // 2 : edge]
+        ):
+            return int(edge)
+    return 2 * power.size
+
+
 def candidates_in(spectra: list[Spectrum]) -> list[Candidate]:
     """They overlap, since one rhythm stands out in many bands. The first spectrum is the total."""
     found = []
+    cliff = low_pass_edge(spectra[0].power)
     for spectrum in spectra:
         sums = _Sums(spectrum)
         for width in _WIDTHS:
-            found += _scan(sums, width)
-    return [one for one in found if not _is_a_filters_edge(spectra[0], one)]
+            found += _scan(sums, width, cliff)
+    return [one for one in found if not is_a_high_pass_edge(spectra[0], one.start, one.stop)]
+
+
+def travels_between(spectrum: Spectrum, low: float, high: float) -> bool:
+    start, stop = np.searchsorted(spectrum.frequency, [[low], [high]])
+    return bool(_Sums(spectrum).travels(start, stop)[0])

@@ -1,38 +1,61 @@
-"""The tables of a recording's waves: by rhythm, by cycle, and by sleep stage."""
+"""The tables of a recording's rhythms: as a whole, by sleep stage, and cycle by cycle."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy import ndimage
 
 from fieldfilter.core.storage import data_label
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
 from fieldfilter.waves import circular
+from fieldfilter.waves.common_plane import RESOLVED
+from fieldfilter.waves.doubts import ALONG_THE_LINE, doubts_of_a_plane
+from fieldfilter.waves.maps import peak_times
 from fieldfilter.waves.patterns import PATTERNS
+from fieldfilter.waves.scan import LEAST_CYCLES
 
 _TRACKS = ["A", "f", "nu", "direction", "speed"]
+_CURVED = ["local_speed", "centre_x", "centre_y", "sense"]
 _OF_A_RHYTHM = ["centre_frequency", "bandwidth", "share"]
-_OF_A_STRETCH = [
+_OF_A_STAGE = [
     *("seconds", "cycles", "A", "f", "nu", "direction", "direction_margin", "concentration"),
     *("p_direction", "speed", "speed_low", "speed_high", "pattern"),
     *(f"share_{pattern}" for pattern in PATTERNS),
-    *("note", "is_line"),
+    *("share_present", "bursts", *_CURVED, "is_line", "note"),
 ]
-_CONCENTRATED = 0.9
-_LEAST_PLANE = 0.25  # of the time with any pattern
-_LEAST_PRESENT = 0.15  # of the time
+_CONCENTRATED = 0.9  # the directions then scatter by 26 degrees
+_OFTEN = 0.25  # of the time that a rhythm is present; chance names a pattern a tenth as often
+_SPILL = 15  # cycles by which the band-pass may carry a rhythm over into the next stage
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
-_READINGS_PER_CYCLE = 2
-ALONG_THE_LINE = "The speed is along the line: a wave that crosses it obliquely seems faster."
+_READINGS_PER_CYCLE = 2  # more would only repeat each other
+_NOTES = {
+    "none": "It forms no pattern that shuffled sites would not form too.",
+    "split": (
+        "The parts of the field differ, so no one plane wave describes it. Analyse each part by a "
+        "mask of its own, or as its own row of a study."
+    ),
+    "unresolved": (
+        "The unknown reference leaves its direction and speed unresolved: it may be a wave much "
+        "longer than the array, or may not travel at all."
+    ),
+}
+_IF_EVEN = (
+    "The unknown reference leaves the speed unresolved. The value holds if the amplitude is even "
+    "across the sites, and may be wrong by a factor of two."
+)
+_OF_THE_REFERENCE = {
+    "uniform": (
+        "That holds as it was recorded. What all channels share may be the reference's own, or a "
+        "wave much longer than the array."
+    ),
+    "standing": "With an unknown reference, that may also be one phase with an uneven amplitude.",
+}
 
 
 def _identity(rhythm: xr.Dataset) -> dict[str, Any]:
-    return {
-        "data": data_label(rhythm),
-        "rhythm": int(rhythm.rhythm),
-        "kind": str(rhythm.kind.item()),
-    }
+    return {"data": data_label(rhythm), "rhythm": int(rhythm.rhythm), "kind": rhythm.kind.item()}
 
 
 def _table(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
@@ -44,8 +67,15 @@ def _rhythms(waves: xr.Dataset) -> list[xr.Dataset]:
 
 
 def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
+    """With the number of each frame's burst, or 0. Older results lack some of the tracks."""
     names = [name for name in rhythm.data_vars if rhythm[name].dims == ("time",)]
-    return pd.DataFrame({name: rhythm[name].values for name in ["time", *names]})
+    frames = pd.DataFrame({name: rhythm[name].values for name in ["time", *names]})
+    defaults = dict.fromkeys(_CURVED, np.nan) | {"present": frames.pattern != "none"}
+    defaults |= {"reference_speed_sd": 0, "reference_direction_sd": 0}
+    frames = frames.assign(**{name: one for name, one in defaults.items() if name not in frames})
+    frames["burst"], _ = ndimage.label(frames.present)
+    frames["burst_frames"] = np.bincount(frames.burst)[frames.burst]
+    return frames
 
 
 def has_direction(rows: Any) -> Any:
@@ -59,18 +89,19 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
     readings = planes.iloc[:: max(1, round(frames_per_cycle / _READINGS_PER_CYCLE))]
     cycles = max(1, len(planes) / frames_per_cycle)
     heading = circular.heading(readings.unpooled_direction.to_numpy(), cycles)
-    direction = circular.mean_direction(planes.direction.to_numpy())
     speed = planes.speed.abs().median()
     logarithms = np.log(readings.unpooled_speed.abs().dropna().to_numpy())
     sampling = circular.median_margin(logarithms, cycles)
     pooling = np.log(speed) - np.median(logarithms)
-    factor = np.exp(np.linalg.norm([sampling, pooling, _SPEED_BIAS]))
+    of_reference = 2 * planes.reference_speed_sd.median()
+    factor = np.exp(np.linalg.norm([sampling, pooling, of_reference, _SPEED_BIAS]))
+    margin = np.hypot(heading.margin, 2 * planes.reference_direction_sd.median())
     sign = np.sign(planes.speed.median()) if is_line else 1
     bounds = sorted([sign * speed / factor, sign * speed * factor])
     return {
         "nu": planes.nu.median(),
-        "direction": direction,
-        "direction_margin": heading.margin,
+        "direction": circular.mean_direction(planes.direction.to_numpy()),
+        "direction_margin": min(margin, 180),
         "concentration": heading.concentration,
         "p_direction": heading.p,
         "speed": sign * speed,
@@ -79,29 +110,58 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
     }
 
 
-def _stretch(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
-    """Frames in a long gap do not count."""
-    frames = frames[frames.A.notna()]
-    step = float(rhythm.time[1] - rhythm.time[0])
-    shares = frames.pattern.value_counts(normalize=True).reindex(PATTERNS, fill_value=0.0)
-    present = frames[frames.pattern != "none"]
-    row = {"seconds": len(frames) * step, "cycles": present.f.sum() * step, "A": frames.A.median()}
-    row["is_line"] = bool(rhythm.attrs["is_line"])
-    row |= {f"share_{pattern}": share for pattern, share in shares.items()}
-    if len(present) <= _LEAST_PRESENT * len(frames) or row["cycles"] < 1:
-        return row | {"pattern": "none", "note": "The rhythm is not clear of the noise here."}
-    row |= {"f": present.f.median(), "pattern": shares.drop("none").idxmax()}
-    planes = present[present.pattern == "plane"]
-    if len(planes) < _LEAST_PLANE * len(present):
-        return row | {"note": f"It is mostly {row['pattern']}, so it has no direction or speed."}
-    row |= _travel(planes, 1 / (row["f"] * step), bool(rhythm.attrs["is_line"]))
+def _notes_on_a_plane(rhythm: xr.Dataset, row: dict[str, Any]) -> list[str]:
     notes = []
     if not has_direction(row):
         notes.append("No preferred direction is shown.")
-    elif row["p_direction"] >= 0.05:
-        notes.append("Too few cycles are independent to test whether this direction is preferred.")
-    if rhythm.attrs["is_line"]:
-        notes.append(ALONG_THE_LINE)
+    else:
+        notes += doubts_of_a_plane(rhythm, row["f"], row["direction"], row["speed"])
+        if row["p_direction"] >= 0.05:
+            notes.append("Too few cycles are independent to test for a preferred direction.")
+    return notes + [ALONG_THE_LINE] * row["is_line"]
+
+
+def _own_bursts(frames: pd.DataFrame, frames_per_cycle: float) -> pd.DataFrame:
+    """The frames in which the rhythm is present, without the brief ends of other stages' bursts."""
+    present = frames[frames.present]
+    here = present.groupby("burst").burst.transform("size")
+    return present[(2 * here >= present.burst_frames) | (here > _SPILL * frames_per_cycle)]
+
+
+def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
+    """Frames in a long gap do not count. All values are those of the time when it is present."""
+    frames = frames[frames.A.notna()]
+    step = float(rhythm.time[1] - rhythm.time[0])
+    present = _own_bursts(frames, 1 / (float(rhythm.centre_frequency) * step))
+    counts = present.pattern.value_counts().reindex(PATTERNS, fill_value=0)
+    row: dict[str, Any] = {"seconds": len(frames) * step, "cycles": present.f.sum() * step}
+    row |= {f"share_{name}": count / max(1, len(frames)) for name, count in counts.items()}
+    row["share_none"] += 1 - len(present) / max(1, len(frames))
+    row |= {"pattern": "none", "is_line": bool(rhythm.attrs["is_line"])}
+    if row["cycles"] < min(LEAST_CYCLES, row["seconds"] * float(rhythm.centre_frequency) / 2):
+        absent = {"A": frames.A.median(), "share_present": 0, "bursts": 0}
+        return row | absent | {"note": "The rhythm is not clear of the noise here."}
+    row |= {"A": present.A.median(), "f": present.f.median()}
+    row |= {"share_present": len(present) / len(frames), "bursts": present.burst.nunique()}
+    named = counts.drop("none")
+    if named.sum() < _OFTEN * len(present):
+        return row | {"note": _NOTES["none"]}
+
+    row["pattern"] = named.idxmax()
+    typical = present[present.pattern == row["pattern"]]
+    row |= {name: typical[name].dropna().median() for name in _CURVED}
+    row["sense"] = np.sign(row["sense"]) or np.nan
+    notes = [_NOTES[row["pattern"]]] if row["pattern"] in _NOTES else []
+    if rhythm.attrs.get("has_reference") and row["pattern"] in _OF_THE_REFERENCE:
+        notes.append(_OF_THE_REFERENCE[row["pattern"]])
+    planes = present[present.pattern == "plane"]
+    rests_on_evenness = planes.reference_speed_sd.median() > 1 / RESOLVED
+    is_doubtful = row["pattern"] == "split" or (rests_on_evenness and row["pattern"] != "plane")
+    if len(planes) < _OFTEN * named.sum() or is_doubtful:
+        notes.insert(0, f"It is mostly {row['pattern']}, so it has no one direction or speed.")
+    else:
+        row |= _travel(planes, 1 / (row["f"] * step), row["is_line"])
+        notes += [_IF_EVEN] * bool(rests_on_evenness) + _notes_on_a_plane(rhythm, row)
     return row | {"note": " ".join(notes)}
 
 
@@ -109,8 +169,8 @@ def rhythm_table(waves: xr.Dataset) -> pd.DataFrame:
     rows = []
     for rhythm in _rhythms(waves):
         spectral = {name: float(rhythm[name]) for name in _OF_A_RHYTHM}
-        rows.append(_identity(rhythm) | spectral | _stretch(rhythm, _frames(rhythm)))
-    return _table(rows, [*_OF_A_RHYTHM, *_OF_A_STRETCH])
+        rows.append(_identity(rhythm) | spectral | _of_a_stage(rhythm, _frames(rhythm)))
+    return _table(rows, [*_OF_A_RHYTHM, *_OF_A_STAGE])
 
 
 def stage_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
@@ -121,20 +181,16 @@ def stage_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
         identity = _identity(rhythm) | {"centre_frequency": float(rhythm.centre_frequency)}
         for stage, is_during in during.items():
             if frames.A[is_during].notna().any():
-                rows.append(identity | {"stage": stage} | _stretch(rhythm, frames[is_during]))
-    return _table(rows, ["centre_frequency", "stage", *_OF_A_STRETCH])
+                rows.append(identity | {"stage": stage} | _of_a_stage(rhythm, frames[is_during]))
+    return _table(rows, ["centre_frequency", "stage", *_OF_A_STAGE])
 
 
-def _cycles(rhythm: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
-    """Each whole turn of the rhythm's phase, with the values at its middle."""
+def _cycles(waves: xr.Dataset, rhythm: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
+    """From each peak of the rhythm to the next, with the values at the middle."""
     frames = _frames(rhythm)
-    time = frames.time.to_numpy()
-    turns = (
-        frames.f.astype(float).fillna(float(rhythm.centre_frequency)) * (time[1] - time[0])
-    ).cumsum()
-    edges = np.interp(np.arange(turns.iloc[0], turns.iloc[-1]), turns, time)
+    edges = peak_times(waves, int(rhythm.rhythm))
     middles = (edges[:-1] + edges[1:]) / 2
-    cycles = frames.iloc[np.searchsorted(time, middles)].assign(
+    cycles = frames.iloc[np.searchsorted(frames.time, middles)].assign(
         cycle=np.arange(middles.size),
         start=edges[:-1],
         stop=edges[1:],
@@ -146,6 +202,7 @@ def _cycles(rhythm: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
 
 def cycle_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     values = [name + ending for name in _TRACKS for ending in ("", "_sd")]
-    empty = _table([], ["cycle", "start", "stop", "stage", "pattern", *values, "planarity"])
-    tables = [_cycles(rhythm, stages)[empty.columns] for rhythm in _rhythms(waves)]
+    leading = ["cycle", "start", "stop", "stage", "pattern"]
+    empty = _table([], [*leading, *values, "planarity", "present", *_CURVED])
+    tables = [_cycles(waves, rhythm, stages)[empty.columns] for rhythm in _rhythms(waves)]
     return pd.concat(tables, ignore_index=True) if tables else empty

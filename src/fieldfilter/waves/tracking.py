@@ -5,19 +5,24 @@ from typing import NamedTuple
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from fieldfilter.waves import patterns
 from fieldfilter.waves.bands import Field
+from fieldfilter.waves.common_plane import RESOLVED
 from fieldfilter.waves.partitions import pool
-from fieldfilter.waves.patterns import NONE, PLANE, UNIFORM, Templates
+from fieldfilter.waves.patterns import (
+    NONE,
+    PLANE,
+    UNIFORM,
+    UNIFORM_SPREAD,
+    Named,
+    Namer,
+)
 from fieldfilter.waves.planes import Beams, Planes, fit_planes
+from fieldfilter.waves.stretches import Stretches, find_stretches
+from fieldfilter.waves.templates import Templates
 
-_PRESENT = 2.0  # standard deviations by which the power must exceed the noise's
-_NOISE_ERROR = 1.2  # the noise's own level is known only so well
-LEAST_COVERAGE = 0.4
-_RESOLVED = 3.0  # standard deviations between k and zero, for a wave to travel
 _LEAST_PHASE_SPREAD = 0.01  # radians over the sites; less is within any amplifier's tolerance
-_MOST_UNIFORM_SPREAD = 0.4
-_BLUR = 0.6
+_LEEWAYS = (1, 4, 16)  # factors on the noise
+_BLUR = 0.6  # of a track's bend: the error that the band-pass makes of it, by the benchmark
 _MARGIN = 1.2  # on the variance of k: a wave may drift, where the pooling expects jumps
 _NUMERICAL = 0.003  # relative error of a wave vector that has no noise
 
@@ -33,34 +38,14 @@ class Track(NamedTuple):
     k_covariance: np.ndarray  # (sample, axis, axis)
     speed_log_sd: np.ndarray
     own_k: np.ndarray  # (sample, axis), from that sample alone
-    planarity: np.ndarray
     pattern: np.ndarray
+    is_present: np.ndarray
+    named: Named  # each sample's stretch
+    field: Field  # with the common signal of electrodes restored
 
 
 def _mean_over(values: np.ndarray, reach: int) -> np.ndarray:
     return uniform_filter1d(values.astype(float), 2 * reach + 1, axis=0, mode="reflect")
-
-
-def _is_present(field: Field, reach: int) -> np.ndarray:
-    """Whether the field has more power than the noise alone would give it.
-
-    Smooth noise looks like a plane wave too, so a pattern alone proves nothing.
-    """
-    sizes, directions = np.linalg.eigh(field.noise)
-    weights = 1 / (sizes + 0.3 * sizes.max())  # so that one noisy mode does not hide the others
-    power = np.abs(field.values @ directions.conj().astype(np.complex64)) ** 2 @ weights
-    expected = sizes @ weights
-    reach = max(reach, round(field.oversampling / 2))
-    scatter = np.linalg.norm(sizes * weights) / np.sqrt(
-        max(1, (2 * reach + 1) / field.oversampling)
-    )
-    lately = _mean_over(power, reach) > _NOISE_ERROR * expected + _PRESENT * scatter
-    return lately & (power > 0.8 * expected) & (field.coverage > LEAST_COVERAGE)
-
-
-def _commonest(pattern: np.ndarray, reach: int) -> np.ndarray:
-    """Averaging across a change of direction makes a brief pattern that was never there."""
-    return _mean_over(pattern[:, None] == np.arange(NONE + 1), reach).argmax(axis=1)
 
 
 def _frequency(field: Field, unit: np.ndarray) -> np.ndarray:
@@ -127,40 +112,107 @@ def _with_uniform(
     spread = (2 * np.pi) ** 2 * np.atleast_2d(np.cov(positions.T))
     phase_spread = np.sqrt(np.einsum("si,ij,sj->s", k, spread, k))
     phase_error = np.sqrt(np.einsum("ij,sij->s", spread, covariance))
-    is_resolved = (k**2).sum(axis=1) > _RESOLVED**2 * length_variance(k, covariance)
+    is_resolved = (k**2).sum(axis=1) > RESOLVED**2 * length_variance(k, covariance)
     travels = is_resolved & (phase_spread > _LEAST_PHASE_SPREAD)
-    at_rest = np.where(phase_spread + phase_error < _MOST_UNIFORM_SPREAD, UNIFORM, NONE)
+    at_rest = np.where(phase_spread + phase_error < UNIFORM_SPREAD, UNIFORM, NONE)
     return np.where((pattern == PLANE) & ~travels, at_rest, pattern)
 
 
-def track(field: Field, beams: Beams, templates: Templates) -> Track:
-    reach = patterns.averaging_reach(field)
-    unit = patterns.unit_fields(field.values, reach)
-    planes = fit_planes(beams, field.values, field.phase_noise)
-    unit_k = fit_planes(beams, unit, field.noise).k if reach else planes.k
-    shapes = templates.name(unit, unit_k)
-    pattern = np.where(_is_present(field, reach), _commonest(shapes.pattern, 2 * reach), NONE)
+def _named(
+    field: Field, stretches: Stretches, beams: Beams, templates: Templates, has_reference: bool
+) -> Named:
+    of_grid = beams.between_sites() if has_reference else beams.of_grid
+    maps = stretches.maps[:, : of_grid.shape[1]].astype(np.complex64)
+    maps /= np.linalg.norm(maps, axis=1, keepdims=True) + np.float32(1e-30)
+    k = beams.grid[beams.best_points(maps, of_grid)]
+    return Namer(stretches, field.phase_noise, templates, has_reference).name(k)
+
+
+def _maps_and_names(
+    field: Field,
+    is_present: np.ndarray,
+    counted: int,
+    beams: Beams,
+    templates: Templates,
+    has_reference: bool,
+) -> tuple[np.ndarray, Named]:
+    """For each sample. The rhythm's other sources are noise to its pattern, and do not show beside
+    its band. So if short stretches mostly have no pattern, longer ones are tried."""
+    used = is_present | ~is_present.any()
+    tried = []
+    for leeway in _LEEWAYS:
+        stretches = find_stretches(field, used, counted, leeway)
+        of_stretches = _named(field, stretches, beams, templates, has_reference)
+        named = Named._make(values[stretches.of_sample] for values in of_stretches)
+        tried.append((stretches.maps[stretches.of_sample], named))
+        if np.mean(named.pattern[used] != NONE) > 0.5:
+            return tried[-1]
+        if len(stretches.maps) == 1:
+            break
+    return tried[0]
+
+
+def _restored(field: Field, maps: np.ndarray, named: Named, sites: int) -> tuple[Field, np.ndarray]:
+    """The field and its maps, with the common signal that each map's pattern calls for."""
+    differences = maps[:, :-1]
+    power = (np.abs(differences) ** 2).sum(axis=1) + 1e-30
+    course = (differences.conj() * field.values[:, :-1]).sum(axis=1) / power
+    common = np.sqrt(sites) * named.common
+    is_uniform = named.pattern == UNIFORM
+    values = field.values.copy()
+    values[:, -1] = np.where(is_uniform, values[:, -1], common * course)
+    noise, phase_noise = (np.pad(one[:-1, :-1], (0, 1)) for one in (field.noise, field.phase_noise))
+    restored = field._replace(values=values, noise=noise, phase_noise=phase_noise)
+    return restored, np.column_stack([differences, common])
+
+
+def track(
+    field: Field,
+    is_present: np.ndarray,
+    counted: int,
+    beams: Beams,
+    templates: Templates,
+    has_reference: bool,
+) -> Track:
+    """The rhythm was found in the first `counted` modes."""
+    maps, named = _maps_and_names(field, is_present, counted, beams, templates, has_reference)
+    sites = len(beams.positions)
+    if has_reference:
+        field, maps = _restored(field, maps, named, sites)
+    lengths = np.linalg.norm(maps, axis=1) + 1e-30
+    unit = maps / lengths[:, None]
+    mean_amplitude = named.mean_amplitude / lengths
+    pattern = np.where(is_present, named.pattern, NONE)
     is_plane = pattern == PLANE
 
     size = np.abs((unit.conj() * field.values).sum(axis=1)) + 1e-30
     size_sd = np.sqrt(((unit.conj() @ field.noise) * unit).sum(axis=1).real / 2)
-    sites = len(beams.positions)
+    if has_reference:  # the restored part multiplies the noise of the rest
+        size_sd /= np.where(named.pattern == UNIFORM, 1, 1 - np.abs(unit[:, -1]) ** 2 + 1e-12)
     f = _frequency(field, unit)
     f_sd = (field.noise_spread * size_sd / size).clip(max=field.noise_spread)
     f_sd = _with_blur(f_sd, f, field)
+
+    planes = fit_planes(beams, field.values, field.phase_noise)
     precision = _k_precision(field, planes, is_plane)
     k, covariance, speed_log_sd = _pooled_k(planes.k, precision, f, f_sd, field.oversampling)
+    of_reference = length_variance(k, named.reference_covariance) / ((k**2).sum(axis=1) + 1e-300)
     covariance *= _MARGIN
-    amplitude = np.where(is_plane, planes.amplitude / sites, size * shapes.mean_amplitude)
+    amplitude = np.where(is_plane, planes.amplitude / sites, size * mean_amplitude)
+    amplitude_sd = np.hypot(size_sd * mean_amplitude, is_plane * amplitude * np.sqrt(of_reference))
     return Track(
         A=amplitude,
-        A_sd=_with_blur(size_sd * shapes.mean_amplitude, amplitude, field),
+        A_sd=_with_blur(amplitude_sd, amplitude, field),
         f=f,
         f_sd=f_sd,
         k=k,
-        k_covariance=covariance,
-        speed_log_sd=speed_log_sd,
+        k_covariance=covariance + named.reference_covariance,
+        speed_log_sd=np.sqrt(speed_log_sd**2 + of_reference),
         own_k=planes.k,
-        planarity=shapes.planarity,
-        pattern=_with_uniform(pattern, k, covariance, beams.positions),
+        pattern=pattern
+        if has_reference
+        else _with_uniform(pattern, k, covariance, beams.positions),
+        is_present=is_present,
+        named=named,
+        field=field,
     )

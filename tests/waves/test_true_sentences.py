@@ -1,0 +1,275 @@
+"""Recordings that are no steady plane wave. Each gets its right answer, or a note on the limit."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from scipy import signal
+
+import fieldfilter as ff
+from fieldfilter.page.rhythm_findings import of_waves
+from fieldfilter.simulation.references import REFERENCES, against
+from fieldfilter.simulation.scenes import Scene, Source, noise, simulate_scene
+from fieldfilter.simulation.single_waves import SHEET, Train, simulate_train
+from fieldfilter.waves.circular import turn
+from fieldfilter.waves.tables import cycle_table, rhythm_table
+
+NO_STAGES = pd.DataFrame({"start": [], "stop": [], "stage": []})
+
+
+def grid(side, pitch, seconds, rate, activity, seed=0, noise_size=1.0):
+    """Electrodes that record `activity(time, x, y)` in 1/f and white noise."""
+    y, x = np.mgrid[:side, :side].reshape(2, -1) * float(pitch)
+    time = np.arange(round(seconds * rate)) / rate
+    scene = Scene((), seconds, rate, smoothness=side * pitch / 4, smooth_noise=0.7)
+    values = noise_size * noise(scene, np.random.default_rng(seed), np.column_stack([x, y]))
+    values += activity(time[:, None], x, y)
+    return xr.DataArray(
+        values, {"time": time, "x": ("site", x), "y": ("site", y)}, ("time", "site")
+    )
+
+
+def as_pixels(sites):
+    side = round(sites.sizes["site"] ** 0.5)
+    axis = sites.x.values[:side]
+    frames = sites.values.reshape(-1, side, side)[:, ::-1]
+    return xr.DataArray(frames, {"time": sites.time.values, "y": axis, "x": axis})
+
+
+def wave(f, time):
+    """Its frequency wanders by 2 %."""
+    return np.cos(2 * np.pi * f * time + 1.4 * np.sin(2 * np.pi * f * time / 47))
+
+
+def plane(f, speed, degrees):
+    angle = np.radians(degrees)
+    return lambda time, x, y: wave(f, time - (x * np.cos(angle) + y * np.sin(angle)) / speed)
+
+
+def bursts(f, speed, every, height=2):
+    """Each lasts 1 s, and travels downwards."""
+
+    def activity(time, x, y):
+        since = (time + y / speed - 3) % every
+        return height * np.sin(np.pi * since.clip(0, 1)) * np.cos(2 * np.pi * f * since)
+
+    return activity
+
+
+def only_rhythm(recording, **settings):
+    return rhythm_table(ff.find_waves(recording, **settings)).query("kind == 'rhythm'").squeeze()
+
+
+@pytest.mark.parametrize(("speed", "within"), [(100, 0.1), (200, 0.1), (400, 0.2)])
+def test_every_reference_gives_one_right_speed(speed, within):
+    recording = grid(10, 0.4, 40, 200, plane(20, speed, 30))
+    rows = [only_rhythm(against(recording, reference)) for reference in REFERENCES]
+    for row in rows:
+        assert row.speed == pytest.approx(speed, rel=within)
+        assert row.speed == pytest.approx(rows[0].speed, rel=0.05)
+        assert row.speed_low < speed < row.speed_high
+        assert row.direction == pytest.approx(30, abs=5)
+
+
+def test_a_wave_far_longer_than_the_array_is_unresolved():
+    row = only_rhythm(against(grid(10, 0.4, 40, 200, plane(20, 3000, 30), 0, 0.1), "average"))
+    assert np.isnan(row.speed) or row.speed_low < 3000 < row.speed_high
+    assert "unresolved" in row.note
+
+
+def test_independent_noises_in_one_band_have_no_pattern():
+    def hum(time, x, y):
+        white = np.random.default_rng(1).normal(0, 4, (time.size, x.size))
+        return signal.sosfilt(signal.butter(2, (9, 11), "bandpass", fs=100, output="sos"), white, 0)
+
+    row = only_rhythm(grid(8, 10, 60, 100, hum, noise_size=0.3))
+    assert row.pattern == "none" and row.share_none > 0.9 and row.share_present > 0.9
+
+
+@pytest.mark.parametrize("layout", [lambda sites: sites, as_pixels], ids=["electrodes", "pixels"])
+@pytest.mark.parametrize("every", [50, 10])
+def test_bursts_get_their_wave_their_number_and_their_share(layout, every):
+    row = only_rhythm(layout(grid(6, 20, 400, 64, bursts(13, 3000, every))))
+    assert row.direction == pytest.approx(270, abs=5)
+    assert row.speed == pytest.approx(3000, rel=0.1)
+    assert row.bursts == 400 / every
+    assert row.share_present == pytest.approx(1 / every, rel=0.3)
+
+
+def test_a_band_is_analysed_though_it_holds_no_peak():
+    recording = grid(6, 20, 600, 64, bursts(13, 3000, 200, height=0.6))
+    assert ff.find_waves(recording).sizes["rhythm"] == 0
+    row = only_rhythm(recording, band=(11, 15))
+    assert row.bursts == 3 and row.direction == pytest.approx(270, abs=20)
+    silence = only_rhythm(grid(6, 20, 300, 64, lambda *_: 0), band=(11, 15))
+    assert silence.pattern == "none" and silence.bursts == 0
+
+
+def night(time, x, y):
+    """Wake until 200 s, with movement; then spindles; and theta from 700 s."""
+    values = (time < 200) * plane(10, 4000, 90)(time, x, y)
+    values += ((time > 200) & (time < 700)) * bursts(13, 3000, 12, height=6)(time, x, y)
+    values += (time > 700) * 0.5 * plane(6, 2000, 0)(time, x, y)
+    jolts = np.random.default_rng(2).normal(0, 5, values.shape).cumsum(axis=0) % 60 - 30
+    return values + jolts * is_moving(time)
+
+
+def is_moving(time):
+    return (time < 200) & (time % 25 >= 10) & (time % 25 < 13)
+
+
+@pytest.mark.parametrize("prepare", [False, True])
+def test_each_stages_rhythm_is_found_and_named_whatever_wake_holds(prepare):
+    recording = grid(5, 30, 900, 64, night)
+    if prepare:
+        recording = ff.prepare(recording, signal="millivolt")
+        removed, time = recording.isnull().all("site").values, recording.time.values
+        assert removed[is_moving(time)].all() and not removed[time > 200].any()
+        assert removed.sum() < 1.3 * is_moving(time).sum()
+    stages = pd.DataFrame({"start": [0, 200, 700], "stop": [200, 700, 900]})
+    waves = ff.find_waves(recording)
+    by_stage = ff.summarise(waves, stages.assign(stage=["Wake", "N2", "REM"]))
+    sentences = sorted(one.sentence for one in of_waves(by_stage, rhythm_table(waves), False))
+    starts = ["N2: 13 Hz waves travel", "REM: 6.0 Hz waves travel", "Wake: 10 Hz waves travel"]
+    assert [one[: len(start)] for one, start in zip(sentences, starts, strict=True)] == starts
+
+
+@pytest.mark.parametrize(
+    ("recording", "speed"),
+    [
+        (
+            lambda: as_pixels(
+                grid(24, 0.4, 60, 25, lambda t, x, y: plane(1.5, 30, 60)(t, abs(x - 4.6), y))
+            ),
+            30,
+        ),
+        (
+            lambda: grid(
+                8, 10, 60, 100, lambda t, x, y: np.sign(y - 35) * plane(8, 1000, 30)(t, x, y)
+            ),
+            1000,
+        ),
+    ],
+    ids=["mirrored hemispheres", "half of the channels inverted"],
+)
+def test_parts_that_differ_are_no_plane(recording, speed):
+    row = only_rhythm(recording())
+    assert row.pattern == "split" and np.isnan(row.speed)
+    assert row.local_speed == pytest.approx(speed, rel=0.1)
+    assert "mask" in row.note
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+@pytest.mark.parametrize("winding", [0, 1])
+@pytest.mark.parametrize("layout", [lambda sites: sites, as_pixels], ids=["electrodes", "pixels"])
+def test_a_target_and_a_spiral_get_their_centre_and_sense(layout, winding, sense):
+    def activity(time, x, y):
+        radius, bearing = np.hypot(x - 3.3, y - 5.1), np.arctan2(y - 5.1, x - 3.3)
+        return wave(2, time - sense * (radius / 20 + winding * bearing / (4 * np.pi)))
+
+    recording = layout(grid(16, 0.6, 30, 25, activity))
+    row = only_rhythm(recording)
+    assert (row.pattern, row.sense) == ("rotating" if winding else "radial", sense)
+    up = 5.1 if "site" in recording.dims else 9 - 5.1
+    assert np.hypot(row.centre_x - 3.3, row.centre_y - up) < 0.5
+    radius = np.hypot(*(np.mgrid[:16, :16] * 0.6 - np.reshape([5.1, 3.3], (2, 1, 1))))
+    true_speed = np.median(1 / np.hypot(1 / 20, winding / (4 * np.pi * radius)))
+    assert row.local_speed == pytest.approx(true_speed, rel=0.1)
+
+
+def test_cycles_begin_at_the_rhythms_peaks():
+    waves = ff.find_waves(as_pixels(grid(9, 0.3, 120, 25, plane(1.5, 30, 0))))
+    starts = cycle_table(waves, NO_STAGES).start.to_numpy()
+    assert starts.size == pytest.approx(180, abs=2)
+    assert np.mean(wave(1.5, starts - 1.2 / 30)) > 0.9
+
+
+def test_a_sharp_wave_is_one_rhythm_at_its_fundamental():
+    train = Train("up state", origins=((-30, 0),), least_interval=1.1, mean_interval=1.4)
+    recording = simulate_train(train, replace(SHEET, duration=200, shape=(12, 12)), 0).recording
+    table = rhythm_table(ff.find_waves(recording))
+    assert table.kind.tolist() == ["rhythm"] + ["harmonic"] * (len(table) - 1) and len(table) > 1
+    assert table.centre_frequency[0] == pytest.approx(1 / 1.4, rel=0.2)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_edge_of_the_decimation_filter_is_no_rhythm(seed):
+    scene = Scene((Source(2, 0.5, 30, 140),), 40, 500, electrodes=20)
+    prepared = ff.prepare(simulate_scene(scene, seed).recording, decimate=10)
+    assert ff.find_waves(prepared).centre_frequency.values == pytest.approx([2], rel=0.1)
+
+
+def test_mains_on_a_hump_is_mains():
+    def activity(time, x, y):
+        white = np.random.default_rng(1).normal(0, 2, (time.size, x.size))
+        hump = signal.sosfilt(
+            signal.butter(1, (50, 62), "bandpass", fs=250, output="sos"), white, 0
+        )
+        return hump + (1 + x / 100) * np.cos(2 * np.pi * 60 * time + y / 200)
+
+    table = rhythm_table(ff.find_waves(grid(5, 30, 60, 250, activity)))
+    assert table.query("kind == 'mains'").centre_frequency.item() == pytest.approx(60, abs=0.1)
+    assert table.speed.isna().all()
+
+
+def test_a_coarse_grid_names_the_wave_that_it_cannot_exclude():
+    assert "0 degrees at 200 mm/s" in only_rhythm(grid(8, 10, 60, 100, plane(13, 200, 0))).note
+    assert "alias" not in only_rhythm(grid(8, 3, 60, 100, plane(13, 200, 0))).note
+
+
+def test_a_wave_that_crosses_the_rows_within_a_frame_may_be_the_scan():
+    assert (
+        "shutter"
+        in only_rhythm(as_pixels(grid(16, 0.3, 120, 10, plane(1.5, 48, 270), 0, 0.3))).note
+    )
+    assert "shutter" not in only_rhythm(as_pixels(grid(16, 0.3, 120, 10, plane(1.5, 20, 270)))).note
+
+
+def test_a_synchronous_rhythm_that_wanders_is_not_to_be_notched(caplog):
+    recording = grid(5, 30, 60, 100, lambda time, x, y: 2 * wave(10, time + 0 * x))
+    assert only_rhythm(ff.prepare(recording, signal="millivolt")).pattern == "uniform"
+    assert "notch" not in caplog.text
+
+
+ARRAYS = {
+    "utah_seizure.mat": {"axes": "tr", "positions": "position"},
+    "eeg_rest.edf": {"positions": "eeg_rest_positions.csv"},
+}
+
+
+@pytest.fixture(params=ARRAYS)
+def public_array(request, public_data, monkeypatch):
+    monkeypatch.chdir(public_data / "arrays")
+    recording = ff.load_recording(request.param, **ARRAYS[request.param])
+    return ff.prepare(recording, signal="microvolt", decimate=5)
+
+
+def test_public_arrays_give_one_answer_on_the_average_reference(public_array):
+    as_recorded, averaged = (
+        rhythm_table(ff.find_waves(one, band=(4, 30))).sort_values("share").iloc[-1]
+        for one in (public_array, against(public_array, "average"))
+    )
+    assert abs(turn(averaged.direction, as_recorded.direction)) < 3
+    assert averaged.speed == pytest.approx(as_recorded.speed, rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_public_arrays_lose_their_patterns_if_each_channel_is_shifted(public_array, seed):
+    rng = np.random.default_rng(seed)
+    shifted = [np.roll(channel, rng.integers(channel.size)) for channel in public_array.values.T]
+    table = rhythm_table(ff.find_waves(public_array.copy(data=np.transpose(shifted))))
+    assert set(table.pattern) == {"none"}
+
+
+def test_a_paced_heart_is_one_rhythm(public_data):
+    heart = ff.prepare(ff.load_recording(public_data / "fronts/heart_paced.npz", axes="tyx"))
+    assert only_rhythm(heart).centre_frequency == pytest.approx(6.7, rel=0.1)
+
+
+def test_frontal_alpha_under_propofol_travels_forwards(public_data):
+    file = public_data / "fronts/propofol_eeg.npz"
+    eeg = ff.prepare(ff.load_recording(file, axes="tr", positions="positions"), signal="microvolt")
+    row = only_rhythm(eeg.isel(site=(eeg.y > eeg.y.median()).values), band=(8, 13))
+    assert row.direction == pytest.approx(95, abs=20)
