@@ -11,6 +11,8 @@ dependencies:
       - imagecodecs==2026.3.6
       - Jinja2==3.1.6
       - matplotlib==3.11.2
+      - mne==1.13.2
+      - mne-bids==0.20.0
       - neo==0.14.6
       - netCDF4==1.7.6
       - numba==0.68.1
@@ -20,7 +22,7 @@ dependencies:
       - pillow==13.0.0
       - psutil==7.2.2
       - pydantic==2.14.4
-      - pyEDFlib==0.1.42
+      - pymatreader==1.3.2
       - PyYAML==6.0.5
       - requests==2.34.2
       - SALib==1.6.0

@@ -2,11 +2,11 @@ import json
 import struct
 import sys
 
+import edfio
 import numpy as np
 import pandas as pd
 import pytest
 import yaml
-from pyedflib import highlevel
 from scipy.io import savemat
 
 import fieldfilter as ff
@@ -19,11 +19,12 @@ TABLE = pd.DataFrame({"name": NAMES, "x": [0, 0, 0, -70.5], "y": [80, 0, -65, 5]
 
 
 def save_edf(folder):
-    limits = {"physical_min": -8192, "physical_max": 8191.75, "sample_frequency": 200}
-    headers = highlevel.make_signal_headers([f"EEG {name}" for name in NAMES], **limits)
-    highlevel.write_edf(
-        str(folder / "a.edf"), COUNTS.T.astype("i4", order="C"), headers, digital=True
-    )
+    limits = {"physical_range": (-8192, 8191.75), "physical_dimension": "uV"}
+    signals = [
+        edfio.EdfSignal(values, 200, label=f"EEG {name}", **limits)
+        for name, values in zip(NAMES, MICROVOLTS.T, strict=True)
+    ]
+    edfio.Edf(signals).write(folder / "a.edf")
     return folder / "a.edf"
 
 
@@ -79,10 +80,11 @@ def test_acquisition_formats_give_millivolts_at_named_sites(save, tmp_path):
     np.testing.assert_allclose(ff.prepare(array, signal="microvolt"), MICROVOLTS / 1000, atol=2e-4)
 
 
-def test_without_neo_the_extra_is_named(tmp_path, monkeypatch):
-    monkeypatch.setitem(sys.modules, "neo", None)
+@pytest.mark.parametrize(("library", "save"), [("neo", save_blackrock), ("mne", save_edf)])
+def test_without_its_library_the_extra_is_named(tmp_path, monkeypatch, library, save):
+    monkeypatch.setitem(sys.modules, library, None)
     with pytest.raises(ff.InputError, match=r"\[electrodes\]"):
-        ff.load_recording(save_edf(tmp_path), pixel_size=1)
+        ff.load_recording(save(tmp_path), pixel_size=1)
 
 
 @pytest.mark.parametrize(

@@ -129,7 +129,7 @@ def test_nwb_starts_on_the_sessions_clock(session, tmp_path):
         session.add_epoch(start, stop, stage=stage)
     path = save(session, tmp_path / "session.nwb")
     start_time = ff.prepare(assert_loads(path, GAPPY)).start_time
-    bouts = read_stages(Staging(path=str(path)), start_time)
+    bouts = read_stages(Staging(path=str(path)), {"start_time": start_time})
     assert bouts.values.tolist() == [[-120, 0, "Wake"], [0, 1, "SWS"]]
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from fieldfilter.page.study_findings import of_a_study
+from fieldfilter.study.agreement import p_of_agreement
 from fieldfilter.study.contrasts import contrast_table, holm
 from fieldfilter.study.pooling import pooled_table, side_by_side
 
@@ -105,3 +106,53 @@ def test_holms_p_rejects_as_his_procedure_does(p):
             break
         rejected += 1
     assert (holm(pd.Series(p)) < 0.2).sum() == rejected
+
+
+@pytest.mark.parametrize("shared", [1, 3])
+def test_groups_that_share_some_subjects_keep_them_all(shared):
+    table = two_groups(np.random.default_rng(6), 8, faster_by=6)
+    table.loc[8 : 7 + shared, "subject"] = table.subject[:shared].to_numpy()
+    speed = contrast_table(table).set_index("measure").loc["speed"]
+    assert (speed.subjects_first, speed.subjects_second) == (8, 8)
+    assert speed.p < 0.01 and "control0" in speed.note
+
+
+def test_a_subject_that_lacks_a_stage_is_named():
+    rows = [recording(f"m{i}", stage=stage, speed=20 + i) for i in range(5) for stage in "AB"]
+    assert "m4" in contrast_table(pd.DataFrame(rows[:-1])).note[0]
+
+
+def test_speeds_along_lines_are_pooled_apart_from_their_signs():
+    def line(name, group, speed):
+        return recording(name, group, speed=speed, direction=180 * (speed < 0), is_line=True)
+
+    slow = [line(f"a{i}", "slow", speed) for i, speed in enumerate([-29, 30, -31, 30])]
+    fast = [line(f"b{i}", "fast", speed) for i, speed in enumerate([-60, -61, -59, -60])]
+    table = pd.DataFrame(slow + fast)
+    pooled = pooled_table(table)
+    assert pooled.speed.tolist() == [30, 60] and pooled.direction.isna().all()
+    assert contrast_table(table).set_index("measure").difference["speed"] == 30
+
+
+def test_a_direction_comes_with_the_count_that_has_it():
+    rows = [
+        recording(f"m{i}", direction=20 + i, p_direction=i // 4, concentration=0) for i in range(6)
+    ]
+    table = pd.DataFrame(rows)
+    sentence = of_a_study(pooled_table(table), contrast_table(table))[0].sentence
+    assert "towards 22 degrees (in 4 of 6 subjects)" in sentence
+    assert pooled_table(table[3:]).direction.isna().all()
+
+
+@pytest.mark.parametrize("subjects", [3, 4, 5, 8])
+def test_random_directions_agree_at_the_nominal_rate(subjects):
+    directions = np.random.default_rng(7).uniform(0, 360, (1000, subjects))
+    claims = sum(p_of_agreement(one, on_lines=False) < 0.05 for one in directions)
+    assert stats.binomtest(claims, 1000, 0.05).pvalue > 0.01
+
+
+def test_half_a_turn_is_no_zero():
+    rows = [recording(name, stage="SWS", direction=0) for name in "ab"]
+    rows += [recording("a", stage="REM", direction=178), recording("b", stage="REM", direction=182)]
+    difference = contrast_table(pd.DataFrame(rows)).set_index("measure").difference["direction"]
+    assert difference == pytest.approx(180)

@@ -49,8 +49,7 @@ rule stages:
         download=download_receipt,
         files=lambda wildcards: user_files.stage_files(recording(wildcards).stages),
         quality=branch(
-            lambda wildcards: recording(wildcards).stages.path is not None
-            and not recording(wildcards).is_simulated,
+            lambda wildcards: not recording(wildcards).is_simulated,
             then="<results>/{root}recording/quality.nc",
         ),
     output:

@@ -15,6 +15,6 @@ if job.params.simulation and not staging["path"]:
     stages = simulated_stages(Simulation.parse(job.params.simulation))
 else:
     recording = load(job.input.quality).attrs if job.input.quality else {}
-    stages = read_stages(Staging.parse(staging), recording.get("start_time", 0))
+    stages = read_stages(Staging.parse(staging), recording)
 save_table(stages, job.output.stages)
 save_text(json.dumps(warnings), job.output.warnings)

@@ -2,20 +2,24 @@
 
 import json
 import math
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from fieldfilter.core import sheets
-from fieldfilter.core.errors import SettingNeeded
+from fieldfilter.core.errors import InputError, SettingNeeded, without_warnings
 from fieldfilter.recording.arrangement import candidates, choose_array, stated_axes, usual_axes
 from fieldfilter.recording.clock import read_clock
 from fieldfilter.recording.formats.catalogue import arrays_in, listing, reading
 from fieldfilter.recording.formats.stored import Stored, squeezed
+from fieldfilter.recording.montage import standard_positions
+from fieldfilter.recording.position_tables import read_positions
 from fieldfilter.sleep.bouts import read_stages
 from fieldfilter.sleep.settings import Staging
 
 _SAMPLED_FRAMES = 20
+_MOST_TABLES = 20  # that are tried for positions
 _FAST = 400  # Hz
 _AXES_EXAMPLES = {2: "tr or rt", 3: "tyx or yxt"}
 
@@ -56,10 +60,31 @@ def _likely_axes(array: Stored, arrays: dict[str, Stored]) -> str | None:
     return usual_axes(array)
 
 
+def _tables_of_positions(path: Path, array: Stored) -> list[str]:
+    """Those beside the recording that are named after it, or that list its channels."""
+    folders = [path, path.parent] if path.is_dir() else [path.parent]
+    beside = [file for folder in folders for file in sorted(folder.iterdir())]
+    found = []
+    for file in [file for file in beside if file.suffix in sheets.SUFFIXES][:_MOST_TABLES]:
+        with suppress(InputError), without_warnings():
+            names = {cell for column in read_positions(file).columns for cell in column.cells}
+            lists_them = len(names & set(array.site_names or ())) >= 3
+            if lists_them or file.stem.startswith(f"{path.stem}_pos"):
+                found.append(str(file))
+    return found
+
+
+def _has_standard_names(array: Stored) -> bool:
+    with suppress(InputError), without_warnings():
+        is_placed = np.isfinite(standard_positions(array.site_names)[:, 0])
+        return bool(is_placed.mean() > 0.5)
+    return False
+
+
 def _space_lines(path: Path, array: Stored) -> list[str]:
     if len(array.shape) > 2:
         return [_line("pixel_size", array.pixel_size, "mm")]
-    if array.positions is not None:
+    if array.positions is not None or array.position_table:
         return ["  # The file states its electrodes' positions."]
     if "positions" in array.unclear:
         return [
@@ -67,8 +92,9 @@ def _space_lines(path: Path, array: Stored) -> list[str]:
         ]
     if array.pixel_size:
         return [_line("pixel_size", array.pixel_size, "mm")]
-    beside = [file for file in sorted(path.parent.iterdir()) if file.suffix in sheets.SUFFIXES]
-    tables = [str(file) for file in beside if file.stem.startswith(f"{path.stem}_pos")]
+    tables = _tables_of_positions(path, array)
+    if not tables and _has_standard_names(array):
+        return [_line("positions", "standard", "by the channels' names, on a template head")]
     advice = "a table of name, x and y in mm; for an even line, give pixel_size instead"
     return [_line("positions", json.dumps(tables[0]) if tables else None, advice)]
 
@@ -99,6 +125,8 @@ def _describe_recording(path: Path, arrays: dict[str, Stored]) -> list[str]:
 
     lines = _comment(f"{path} holds:\n{listing(arrays)}\n{array.note or ''}")
     lines += ["name: my-recording", "recording:", _line("path", json.dumps(str(path)))]
+    if array.stages:
+        lines.append("  # The file's own annotations give the sleep stages.")
     if name and len(arrays) > 1:
         lines.append(_line("variable", json.dumps(name), "the largest" if len(options) > 1 else ""))
     doubt = f"not stated: check it; such as {_AXES_EXAMPLES.get(len(array.shape), 'tcyx')}"
@@ -121,6 +149,7 @@ def describe(path: Path) -> str:
     if path.suffix.lower() in sheets.SUFFIXES:
         return "\n".join(_describe_stages(path))
     arrays = arrays_in(path)
-    if any(".ints." in name for name in arrays):
+    is_a_hypnogram = not arrays and path.suffix.lower() == ".edf"
+    if is_a_hypnogram or any(".ints." in name for name in arrays):
         return "\n".join(_describe_stages(path))
     return "\n".join(_describe_recording(path, arrays))

@@ -21,3 +21,10 @@ def without_warnings() -> Iterator[None]:
         yield
     finally:
         logging.disable(logging.NOTSET)
+
+
+def missing_extra(path: object, library: str, error: ImportError) -> InputError:
+    return InputError(
+        f"{path} is read through {library} ({error}). Install the extra `electrodes`, in a clone "
+        'of fieldfilter: pip install ".[electrodes]"'
+    )

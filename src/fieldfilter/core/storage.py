@@ -18,7 +18,7 @@ from fieldfilter.core.version import VERSION
 
 FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
-_PROVENANCE = ("simulated", "source", "preparation", "angle", "start_time")
+_PROVENANCE = ("simulated", "source", "preparation", "angle", "start_time", "stages")
 _FORMULA = r"[=+@-]."
 _TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
 table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }

@@ -36,7 +36,8 @@ def _isochrones(axes: Axes, fronts: xr.Dataset, delay: np.ndarray) -> None:
     is_reached = ~np.isnan(delay)
     places = drawn_positions(fronts)[is_reached]
     if np.linalg.matrix_rank(places - places[0], tol=1e-3 * np.ptp(places)) == 2:
-        axes.tricontour(*places.T, delay[is_reached], **_ISOCHRONES | {"colors": "0.3"})
+        x, y = places.T
+        axes.tricontour(x, y, delay[is_reached], **_ISOCHRONES | {"colors": "0.3"})
 
 
 def _one_wave(axes: Axes, fronts: xr.Dataset, wave: xr.Dataset, stage: str) -> None:

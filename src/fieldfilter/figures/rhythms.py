@@ -142,7 +142,9 @@ def rhythm_tracks(
 
 def rose(flat: Axes, directions: np.ndarray, colour: str) -> Axes:
     """A polar panel in place of `flat`."""
-    axes = flat.figure.add_subplot(flat.get_subplotspec(), projection="polar")
+    place = flat.get_subplotspec()
+    assert place
+    axes = flat.figure.add_subplot(place, projection="polar")
     flat.remove()
     edges = np.radians(np.arange(-7.5, 360, 15))
     known = np.radians((directions[~np.isnan(directions)] + 7.5) % 360 - 7.5)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy.spatial import KDTree
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import on_demand
@@ -79,9 +80,9 @@ class Grid(NamedTuple):
 
 def find_grid(x: np.ndarray, y: np.ndarray) -> Grid | None:
     """The square grid that these sites fill, but for a few places. `None` if there is none."""
-    distances = np.hypot(np.subtract.outer(x, x), np.subtract.outer(y, y))
-    np.fill_diagonal(distances, np.inf)
-    pitch = float(np.median(distances.min(axis=0)))
+    sites = np.column_stack([x, y])
+    distances, _ = KDTree(sites).query(sites, [2])
+    pitch = float(np.median(distances))
     if pitch == 0:
         return None
     places = np.array([y.max() - y, x - x.min()]) / pitch

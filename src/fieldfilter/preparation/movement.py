@@ -28,7 +28,7 @@ def moving_frames(recording: Stream, sites: np.ndarray, rate: float) -> np.ndarr
     for span in spans((frames // hop - 1, hop, *recording.shape[1:])):
         values = recording.read(span.start * hop, (span.stop + 1) * hop)[:, sites].T
         values = values.astype(np.float32)
-        has_gap = np.isnan(values).all(axis=0).reshape(-1, hop).any(axis=1)
+        has_gap = np.isnan(np.fmax.reduce(values).reshape(-1, hop).sum(axis=1))
         is_whole.append(~(has_gap[:-1] | has_gap[1:]))
         steps = np.nan_to_num(np.diff(values))
         change[span.start * hop :][: steps.shape[1]] = (steps**2).mean(axis=0)

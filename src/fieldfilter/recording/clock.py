@@ -18,6 +18,7 @@ from fieldfilter.recording.formats.stored import Stored
 _BEAT_WINDOW = 21  # frames
 _LEAST_AGREEMENT = 0.45  # of the stamps' phases; 1 is no jitter
 _SLOWEST_LIKELY = 0.5  # Hz
+_LONGEST_PAUSES = 86400  # s in all
 _log = logging.getLogger(__name__)
 
 
@@ -72,7 +73,22 @@ def even_places(path: Path, stamps: np.ndarray) -> tuple[np.ndarray, float]:
     return places, float(f"{step:.12g}")
 
 
+def _with_pauses(path: Path, array: Stored, frames: int, rate: float) -> np.ndarray:
+    places = np.arange(frames)
+    for frame, seconds in array.resumes:
+        pause = round(seconds * rate) - places[frame]
+        if pause < -1:
+            raise InputError(f"{path} resumes at {seconds:g} s, before it paused. Split it there.")
+        places[frame:] += max(pause, 0)
+    if places[-1] - frames > _LONGEST_PAUSES * rate:
+        raise InputError(f"{path} pauses for more than a day. Split it into its sessions.")
+    return places
+
+
 def stated_clock(path: Path, array: Stored, frames: int) -> Clock:
+    if array.resumes and array.frame_rate:
+        places = _with_pauses(path, array, frames, array.frame_rate)
+        return Clock(places, array.frame_rate, array.start_time)
     stamps = array.ticks if array.timestamps is None else array.timestamps
     if stamps is not None and len(stamps) != frames:
         raise InputError(

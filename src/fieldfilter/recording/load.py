@@ -3,10 +3,12 @@
 Whatever the file states about time, position, channel or unit is used, or named in a message.
 """
 
+import json
 import logging
 import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -21,10 +23,14 @@ from fieldfilter.recording.arrangement import arrange, choose_array
 from fieldfilter.recording.clock import Clock, read_clock
 from fieldfilter.recording.companions import read_mask
 from fieldfilter.recording.formats.catalogue import arrays_in, listing, reading
+from fieldfilter.recording.formats.mne_raw import from_raw
 from fieldfilter.recording.formats.numbered import continuation
 from fieldfilter.recording.formats.stored import Stored
 from fieldfilter.recording.settings import Source
-from fieldfilter.recording.sites import Sites, find_sites
+from fieldfilter.recording.sites import Sites, find_sites, warn_of_unused
+
+if TYPE_CHECKING:
+    import mne
 
 _WIDEST_CORTEX = 300  # mm
 _UNITS = {"frame_rate": "Hz", "pixel_size": "mm"}
@@ -48,16 +54,18 @@ class _Space(NamedTuple):
     coords: dict[str, tuple]
     order: tuple[Any, ...]  # takes a stored frame, as (y, x) or (channel), to these coordinates
     description: str
+    files: Sequence[Path] = ()  # that were read for it
 
 
-def _open(source: Source) -> _Opened:
+def _open(source: Source, arrays: dict[str, Stored] | None) -> _Opened:
     path = Path(str(source.path)).expanduser()
-    arrays = arrays_in(path)
+    arrays = arrays or arrays_in(path)
     wanted = source.axes or ("tr" if source.positions is not None else None)
     name = choose_array(path, arrays, source.variable, wanted)
     array, axes = arrange(path, arrays[name], source.axes)
     if array.note:
         _log.warning("%s: %s", path, array.note)
+    warn_of_unused(path, array)
     if path.suffix.lower() in (".tif", ".tiff"):
         later = continuation(path, list(path.parent.iterdir()))
         if later and later[0] not in array.other_files:
@@ -79,7 +87,7 @@ def _settle(opened: _Opened, key: str, stated: float | None) -> float:
         return value
     cure = f"Set `{key}`, in {_UNITS[key]}"
     if key == "pixel_size" and "r" in opened.axes:
-        cure += ", for an evenly spaced line, or else `positions`"
+        cure += ", for an evenly spaced line, or else `positions` (`standard` for 10-20 names)"
     message = f"{opened.path} does not state its {key.replace('_', ' ')}."
     if key in opened.array.unclear:
         message += f" {opened.array.unclear[key]}"
@@ -110,7 +118,8 @@ def _site_space(sites: Sites) -> _Space:
     coords: dict[str, tuple] = {"site": (dim, sites.names, about("electrode"))}
     for name, values in zip("r" if dim == "r" else "xy", sites.positions.T, strict=True):
         coords[name] = dim, values, POSITION
-    return _Space((dim,), coords, (sites.channels,), f"{len(sites.names)} sites")
+    description = ", ".join(filter(None, [f"{len(sites.names)} sites", sites.flattening]))
+    return _Space((dim,), coords, (sites.channels,), description, sites.files)
 
 
 def _space(opened: _Opened) -> _Space:
@@ -154,10 +163,13 @@ def _frames(opened: _Opened, clock: Clock, rate: float, space: _Space) -> Stream
             key = tuple(slice(first, last) if axis == "t" else slice(None) for axis in opened.axes)
             with reading(opened.path):
                 stored = array.read(key).transpose(order)
+            if array.unused_sites:
+                stored = np.array(stored, dtype)
+                stored[:, list(array.unused_sites)] = np.nan
             frames[clock.places[first:last] - start] = stored[(..., *space.order)]
         time = (clock.start or 0) + np.arange(start, stop) / rate
-        for begin, end in array.invalid_times:
-            frames[(begin <= time) & (time < end)] = np.nan
+        for begin, end in np.searchsorted(time, np.reshape(array.invalid_times, (-1, 2))):
+            frames[begin:end] = np.nan
         return frames
 
     return Stream(read, (int(clock.places[-1]) + 1, *frame_shape))
@@ -175,13 +187,23 @@ def _attributes(opened: _Opened, start: float | None, origin: str) -> dict[str, 
     array = opened.array
     attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
     attrs |= {"source": origin, "simulated": int(array.is_simulated)}
-    stated = {"start_time": start, "stored_unit": array.voltage_unit, "counter": array.counter}
+    stated: dict[str, Any] = {
+        "start_time": start,
+        "stored_unit": array.voltage_unit,
+        "counter": array.counter,
+    }
+    stated["stages"] = array.stages and json.dumps(array.stages)
     return attrs | {key: value for key, value in stated.items() if value}
 
 
-def open_recording(source: Source, lazy: bool = False) -> xr.DataArray:
-    """`load_recording` from checked settings. With `lazy`, no frame is read yet."""
-    opened = _open(source)
+def open_recording(
+    source: Source, lazy: bool = False, arrays: dict[str, Stored] | None = None
+) -> xr.DataArray:
+    """`load_recording` from checked settings. With `lazy`, no frame is read yet.
+
+    `arrays` stand in for the file's own.
+    """
+    opened = _open(source, arrays)
     clock = read_clock(opened.path, opened.array, opened.length("t"), source.frame_rate)
     rate = _settle(opened, "frame_rate", clock.rate)
     space = _space(opened)
@@ -191,7 +213,12 @@ def open_recording(source: Source, lazy: bool = False) -> xr.DataArray:
     origin = f"{opened.path.name} {opened.name}".strip()
     origin += f", axes {opened.axes}, {rate:g} Hz, {space.description}"
     dropped = every_frame.shape[0] - clock.places.size
-    if dropped:
+    if dropped and opened.array.resumes:
+        _log.warning(
+            "%s pauses for %g s in all, which count as missing.", opened.path, dropped / rate
+        )
+        origin += f", paused for {dropped / rate:g} s"
+    elif dropped:
         _log.warning("%s: %d dropped frames are marked as missing.", opened.path, dropped)
         origin += f", {dropped} dropped frames"
     if opened.array.invalid_times:
@@ -207,7 +234,9 @@ def open_recording(source: Source, lazy: bool = False) -> xr.DataArray:
         coords["mask"] = space.dims, _mask(opened, space), about("cortex")
     data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)
     recording = xr.DataArray(data, coords, dims, attrs=_attributes(opened, clock.start, origin))
-    recording.encoding["other_files"] = [str(file) for file in opened.array.other_files]
+    recording.encoding["other_files"] = [
+        str(file) for file in [*opened.array.other_files, *space.files]
+    ]
     return recording
 
 
@@ -222,7 +251,7 @@ def _positions_setting(positions: Any) -> Any:
 
 
 def load_recording(
-    path: str | Path,
+    path: "str | Path | mne.io.BaseRaw",
     *,
     frame_rate: float | None = None,
     pixel_size: float | None = None,
@@ -236,17 +265,25 @@ def load_recording(
 ) -> xr.DataArray:
     """Open a movie as (time [s], y [mm], x [mm]), or electrodes as (time, site) or (time, r).
 
-    `path` is a MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, a folder of frames, or what an
-    acquisition system wrote. Keywords that are left out are taken from the file; if it does not
+    `path` is a MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, a folder of frames, what an
+    acquisition system wrote, an EEG or ECoG file that MNE reads, or an `mne.io.Raw`.
+
+    Keywords that are left out are taken from the file; if it does not
     state one, the error says so. `axes` is the stored order, such as "yxt". `mask` and `positions`
-    are a variable of the file, or another file; `positions` may also be a table or an array, in mm.
+    are a variable of the file, or another file; `positions` may also be a table or an array, in mm,
+    or "standard" for channels with 10-20 or 10-05 names.
     Of several imaging channels, `channel` is loaded, with any `reference` on a dimension `channel`.
 
     Time starts at 0, and the attribute `start_time` holds that moment on the file's own clock.
     Voltages are in mV, dropped frames are NaN, and a long recording is read only as it is used.
     """
+    arrays = None
+    if not isinstance(path, str | os.PathLike):
+        if not hasattr(path, "ch_names"):
+            raise InputError(f"`path` must name a file, or be an mne.io.Raw; not {type(path)}.")
+        arrays = {"": from_raw(path, "This object of MNE")}
     settings = {
-        "path": str(path),
+        "path": "MNE Raw" if arrays else str(path),
         "frame_rate": frame_rate,
         "pixel_size": pixel_size,
         "variable": variable,
@@ -257,4 +294,4 @@ def load_recording(
         "channel": channel,
         "reference": reference,
     }
-    return open_recording(Source.parse(settings))
+    return open_recording(Source.parse(settings), arrays=arrays)

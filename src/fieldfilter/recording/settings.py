@@ -37,8 +37,9 @@ class Source(Settings):
     """The cortex: a variable of the recording's file, another file, or `file:variable`.
     `null`: found automatically."""
     positions: str | Columns | list[Place] | list[list[Place]] | None = None
-    """Where the electrodes are, mm: a variable, a table, `file:variable`, or a list. Two columns
-    are x and y (up); one is the place along a line. `null`: as the file states it."""
+    """Where the electrodes are, mm: a variable, a table, `file:variable`, a list, or `standard` for
+    10-20 and 10-05 names. Two columns are x and y (up), one is the place along a line, and three
+    are flattened. `null`: as the file states it."""
     interleaved: Annotated[int, Field(ge=2)] | None = None
     """The number of channels that take turns, frame by frame. `frame_rate` counts all frames."""
     channel: Channel | None = None

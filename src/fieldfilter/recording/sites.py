@@ -1,7 +1,7 @@
 """Where the electrodes are, and which of a file's channels they belong to."""
 
 import logging
-import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,155 +9,164 @@ import numpy as np
 
 from fieldfilter.core import sheets
 from fieldfilter.core.errors import InputError
-from fieldfilter.core.units import MILLIMETRES, factor
+from fieldfilter.core.rows import Row
+from fieldfilter.recording import montage
 from fieldfilter.recording.companions import find_companion
-from fieldfilter.recording.formats.catalogue import reading, require_content
+from fieldfilter.recording.flattening import distortion, flatten
+from fieldfilter.recording.formats.bids_folder import coordinate_system
+from fieldfilter.recording.formats.catalogue import reading
 from fieldfilter.recording.formats.stored import Stored, varying_columns
+from fieldfilter.recording.position_tables import Listed, from_sheet, read_positions
 from fieldfilter.recording.settings import Source
+from fieldfilter.recording.site_names import match, without_reference
 
-_COORDINATES = ("x", "y", "z", "r", "depth", "position")
-_NAMES = ("name", "label", "channel", "electrode", "site")
+MOST_SITES = 10_000  # the densest arrays record 4,096 at once
 _WIDEST_ARRAY = 500  # mm: a scalp, flattened
+_SMALLEST_ARRAY = 0.1  # mm: a grid of 10 cm, if it is given in metres
+_SMALL_ARRAY = 0.4  # mm: a head, if it is given in metres
+_SMALLEST_HEAD = 10  # mm
 _log = logging.getLogger(__name__)
-
-
-class Listed(NamedTuple):
-    positions: np.ndarray  # (site, coordinate), mm
-    names: list[str] | None = None
 
 
 class Sites(NamedTuple):
     channels: np.ndarray  # (site,): its place among the file's channels
     positions: np.ndarray  # (site, 1) along a line, in rising order, or (site, 2) as x and y
     names: list[str]
+    flattening: str  # what was done to positions in three dimensions
+    files: list[Path]  # that were read for this
 
 
-def _coordinate_of(heading: str) -> str | None:
-    words = sheets.words(heading)
-    return next((name for name in _COORDINATES if name in words), None)
+def _table_file(source: Source, array: Stored) -> Path | None:
+    if source.positions is None:
+        return array.position_table
+    is_name = isinstance(source.positions, str)
+    path = Path(str(source.positions)).expanduser() if is_name else None
+    return path if path and path.suffix.lower() in sheets.SUFFIXES else None
 
 
-def _millimetres(path: Path, heading: str) -> float:
-    others = [word for word in sheets.words(heading) if word not in (*_COORDINATES, "in", "rel")]
-    others = [word for word in others if word not in ("pos", "coord", "coordinate", *_NAMES)]
-    scale = factor(others[0], MILLIMETRES) if others else 1
-    if scale is None:
-        raise InputError(f"{path}: the column '{heading}' is in no known unit. Give it in mm.")
-    return scale
-
-
-def _is_header(cells: list[str]) -> bool:
-    return any(map(_coordinate_of, cells))
-
-
-def _from_table(path: Path, sheet: sheets.Sheet | None) -> Listed:
-    if sheet is None or not sheet.rows or not _is_header(sheet.header):
-        raise InputError(f"{path} has no columns of positions. Give it a header such as name,x,y.")
-    found = [(_coordinate_of(heading), column) for column, heading in enumerate(sheet.header)]
-    columns = [column for name in _COORDINATES for kind, column in found if kind == name]
-    scales = [_millimetres(path, sheet.header[column]) for column in columns]
-    positions = np.transpose(sheets.numbers(sheet, columns, "a position")) * scales
-    for name in _NAMES:
-        for column, heading in enumerate(sheet.header):
-            if column not in columns and name in sheets.words(heading):
-                return Listed(positions, [row.cells[column] for row in sheet.rows])
-    return Listed(positions)
-
-
-def _listed(source: Source, path: Path, arrays: dict[str, Stored], count: int) -> Listed:
+def _given(source: Source, path: Path, arrays: dict[str, Stored], count: int) -> Listed:
+    """From a setting that is no table's file."""
     if isinstance(source.positions, dict):
         cells = zip(*source.positions.values(), strict=False)
-        rows = [sheets.Row(line, list(map(str, row))) for line, row in enumerate(cells, 1)]
+        rows = [Row(line, list(map(str, row))) for line, row in enumerate(cells, 1)]
         name = Path("positions")
-        return _from_table(name, sheets.Sheet(name, list(source.positions), rows, [], ","))
-    if not isinstance(source.positions, str):
-        if len({np.size(position) for position in source.positions or ()}) != 1:
-            raise InputError("Each of `positions` must have the same number of coordinates.")
-        positions = np.array(source.positions, float)
-    elif Path(source.positions).suffix.lower() in sheets.SUFFIXES:
-        table = Path(source.positions).expanduser()
-        require_content(table)
-        with reading(table):
-            return _from_table(table, sheets.find_sheet(table, _is_header))
-    else:
+        return from_sheet(name, sheets.Sheet(name, list(source.positions), rows, [], ","))
+    if isinstance(source.positions, str):
         sizes = {count, 2 * count, 3 * count}
         file, array = find_companion("positions", source.positions, path, arrays, sizes)
         with reading(file):
             positions = np.squeeze(array.whole()).astype(float)
+    elif len({np.size(position) for position in source.positions or ()}) == 1:
+        positions = np.array(source.positions, float)
+    else:
+        raise InputError("Each of `positions` must have the same number of coordinates.")
     positions = positions.reshape(len(positions), -1)
     is_across = len(positions) != count and positions.shape[1] == count
     return Listed(positions.T if is_across else positions)
 
 
-def _key(name: str) -> str:
-    """`EEG Fp1-Ref` and `Fp1.` are one electrode."""
-    return re.sub(r"^eeg\s+|-ref$|\.+$", "", name.strip().lower())
+def _standard_places(names: list[str]) -> np.ndarray | None:
+    """If these are names of the scalp. A grid may have a C3 too, but has none on the midline."""
+    if not any(without_reference(name).endswith("z") for name in names):
+        return None
+    with suppress(InputError):  # without MNE, names say nothing
+        places = montage.standard_places(names)
+        if np.isfinite(places[:, 0]).mean() > 0.5:
+            return places
+    return None
 
 
-def _by_name(path: Path, channels: list[str], listed: list[str]) -> np.ndarray:
-    """For each channel, its row of the table, or -1."""
-    rows = {_key(name): row for row, name in enumerate(listed)}
-    if len(rows) < len(listed) or len(set(map(_key, channels)) & set(rows)) < 3:
-        raise InputError(
-            f"The names in `positions` ({', '.join(listed[:5])}, ...) must be distinct, and be "
-            f"those of the channels of {path} ({', '.join(channels[:5])}, ...)."
-        )
-    absent = [name for name in listed if _key(name) not in set(map(_key, channels))]
-    if absent:
-        _log.warning("%s has no channel for these positions: %s", path, ", ".join(absent))
-    return np.array([rows.get(_key(name), -1) for name in channels])
+def _check_size(positions: np.ndarray, names: list[str], has_unit: bool) -> None:
+    extent = np.ptp(positions, axis=0).max()
+    if extent > _WIDEST_ARRAY:
+        raise InputError(f"The electrodes would be {extent:g} mm apart. Give `positions` in mm.")
+    if has_unit or extent > _SMALLEST_HEAD:
+        return
+    doubt = (
+        f"The whole array would be only {extent:.3g} mm across. Are its positions in another unit, "
+        "such as metres? Give `positions` as a table whose headings state it, as in `x (m)`."
+    )
+    if extent < _SMALLEST_ARRAY or _standard_places(names) is not None:
+        raise InputError(doubt)
+    if extent < _SMALL_ARRAY:
+        _log.warning("%s", doubt)
 
 
-def _flat(positions: np.ndarray, names: list[str]) -> np.ndarray:
-    """One or two coordinates that tell all sites apart."""
-    varying = varying_columns(positions)
-    if positions.shape[1] > 2 and varying is not None:
-        positions = varying
-    if positions.shape[1] > 2:
-        raise InputError(
-            "The electrodes' positions vary in three dimensions. Flatten them onto the cortex, and "
-            "give x and y in `positions`."
-        )
+def _flat(positions: np.ndarray, names: list[str]) -> tuple[np.ndarray, str]:
+    """One or two coordinates that tell all sites apart, and how they were made."""
     _, first, counts = np.unique(positions, axis=0, return_index=True, return_counts=True)
     if (counts > 1).any():
         shared = names[first[counts.argmax()]]
         raise InputError(f"Electrode {shared} shares its position with another. Set `positions`.")
-    extent = np.ptp(positions, axis=0).max()
-    if extent > _WIDEST_ARRAY:
-        raise InputError(f"The electrodes would be {extent:g} mm apart. Give `positions` in mm.")
-    return positions
+    varying = varying_columns(positions)
+    if positions.shape[1] > 2 and varying is not None:
+        positions = varying
+    if positions.shape[1] < 3:
+        return positions, ""
+    if positions.shape[1] > 3:
+        raise InputError(f"`positions` has {positions.shape[1]} coordinates. Keep x, y and z.")
+    flat, orientation = flatten(positions, _standard_places(names))
+    return flat, f"positions flattened: {orientation}; {distortion(positions, flat)}"
+
+
+def _on_the_template(names: list[str], positions: np.ndarray) -> str:
+    changes = distortion(montage.standard_places(names), positions)
+    return f"standard positions on a template head, seen from above with the nose up; {changes}"
+
+
+def warn_of_unused(path: Path, array: Stored) -> None:
+    for reason in dict.fromkeys(array.unused_sites.values()):
+        numbers = [number for number, why in array.unused_sites.items() if why == reason]
+        names = [(array.site_names or [])[number] for number in numbers]
+        _log.warning("%s: left out, as %s: %s.", path, reason, ", ".join(names))
 
 
 def find_sites(
     source: Source, path: Path, arrays: dict[str, Stored], array: Stored, count: int
 ) -> Sites | None:
     """`None` if neither the user nor the file gives positions. `count` is that of the channels."""
-    if source.positions is not None:
-        listed = _listed(source, path, arrays, count)
+    if count > MOST_SITES:
+        raise InputError(
+            f"{path} has {count:,} channels, and the limit is {MOST_SITES:,}. Check `axes`, or "
+            "store a dense array as a movie."
+        )
+    channel_names = array.site_names if len(array.site_names or ()) == count else None
+    is_standard = source.positions == "standard" and "standard" not in arrays
+    table = _table_file(source, array)
+    if is_standard:
+        listed = Listed(montage.standard_positions(channel_names), has_unit=True)
+    elif table:
+        listed = read_positions(table)
+    elif source.positions is not None:
+        listed = _given(source, path, arrays, count)
     elif array.positions is not None:
         listed = Listed(array.positions)
     else:
         return None
-    channel_names = array.site_names if len(array.site_names or ()) == count else None
-    if channel_names and listed.names:
-        rows = _by_name(path, channel_names, listed.names)
-    elif len(listed.positions) == count:
-        rows = np.arange(count)
-    else:
-        raise InputError(
-            f"There are {len(listed.positions)} positions for the {count} channels of {path}. Give "
-            "one for each, in their order, and check `axes`."
-        )
-    names = np.array(channel_names or listed.names or [str(number) for number in range(count)])
+    rows = match(path, listed, channel_names, count)
+    own_names = np.array(listed.columns[0].cells)[rows] if listed.columns else np.arange(count)
+    names = np.array(channel_names or own_names).astype(str)
     positions = listed.positions[:, ~np.isnan(listed.positions).all(axis=0)][rows]
-    is_placed = (rows >= 0) & ~np.isnan(positions).any(axis=1)
+    is_wanted = (rows >= 0) & ~np.isin(np.arange(count), list(array.unused_sites))
+    is_placed = is_wanted & ~np.isnan(positions).any(axis=1)
     if is_placed.sum() < 3 or not positions.size:
         raise InputError(f"Fewer than 3 channels of {path} have a position. Check `positions`.")
-    if not is_placed.all():
+    is_unplaced = (rows < 0) | (is_wanted & ~is_placed)
+    if is_unplaced.any():
         # Leaving a channel out of a table is how a user chooses; a blank position may be a slip.
-        level = logging.INFO if is_placed[rows >= 0].all() else logging.WARNING
-        _log.log(level, "Left out, for want of a position: %s", ", ".join(names[~is_placed]))
+        level = logging.INFO if is_placed[is_wanted].all() else logging.WARNING
+        _log.log(level, "Left out, for want of a position: %s", ", ".join(names[is_unplaced]))
+
     channels = np.flatnonzero(is_placed)
-    positions = _flat(positions[channels], names[channels].tolist())
+    kept_names = names[channels].tolist()
+    positions, flattening = _flat(positions[channels], kept_names)
+    _check_size(positions, kept_names, listed.has_unit)
+    if is_standard:
+        flattening = _on_the_template(kept_names, positions)
+    if flattening:
+        _log.warning("%s: %s.", path, flattening)
     order = np.argsort(positions[:, 0]) if positions.shape[1] == 1 else np.arange(channels.size)
-    return Sites(channels[order], positions[order], names[channels[order]].tolist())
+    files = [file for file in (table, table and coordinate_system(table)) if file]
+    return Sites(
+        channels[order], positions[order], names[channels[order]].tolist(), flattening, files
+    )

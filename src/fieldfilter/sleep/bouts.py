@@ -2,15 +2,19 @@
 
 import json
 import logging
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fieldfilter.core import stage_names as names
 from fieldfilter.core.errors import InputError, SettingNeeded
 from fieldfilter.core.text import read_text
+from fieldfilter.recording.formats import eeg
 from fieldfilter.recording.formats.catalogue import READERS, reading, require_content
-from fieldfilter.sleep import names
+from fieldfilter.recording.formats.mne_raw import scored
 from fieldfilter.sleep.bids import sidecar
 from fieldfilter.sleep.scored_rows import Scores
 from fieldfilter.sleep.scoresheets import read_scoresheet
@@ -152,14 +156,14 @@ def _first_frame_at(path: Path, bouts: pd.DataFrame, given: float | None, stated
     return stated
 
 
-def read_stages(staging: Staging, start_time: float = 0) -> pd.DataFrame:
-    """Bouts in order, in seconds from the first frame. NREM and SWS are one stage, `SWS`.
+def _annotated(rows: Sequence[Sequence[Any]]) -> Scores:
+    """From rows of start, stop and label. One that lasts no time has an open end."""
+    start, stop, labels = zip(*rows, strict=True)
+    duration = np.subtract(stop, start)
+    return Scores(list(labels), np.array(start), duration=np.where(duration > 0, duration, np.nan))
 
-    `start_time` is that of the first frame, as the recording's own file states it.
-    """
-    if staging.path is None:
-        return pd.DataFrame({"start": [], "stop": [], "stage": []})
-    path = Path(staging.path).expanduser()
+
+def _scores_in(path: Path, staging: Staging) -> Scores:
     require_content(path)
     coded = _meanings(path, staging, staging.column or "")
 
@@ -168,9 +172,35 @@ def read_stages(staging: Staging, start_time: float = 0) -> pd.DataFrame:
 
     with reading(path):
         if path.suffix.lower() in READERS:
-            scores = read_stored_scores(path, staging.column)
-        else:
-            scores = read_scoresheet(path, staging, is_label)
+            return read_stored_scores(path, staging.column)
+        if not eeg.header_file(path):
+            return read_scoresheet(path, staging, is_label)
+        annotations = eeg.read_annotations(path)
+    rows = [one for one in annotations if names.key(one.label) in coded] or scored(annotations)
+    if not rows:
+        labels = ", ".join(list(dict.fromkeys(one.label for one in annotations))[:8]) or "none"
+        raise InputError(
+            f"{path} has no sleep stages among its annotations ({labels}). Name the hypnogram in "
+            "`stages.path`, or say what the labels mean in `stages.codes`."
+        )
+    return _annotated(rows)
+
+
+def read_stages(staging: Staging, recording: Mapping[Any, Any] | None = None) -> pd.DataFrame:
+    """Bouts in order, in seconds from the first frame. NREM and SWS are one stage, `SWS`.
+
+    `recording` holds its attributes: the time of its first frame, and any stages in its own file.
+    """
+    recording = recording or {}
+    start_time = recording.get("start_time", 0)
+    if staging.path:
+        path = Path(staging.path).expanduser()
+        scores = _scores_in(path, staging)
+    elif "stages" in recording:
+        path = Path("The recording's annotations")
+        scores = _annotated(json.loads(recording["stages"]))
+    else:
+        return pd.DataFrame({"start": [], "stop": [], "stage": []})
     stages = _stages(path, scores.labels, _meanings(path, staging, scores.column))
     start, stop = _intervals(path, scores, staging.epoch)
     if (stop < start).any():
@@ -178,7 +208,16 @@ def read_stages(staging: Staging, start_time: float = 0) -> pd.DataFrame:
     rows = pd.DataFrame({"start": start, "stop": stop, "stage": stages})
     rows = rows.sort_values("start", kind="stable")
     bouts = _merged(path, _lasting(path, rows, staging.epoch))
-    bouts[["start", "stop"]] -= _first_frame_at(path, bouts, staging.first_frame_at, start_time)
+    first_frame_at = _first_frame_at(path, bouts, staging.first_frame_at, start_time)
+    if first_frame_at and staging.first_frame_at is None and scores.start is scores.stop is None:
+        _log.warning(
+            "%s lists epochs without times, and the recording starts at %g s on its own clock. The "
+            "first epoch is put at 0 on that clock. If it starts with the recording, set "
+            "`stages.first_frame_at: 0`.",
+            path,
+            first_frame_at,
+        )
+    bouts[["start", "stop"]] -= first_frame_at
     return bouts
 
 

@@ -12,7 +12,8 @@ import numpy as np
 
 from fieldfilter.core import sheets
 from fieldfilter.core.errors import InputError, SettingNeeded
-from fieldfilter.core.sheets import Row, Sheet
+from fieldfilter.core.rows import Row, readings, refuse_open_quotes
+from fieldfilter.core.sheets import Sheet
 from fieldfilter.sleep.scored_rows import Scores
 from fieldfilter.sleep.settings import Staging
 from fieldfilter.sleep.time_columns import read_times
@@ -79,7 +80,8 @@ def _title_rows(path: Path, rows: list[Row], is_label: Callable[[str], bool]) ->
 
 def _list_of_labels(path: Path, is_label: Callable[[str], bool]) -> Sheet | None:
     """A file without a header: one label on each line, perhaps below a title."""
-    _, rows = sheets.readings(path)[0]
+    _, rows = readings(path)[0]
+    refuse_open_quotes(path, rows)
     rows = [row for row in rows if not sheets.is_comment(row)]
     rows = [Row(row.line, [cell.strip(",; ") for cell in row.cells]) for row in rows]
     filled = [row for row in rows if any(row.cells)]
@@ -100,7 +102,7 @@ def read_scoresheet(path: Path, staging: Staging, is_label: Callable[[str], bool
     if sheet is None and not staging.column:
         sheet = _list_of_labels(path, is_label)
     if sheet is None:
-        beginning = [" ".join(row.cells) for row in sheets.readings(path)[0][1][:2]]
+        beginning = [" ".join(row.cells) for row in readings(path)[0][1][:2]]
         raise SettingNeeded(
             f"{path} has no column of stages; it begins {beginning}. Give it a header such as "
             "start,stop,stage, or name the column in `stages.column`."

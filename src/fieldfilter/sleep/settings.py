@@ -9,8 +9,8 @@ from fieldfilter.core.settings import Positive, Settings
 
 class Staging(Settings):
     path: str | None = None
-    """A table of sleep stages, an NWB file, or a Buzsaki-lab `.mat` file.
-    `stages: FILE` is short for this."""
+    """A table of sleep stages, an EDF+ hypnogram, an NWB file, or a Buzsaki-lab `.mat` file.
+    `stages: FILE` is short for this. `null`: any stages in the recording's own annotations."""
     codes: dict[str, str] | str | None = None
     """What the labels mean, such as `{1: REM, 2: Wake, 3: NREM}`, or a BIDS JSON file that says.
     Numeric labels need it."""

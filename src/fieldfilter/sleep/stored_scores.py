@@ -7,11 +7,11 @@ import h5py
 import numpy as np
 
 from fieldfilter.core.errors import SettingNeeded
+from fieldfilter.core.stage_names import known_stage
 from fieldfilter.core.units import as_text
 from fieldfilter.recording.formats.catalogue import arrays_in, listing
 from fieldfilter.recording.formats.hdf5 import open_hdf5
 from fieldfilter.recording.formats.stored import Stored
-from fieldfilter.sleep.names import known_stage
 from fieldfilter.sleep.scored_rows import Scores
 
 _BUZSAKI_STATE = re.compile(r"ints\.(\w+)state$")

@@ -149,6 +149,7 @@ def contrast_table(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame
         frequencies = by_stage.groupby("rhythm").centre_frequency.median()
         table.insert(1, "rhythm_frequency", table.rhythm.map(frequencies))
     units = by_stage.unit.dropna().unique() if "unit" in by_stage else ["mV"]
-    table["unit"] = np.where(table.measure == kind.amplitude, " or ".join(units), None)
+    table["unit"] = " or ".join(units)
+    table["unit"] = table.unit.where(table.measure == kind.amplitude)
     table["p_holm"] = holm(table.p.astype(float))
     return table

@@ -1,5 +1,6 @@
 """A study's sheet: one recording to a row. Every mistake in it is reported at once."""
 
+import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from fieldfilter.config.sizes import recording_size
 from fieldfilter.config.sweeps import flatten
 from fieldfilter.core import sheets
 from fieldfilter.core.errors import InputError, without_warnings
+from fieldfilter.core.rows import Row
 from fieldfilter.core.settings import merged, misspelt
 from fieldfilter.recording.formats.catalogue import reading, require_content
 from fieldfilter.sleep.bouts import read_stages
@@ -20,6 +22,8 @@ _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _FILES = ("path", "stages.path")
 _MAYBE_FILES = ("mask", "positions", "stages.codes")  # or else a variable
 _NO_GROUP = "all"
+_MOST_RECORDINGS = 2000
+_log = logging.getLogger(__name__)
 
 
 class Member(NamedTuple):
@@ -72,7 +76,7 @@ def _value(key: str, cell: str, folder: Path) -> Any:
         raise InputError(f"{key}: write '{cell}' like [4, 30] or {{1: Wake}}.") from None
 
 
-def _filled_cells(keys: list[str], row: sheets.Row) -> dict[str, str]:
+def _filled_cells(keys: list[str], row: Row) -> dict[str, str]:
     """Names that differ only in their kinds of space look the same, and so are the same."""
     return {
         key: " ".join(cell.split()) if key in _IDENTITY else cell
@@ -126,11 +130,12 @@ def _clashes(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
 
 
 def _blank_among_filled(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
+    filled = {column for cells in rows.values() for column in cells}
     return [
         (line, f"{column} is blank, but not on other lines.")
         for column in ("subject", "group")
         for line, cells in rows.items()
-        if column not in cells and any(column in other for other in rows.values())
+        if column in filled and column not in cells
     ]
 
 
@@ -153,6 +158,11 @@ def read_sheet(name: str, shared: Mapping[str, Any]) -> list[Member]:
         raise InputError(
             f"{path} lists no recordings. Give it a header such as id,subject,group,path."
         )
+    if len(sheet.rows) > _MOST_RECORDINGS:
+        raise InputError(
+            f"{path} lists {len(sheet.rows):,} recordings, and the limit is {_MOST_RECORDINGS:,}. "
+            "Split the study."
+        )
     keys = [_key(heading) for heading in sheet.header]
     rows = {row.line: _filled_cells(keys, row) for row in sheet.rows}
     members = []
@@ -167,6 +177,9 @@ def read_sheet(name: str, shared: Mapping[str, Any]) -> list[Member]:
     if mistakes:
         mistakes += unreadable(members)
         raise InputError(f"{path} has these mistakes:\n  " + "\n  ".join(mistakes))
+    for row in sheet.comments:
+        if sum(map(bool, row.cells)) > 1:
+            _log.warning("%s, line %d starts with #, and is left out.", path, row.line)
     return members
 
 

@@ -20,7 +20,8 @@ def summarise(
     """Sum up a result of `find_waves` or `find_fronts` by sleep stage, with 95 % intervals.
 
     `stages` is a file of sleep stages; or a table with the columns start, stop and stage, in
-    seconds from the first frame; or the config's `stages` as a dict. The result is the workflow's
+    seconds from the first frame; or the config's `stages` as a dict. Without it, any stages in the
+    recording's own annotations are used. The result is the workflow's
     `by_stage.csv`. Its stage "all" is the whole recording.
     """
     if not isinstance(found, xr.Dataset) or not {"rhythm", "front"} & set(found.dims):
@@ -29,6 +30,6 @@ def summarise(
         bouts = bouts_of_table(stages)
     else:
         given = dict(stages) if isinstance(stages, Mapping) else {"path": stages and str(stages)}
-        bouts = read_stages(Staging.parse(given), found.attrs.get("start_time", 0))
+        bouts = read_stages(Staging.parse(given), found.attrs)
     tables = of_fronts if "front" in found.dims else of_rhythms
     return tables.stage_table(found, bouts)

@@ -27,6 +27,7 @@ from fieldfilter.waves.modes import (
     modes_of_differences,
     take_sample,
 )
+from fieldfilter.waves.pauses import kept_frames, with_pauses
 from fieldfilter.waves.reference import has_reference
 from fieldfilter.waves.result import Findings, labelled
 from fieldfilter.waves.rhythms import Search, view
@@ -87,6 +88,9 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     if (~courses.missing).sum() < MIN_FRAMES:
         raise InputError(f"Waves need {MIN_FRAMES} frames that have most of their sites.")
     skill = forecast_skill(recording, sample, modes, courses.missing.mean())
+    kept = kept_frames(courses.missing)
+    if kept.size < courses.missing.size:
+        courses = courses._replace(values=courses.values[:, kept], missing=courses.missing[kept])
     count = modes.variances.size
     level, (trusted_variance, variance) = _levelled(courses, count - is_referenced)
     transforms = spectra.transform(courses, rate)
@@ -107,5 +111,5 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     )
     del transforms, trusted
     facts = {"is_line": int(sample.layout.heading is not None), "has_reference": int(is_referenced)}
-    waves = labelled(recording, sample, findings)
+    waves = with_pauses(labelled(recording[: kept.size], sample, findings), kept, recording.time)
     return waves.assign_attrs(provenance(recording) | attributes(search.plain()) | facts)

@@ -2,7 +2,8 @@
 
 Each pattern predicts every site's phase. It is named only if it explains most of the map, and beats
 the same sites shuffled. The plane is the simplest, and keeps its name unless another pattern at
-least halves its misfit, by more than the noise could.
+least halves its misfit, by more than the noise could. On electrodes it must also explain more of
+the map, since with a free common signal a flatter model always leaves a smaller misfit.
 """
 
 from typing import NamedTuple
@@ -83,13 +84,6 @@ class Namer:
             self.chance[of_rings] = self.templates.by_chance(self.examples, of_rings)
         return score(self._comparable(z), phase) > self.chance[of_rings]
 
-    def _is_better(self, z: np.ndarray, fit: Fit, plane_phase: np.ndarray) -> np.ndarray:
-        """With a free common signal, a flatter model always leaves a smaller misfit. So on
-        electrodes a model must also explain more of the map than the plane does."""
-        if not self.has_reference:
-            return np.ones(len(z), bool)
-        return score(z, fit.phase) > score(z, plane_phase)
-
     def _adopt(
         self, named: Named, rows: np.ndarray, fit: Fit, z: np.ndarray, kept: np.ndarray
     ) -> None:
@@ -101,26 +95,28 @@ class Namer:
         rows = np.flatnonzero(to_beat > 0)
         if not rows.size:
             return
-        templates = self.templates
-        start = templates.best_rings(z[rows])
-        fit, rings = fit_rings(
-            z[rows], templates.positions, start, templates.spacing, self.has_reference
-        )
-        low, high = templates.positions.min(axis=0), templates.positions.max(axis=0)
-        is_inside = ((low < rings.centre) & (rings.centre < high)).all(axis=1)
-        misfit = fit.misfit(z[rows])
-        wins = (
-            is_inside & (misfit < to_beat[rows]) & self._is_better(z[rows], fit, plane.phase[rows])
-        )
-        if wins.any():
-            wins &= self._beats_shuffling(z[rows], start.phase(templates.positions), of_rings=True)
-        self._adopt(named, rows, fit, z[rows], wins)
-        named.pattern[rows[wins]] = np.where(rings.winding == 0, RADIAL, ROTATING)[wins]
-        named.centre[rows[wins]] = rings.centre[wins]
-        named.sense[rows[wins]] = np.where(rings.winding, rings.winding, np.sign(rings.wavenumber))[
-            wins
-        ]
-        to_beat[rows[wins]] = misfit[wins]
+        z = z[rows]
+        positions, spacing = self.templates.positions, self.templates.spacing
+        best_score = score(z, plane.phase[rows])
+        for start in self.templates.best_rings(self._comparable(z)):
+            fit, rings = fit_rings(z, positions, start, spacing, self.has_reference)
+            is_inside = (positions.min(axis=0) < rings.centre) & (
+                rings.centre < positions.max(axis=0)
+            )
+            misfit = fit.misfit(z)
+            wins = is_inside.all(axis=1) & (misfit < to_beat[rows])
+            if self.has_reference:
+                wins &= score(z, fit.phase) > best_score
+                best_score = np.maximum(best_score, score(z, fit.phase))
+            if not wins.any():
+                continue
+            wins &= self._beats_shuffling(z, start.phase(positions), of_rings=True)
+            self._adopt(named, rows, fit, z, wins)
+            sense = np.where(rings.winding, rings.winding, np.sign(rings.wavenumber))
+            named.pattern[rows[wins]] = np.where(rings.winding, ROTATING, RADIAL)[wins]
+            named.centre[rows[wins]] = rings.centre[wins]
+            named.sense[rows[wins]] = sense[wins]
+            to_beat[rows[wins]] = misfit[wins]
 
     def _try_parts(self, named: Named, z: np.ndarray, plane: Fit, to_beat: np.ndarray) -> None:
         """Two planes have twice the freedom of a ring, and must gain twice as much."""
@@ -139,7 +135,8 @@ class Namer:
             )
             difference = np.linalg.norm(fit.gradient - whole[:, None], axis=2).max(axis=1)
             wins = fit.misfit(z[rows]) < to_beat[rows] / _BETTER
-            wins &= self._is_better(z[rows], fit, plane.phase[rows])
+            if self.has_reference:
+                wins &= score(z[rows], fit.phase) > score(z[rows], plane.phase[rows])
             wins &= difference > _PARTS_DIFFER * np.linalg.norm(whole, axis=1)
             if wins.any():
                 wins &= self._beats_shuffling(z[rows], fit.phase, of_rings=True)
@@ -187,6 +184,8 @@ class Namer:
             is_slope = score(z, 1e-3 * plane.phase) > 1 - _MOST_MISFIT
             named.pattern[is_real] = UNRESOLVED
             stands = (stands | is_real) & ~is_slope
+            # With a free common signal, any model can come as close as a real map does.
+            to_beat = np.minimum(to_beat, as_standing / _BETTER - by_noise) * ~is_real
         named.pattern[stands] = STANDING
         to_beat = np.where(stands, np.minimum(to_beat, as_standing / _BETTER), to_beat)
         self._try_rings(named, z, plane, to_beat)

@@ -201,7 +201,7 @@ def band_as_peak(spectrum: Spectrum, band: tuple[float, float]) -> Peak:
 
 def fundamental_below(spectrum: Spectrum, harmonic: Peak) -> Peak | None:
     """A few cycles make no significant peak. But if they have a harmonic, they are there."""
-    stop = np.searchsorted(spectrum.frequency, harmonic.centre / _NEAREST**2)
+    stop = int(np.searchsorted(spectrum.frequency, harmonic.centre / _NEAREST**2))
     if stop <= LEAST_CYCLES:
         return None
     top = LEAST_CYCLES + int(smoothed(spectrum.power, least=0)[LEAST_CYCLES:stop].argmax())

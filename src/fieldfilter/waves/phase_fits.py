@@ -158,26 +158,34 @@ def fit_rings(
     z: np.ndarray, positions: np.ndarray, rings: Rings, core: float, has_common: bool
 ) -> tuple[Fit, Rings]:
     """From `rings` that are nearly right. Within the radius `core` a bearing says little."""
-    for _ in range(_STEPS):
+    wave = np.exp(-1j * rings.phase(positions))
+    mean = wave.mean(axis=1) * has_common
+    steering = wave - mean[:, None]
+    common = (
+        mean * (steering.conj() * z).sum(axis=1) / ((np.abs(steering) ** 2).sum(axis=1) + 1e-30)
+    )
+    for step in range(_STEPS):
         offsets = positions - rings.centre[:, None]
         radius = np.linalg.norm(offsets, axis=-1, keepdims=True) + 1e-12
         around = offsets[..., ::-1] * [-1, 1][-offsets.shape[-1] :] / np.maximum(radius, core) ** 2
-        outwards = offsets / radius
-        gradient = (
-            rings.wavenumber[:, None, None] * outwards + rings.winding[:, None, None] * around
-        )
-        phase = rings.phase(positions)
-        wave = np.exp(-1j * phase)
-        mean = wave.mean(axis=1) * has_common
-        steering = wave - mean[:, None]
-        height = (steering.conj() * z).sum(axis=1) / ((np.abs(steering) ** 2).sum(axis=1) + 1e-30)
-        fit = Fit(phase - np.angle(height)[:, None], gradient, height * mean)
+        gradient = rings.wavenumber[:, None, None] * offsets / radius
+        gradient += rings.winding[:, None, None] * around
+        fit = Fit(rings.phase(positions), gradient, common)
+        fit = fit._replace(phase=fit.phase - np.angle(fit.turned_back(z).sum(axis=1))[:, None])
 
+        # The errors of the phases, each times its amplitude, are regressed on what would move them.
         turned = fit.turned_back(z)
-        design = np.concatenate([np.ones_like(radius), radius, -gradient], axis=2)
-        change = (_solved(design, np.abs(turned) ** 2) @ -np.angle(turned)[..., None])[..., 0]
+        size = np.abs(turned)[..., None]
+        terms = [size, size * radius, -size * gradient]
+        frees_common = has_common and step >= 2  # once the rings are near enough to judge it by
+        if frees_common:
+            terms += [np.sin(fit.phase)[..., None], np.cos(fit.phase)[..., None]]
+        errors = -np.angle(turned)[..., None] * size
+        change = (_solved(np.concatenate(terms, axis=2), np.ones(z.shape)) @ errors)[..., 0]
         rings = rings._replace(
-            centre=rings.centre + change[:, 2:].clip(-core, core),
+            centre=rings.centre + change[:, 2 : 2 + positions.shape[1]].clip(-core, core),
             wavenumber=rings.wavenumber + change[:, 1],
         )
+        if frees_common:
+            common = common + (change[:, -2] + 1j * change[:, -1]) / 2  # a whole step overshoots
     return fit, rings

@@ -74,8 +74,11 @@ class Templates:
         few = self.layout._replace(positions=self.positions[self.few])
         return _turns(2 * np.pi * wave_vector_grid(few).points @ few.positions.T)
 
-    def best_rings(self, z: np.ndarray) -> Rings:
-        return self.rings.take(np.abs(z.astype(np.complex64) @ self._ring_turns).argmax(axis=1))
+    def best_rings(self, z: np.ndarray) -> list[Rings]:
+        """For each map the best target, and in a plane the best spiral too."""
+        beams = np.abs(z.astype(np.complex64) @ self._ring_turns)
+        kinds = [self.rings.winding == 0, self.rings.winding != 0]
+        return [self.rings.take((beams * kind).argmax(axis=1)) for kind in kinds if kind.any()]
 
     def by_chance(self, z: np.ndarray, of_rings: bool) -> float:
         """The score that the best template seldom reaches on these maps with shuffled sites."""

@@ -1,14 +1,16 @@
 """The formats of acquisition systems, through Neo's raw readers, which stream."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 
-from fieldfilter.core.errors import InputError
+from fieldfilter.core.errors import InputError, missing_extra
 from fieldfilter.core.units import MILLIVOLTS, factor
-from fieldfilter.recording.formats.stored import Key, Stored, calibrated
+from fieldfilter.recording.formats.stored import UNTRIED, Key, Stored, calibrated
 
 # Neo's name for the system that writes each ending.
 SYSTEMS = {
@@ -18,7 +20,6 @@ SYSTEMS = {
     ".abf": "Axon",
     ".brw": "Biocam",
     ".continuous": "OpenEphys",
-    ".edf": "EDF",
     ".edr": "WinEdr",
     ".meta": "SpikeGLX",
     ".mpx": "AlphaOmega",
@@ -34,11 +35,11 @@ SYSTEMS = {
     ".smrx": "Ced",
     ".trc": "Micromed",
     ".tsq": "Tdt",
-    ".vhdr": "BrainVision",
     ".xdat": "NeuroNexus",
 }
 _MARKS_A_FOLDER = ("*.oebin", "*.continuous", "*.meta", "*.ncs", "*.tsq", "info.rh[ds]")
-_INSTALL = 'Install the extra `electrodes`, in a clone of fieldfilter: pip install ".[electrodes]"'
+_TRIED = ("Blackrock", "Neuralynx", "NeuroScope", "OpenEphysBinary")
+_LONGEST_JITTER = 1.0  # ms between two of Neuralynx's records; more is a pause
 
 
 def header_file(path: Path) -> Path | None:
@@ -48,7 +49,7 @@ def header_file(path: Path) -> Path | None:
         return next((file for pattern in patterns for file in sorted(path.glob(pattern))), None)
     if path.suffix.lower() in SYSTEMS:
         return path
-    beside = [path.with_suffix(ending) for ending in (".meta", ".vhdr", ".xml")]
+    beside = [path.with_suffix(ending) for ending in (".meta", ".xml")]
     is_samples = path.suffix.lower() in (".bin", ".dat", ".eeg")
     return next((file for file in beside if is_samples and file.is_file()), None)
 
@@ -59,15 +60,18 @@ def _open(path: Path, header: Path) -> Any:
         from neo import rawio
 
         kind = getattr(rawio, f"{system}RawIO")
-        if kind.rawmode == "one-dir":
-            reader = kind(dirname=str(path if path.is_dir() else path.parent))
+        folder = str(path if path.is_dir() else path.parent)
+        if system == "Neuralynx":
+            reader = kind(dirname=folder, gap_tolerance_ms=_LONGEST_JITTER)
+        elif kind.rawmode == "one-dir":
+            reader = kind(dirname=folder)
         elif system == "Blackrock":
             reader = kind(filename=str(header), nsx_to_load=int(header.suffix[-1]))
         else:
             reader = kind(filename=str(path if system == "NeuroScope" else header))
         reader.parse_header()
     except ImportError as error:
-        raise InputError(f"{path} is read through Neo ({error}). {_INSTALL}") from None
+        raise missing_extra(path, "Neo", error) from None
     except Exception as error:
         raise InputError(
             f"Neo cannot read {path} as {system}: {error} Check that all files of the recording "
@@ -76,12 +80,18 @@ def _open(path: Path, header: Path) -> Any:
     return reader
 
 
+def _natural(name: str) -> list[str]:
+    return [part.zfill(9) for part in re.split(r"(\d+)", name)]
+
+
 def _stream(reader: Any, block: int, segment: int, stream: int) -> Stored:
     everything = reader.header["signal_channels"]
     channels = everything[everything["stream_id"] == reader.header["signal_streams"][stream]["id"]]
     millivolts = np.array([factor(unit, MILLIVOLTS) or 0 for unit in channels["units"]])
     # A stream without any voltage is kept whole, in its own units.
     used = np.flatnonzero(millivolts) if millivolts.any() else np.arange(len(channels))
+    if type(reader).__name__.startswith("Neuralynx"):  # Neo puts CSC10 before CSC2
+        used = np.array(sorted(used, key=lambda number: _natural(channels["name"][number])))
     samples = int(reader.get_signal_size(block, segment, stream))
 
     def read(key: Key) -> np.ndarray:
@@ -98,7 +108,9 @@ def _stream(reader: Any, block: int, segment: int, stream: int) -> Stored:
         site_names=[str(name) for name in channels["name"][used]],
     )
     if not millivolts.any():
-        return replace(calibrated(array, channels["gain"], channels["offset"]), is_derived=True)
+        return replace(
+            calibrated(array, channels["gain"][used], channels["offset"][used]), is_derived=True
+        )
     if used.size < len(channels):
         others = ", ".join(channels["name"][millivolts == 0])
         array.note = f"These channels hold no voltage, and are left out: {others}."
@@ -122,19 +134,67 @@ def _companions(reader: Any, header: Path) -> list[Path]:
     return [file for file in files if file.is_file()]
 
 
+def _as_neuroscope_states(array: Stored, reader: Any) -> Stored:
+    """Neo gives the field potentials the rate of the wide band, and keeps the skipped channels."""
+    facts = ElementTree.parse(reader.xml_file_path)
+    skipped = facts.findall("anatomicalDescription//channel[@skip='1']")
+    unused = {int(channel.text or 0): "marked as skipped" for channel in skipped}
+    array = replace(array, unused_sites=unused)
+    if Path(reader.data_file_path).suffix == ".dat":
+        return array
+    rate = facts.findtext("fieldPotentials/lfpSamplingRate")
+    return replace(array, frame_rate=float(rate) if rate else None)
+
+
+def _across_pauses(segments: list[Stored]) -> Stored | None:
+    """The segments of one stream on one clock. `None` if each has a clock of its own."""
+    lengths = np.array([segment.shape[0] for segment in segments])
+    starts = np.array([segment.start_time for segment in segments]) - segments[0].start_time
+    if (np.diff(starts) * segments[0].frame_rate < lengths[:-1] - 1).any():
+        return None
+    firsts = np.cumsum(lengths) - lengths
+
+    def read(key: Key) -> np.ndarray:
+        start, stop, _ = key[0].indices(lengths.sum())
+        parts = [
+            segment.read((slice(max(0, start - first), stop - first), key[1]))
+            for segment, first, length in zip(segments, firsts, lengths, strict=True)
+            if start < first + length and first < stop
+        ]
+        return np.concatenate(parts)
+
+    shape = int(lengths.sum()), segments[0].shape[1]
+    resumes = list(zip(firsts[1:].tolist(), starts[1:].tolist(), strict=True))
+    return replace(segments[0], shape=shape, read=read, resumes=resumes)
+
+
 def read_acquisition(path: Path) -> dict[str, Stored]:
-    """One array for each stream of each segment: a pause in the recording is never closed up."""
+    """One array for each stream, with its pauses kept in time. Each segment has a name too."""
     header = header_file(path) or path
+    system = SYSTEMS[header.suffix.lower()]
     reader = _open(path, header)
-    segments = [
+    places = [
         (block, segment)
         for block in range(reader.block_count())
         for segment in range(reader.segment_count(block))
     ]
     companions = _companions(reader, header)
     arrays = {}
-    for number, (block, segment) in enumerate(segments):
-        for stream, name in enumerate(reader.header["signal_streams"]["name"]):
-            key = f"{name} segment{number}" if len(segments) > 1 else str(name)
-            arrays[key] = replace(_stream(reader, block, segment, stream), other_files=companions)
+    for stream, name in enumerate(map(str, reader.header["signal_streams"]["name"])):
+        segments = [_stream(reader, block, segment, stream) for block, segment in places]
+        for segment in segments:
+            segment.other_files = companions
+            if system not in _TRIED:
+                segment.note = f"{segment.note or ''} {UNTRIED}".strip()
+        if system == "NeuroScope":
+            segments = [_as_neuroscope_states(segments[0], reader)]
+        if len(segments) == 1:
+            arrays[name] = segments[0]
+            continue
+        whole = _across_pauses(segments)
+        if whole:
+            arrays[name] = whole
+        for number, segment in enumerate(segments):
+            is_derived = segment.is_derived or whole is not None
+            arrays[f"{name} segment{number}"] = replace(segment, is_derived=is_derived)
     return arrays

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fieldfilter.core.errors import InputError
-from fieldfilter.recording.formats import acquisition, hdf5, matlab, matlab_hdf5, nwb
+from fieldfilter.recording.formats import acquisition, eeg, hdf5, matlab, matlab_hdf5, nwb
 from fieldfilter.recording.formats.folder import read_folder, read_png
 from fieldfilter.recording.formats.netcdf import read_netcdf
 from fieldfilter.recording.formats.numpy_files import read_npy, read_npz
@@ -70,13 +70,15 @@ def require_content(path: Path) -> None:
 def _reader(path: Path) -> Reader:
     if path.is_file() and path.suffix.lower() in READERS:
         return READERS[path.suffix.lower()]
+    if eeg.header_file(path):
+        return eeg.read_eeg
     if acquisition.header_file(path):
         return acquisition.read_acquisition
     if path.is_dir():
         return read_folder
     raise InputError(
-        f"{path} is in no format that can be read. Use a folder of frames, an acquisition system's "
-        f"own files, or convert it to one of: {' '.join(READERS)}."
+        f"{path} is in no format that can be read. Use a folder of frames, an EEG file, an "
+        f"acquisition system's own files, or convert it to one of: {' '.join(READERS)}."
     )
 
 

@@ -10,6 +10,10 @@ import numpy as np
 from fieldfilter.core.units import MILLIVOLTS, as_text, factor
 
 Key = tuple[slice, ...]
+UNTRIED = (
+    "fieldfilter has not been tried on this format. Check the rate, the unit and the order of the "
+    "channels against what you know."
+)
 _AXIS_NAMES = {
     "t": ("t", "time", "times", "frame", "frames", "sample", "samples"),
     "y": ("y", "row", "rows", "height"),
@@ -38,10 +42,14 @@ class Stored:
     ticks_may_be_seconds: bool = False
     start_time: float | None = None  # s on the session's clock
     invalid_times: list[tuple[float, float]] = field(default_factory=list)  # on that clock
+    resumes: list[tuple[int, float]] = field(default_factory=list)  # after a pause: frame, and s
+    stages: list[tuple[float, float, str]] = field(default_factory=list)  # start, stop and label
 
     pixel_size: float | None = None
     positions: np.ndarray | None = None  # (site, coordinate), mm
+    position_table: Path | None = None  # that belongs to it
     site_names: list[str] | None = None
+    unused_sites: dict[int, str] = field(default_factory=dict)  # with the reason
 
     voltage_unit: str | None = None  # as the file names it; `read` gives mV
     counter: tuple[float, float] | None = None  # the least and most that its integers can mean
