@@ -6,6 +6,7 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - edfio==0.4.18
       - filelock==4.6.2
       - h5py==3.16.0
       - imagecodecs==2026.3.6

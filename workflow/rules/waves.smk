@@ -42,13 +42,15 @@ rule tabulate_waves:
 
 
 rule plot_waves:
-    """Draw the rhythms' spectrum, tracks, directions and maps."""
+    """Draw the rhythms' spectrum, tracks, directions and maps, and the page's first picture."""
     input:
         waves="<results>/{root}waves/waves.nc",
         by_stage="<results>/{root}waves/tables/by_stage.csv",
         stages="<results>/{root}recording/stages.csv",
         truth=truth_if_simulated,
+        fronts="<results>/{root}fronts/fronts.nc",
     output:
+        overview=figure("<results>/{root}waves/figures/overview"),
         spectrum=figure("<results>/{root}waves/figures/spectrum"),
         tracks=figure("<results>/{root}waves/figures/tracks"),
         directions=figure("<results>/{root}waves/figures/directions"),

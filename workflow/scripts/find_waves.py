@@ -1,7 +1,7 @@
 from job import job
 
-from fieldfilter.core.storage import open_result, save
+from fieldfilter.core.storage import open_result, save_compressed
 from fieldfilter.waves.find import find_waves
 
 with open_result(job.input[0]) as prepared:
-    save(find_waves(prepared.movie, **job.params.settings), job.output[0])
+    save_compressed(find_waves(prepared.movie, **job.params.settings), job.output[0])

@@ -1,13 +1,15 @@
 from job import job
 
-from fieldfilter.core.storage import atomic, load, read_table
+from fieldfilter.core.storage import atomic, load, open_result, read_table
 from fieldfilter.figures import cortex_maps, rhythms
+from fieldfilter.figures.overview import overview
 from fieldfilter.figures.style import save_figure
 
-waves = load(job.input.waves)
+waves = rhythms.to_draw(open_result(job.input.waves))
 stages = read_table(job.input.stages)
 by_stage = read_table(job.input.by_stage)
 truth = load(job.input.truth) if job.input.truth else None
+save_figure(overview(waves, open_result(job.input.fronts), stages), job.output.overview)
 save_figure(rhythms.rhythm_spectrum(waves), job.output.spectrum)
 save_figure(rhythms.rhythm_tracks(waves, stages, truth), job.output.tracks)
 save_figure(rhythms.directions(waves, stages, by_stage), job.output.directions)

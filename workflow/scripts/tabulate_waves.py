@@ -1,9 +1,9 @@
 from job import job
 
-from fieldfilter.core.storage import load, read_table, save_shown_table, save_table
+from fieldfilter.core.storage import open_result, read_table, save_shown_table, save_table
 from fieldfilter.waves.tables import cycle_table, rhythm_table, stage_table
 
-waves = load(job.input.waves)
+waves = open_result(job.input.waves)
 stages = read_table(job.input.stages)
 save_shown_table(rhythm_table(waves), job.output.rhythms)
 save_shown_table(stage_table(waves, stages), job.output.by_stage)

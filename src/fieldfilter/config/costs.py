@@ -68,7 +68,10 @@ def recording_cost(size: Size) -> Cost:
 
 def waves_cost(size: Size) -> Cost:
     """Finding a recording's waves, or reading them."""
-    return Cost(3e8 + 2500 * size.frames, size.frames * (1e-3 + 3e-7 * size.sites))
+    return Cost(
+        3e8 + min(2500 * size.frames, 2.5e9 + 100 * size.frames),
+        size.frames * (1e-3 + 3e-7 * size.sites),
+    )
 
 
 def summary_cost(*experiments: Experiment) -> Cost:

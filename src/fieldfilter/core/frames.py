@@ -12,6 +12,7 @@ from xarray.backends import BackendArray
 from xarray.core import indexing
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.core.progress import counted
 from fieldfilter.core.storage import atomic, attributes
 
 ReadFrames = Callable[[int, int], np.ndarray]  # frames start to stop, time first
@@ -93,5 +94,5 @@ def save_movie(movie: xr.DataArray, path: str | Path) -> None:
         with netCDF4.Dataset(scratch, "a") as file:
             variable = file.createVariable("movie", "f4", tuple(map(str, movie.dims)))
             variable.setncatts(movie.attrs)
-            for span in spans(movie.shape):
+            for span in counted(list(spans(movie.shape)), "Preparing", "block"):
                 variable[span] = movie.variable[span].values

@@ -1,9 +1,12 @@
 """Progress and time left, shown only once a task turns out to be long."""
 
 import sys
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeVar
 
 from tqdm import tqdm
+
+Item = TypeVar("Item")
 
 
 def progress(task: str, total: int | None, initial: int = 0, unit: str = "frame") -> Any:
@@ -17,3 +20,11 @@ def progress(task: str, total: int | None, initial: int = 0, unit: str = "frame"
         delay=5,
         mininterval=interval,
     )
+
+
+def counted(items: Sequence[Item], title: str, unit: str) -> Iterator[Item]:
+    """The items, with a bar that counts those that are done."""
+    with progress(title, len(items), unit=unit) as bar:
+        for item in items:
+            yield item
+            bar.update()

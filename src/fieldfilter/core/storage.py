@@ -18,7 +18,11 @@ from fieldfilter.core.version import VERSION
 
 FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
-_PROVENANCE = ("simulated", "source", "preparation", "angle", "start_time", "stages")
+_PROVENANCE = (
+    *("simulated", "source", "preparation", "angle", "start_time", "stages"),
+    *("own_unit", "millivolts_per_unit"),
+)
+_WRITTEN_AT_ONCE = 2**28  # bytes
 _FORMULA = r"[=+@-]."
 _TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
 table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }
@@ -41,6 +45,14 @@ PARAMETERS = {
 
 def provenance(data: xr.DataArray | xr.Dataset) -> dict[str, Any]:
     return {key: data.attrs[key] for key in _PROVENANCE if key in data.attrs}
+
+
+def own_unit(data: xr.DataArray | xr.Dataset, unit: str) -> tuple[str, float]:
+    """The unit that was recorded, such as dF/F, and what one of the values' `unit` is in it.
+
+    They differ for optical data, which `prepare` scales to the neural field's millivolts.
+    """
+    return str(data.attrs.get("own_unit", unit)), 1 / data.attrs.get("millivolts_per_unit", 1)
 
 
 def data_label(data: xr.Dataset) -> str:
@@ -78,6 +90,25 @@ def atomic(path: str | Path) -> Iterator[Path]:
 def save(data: xr.Dataset, path: str | Path) -> None:
     with atomic(path) as scratch:
         data.assign_attrs(attributes({})).to_netcdf(scratch, engine="netcdf4")
+
+
+def save_compressed(data: xr.Dataset, path: str | Path) -> None:
+    """Without loss. A large result is written a variable at a time, to bound the memory."""
+    data = data.assign_attrs(attributes({}))
+    names = list(data.data_vars)
+    groups = [[name] for name in names] if data.nbytes > _WRITTEN_AT_ONCE else [names]
+    with atomic(path) as scratch:
+        data.drop_vars(names).to_netcdf(scratch, engine="netcdf4")
+        for group in groups:
+            part = data[group].compute()
+            encoding = {name: _compression(part[name]) for name in group if part[name].size > 1000}
+            part.to_netcdf(scratch, mode="a", engine="netcdf4", encoding=encoding)
+
+
+def _compression(variable: xr.DataArray) -> dict[str, Any]:
+    """Text of varying length cannot be compressed, so it is stored as characters."""
+    as_characters = {"dtype": "S1"} if variable.dtype.kind in "OU" else {}
+    return {"zlib": True, "complevel": 1} | as_characters
 
 
 def _each_text(table: pd.DataFrame, pattern: str, replacement: str) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from fieldfilter.figures.style import ESTIMATE, POSITION_LABEL
 from fieldfilter.waves.maps import RhythmMap, clip, rhythm_map
 
 _FRAME_MILLISECONDS = 100
+_TRAVELLING = ["plane", "radial", "rotating", "split"]
 
 
 def paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any:
@@ -43,6 +44,22 @@ def _arrows(axes: Axes, waves: xr.Dataset, found: RhythmMap) -> str:
     return f"median arrow {usual:.3g} mm/s"
 
 
+def delays(axes: Axes, waves: xr.Dataset, rhythm: int) -> None:
+    """With arrows, if the rhythm mostly travels."""
+    found = rhythm_map(waves, rhythm)
+    limit = 1000 * np.nanmax(np.abs(found.delay)) + 1e-12
+    painted = paint(axes, waves, 1000 * found.delay, cmap="coolwarm", vmin=-limit, vmax=limit)
+    words = f"{100 * found.share:.0f} % of its power"
+    if "r" in waves.dims:
+        axes.set_ylabel("delay (ms)")
+    else:
+        axes.figure.colorbar(painted, ax=axes, label="delay (ms)", shrink=0.6)
+        pattern = waves.pattern[rhythm]
+        if 2 * pattern.isin(_TRAVELLING).sum() > (pattern != "none").sum():
+            words += f"\n{_arrows(axes, waves, found)}"
+    axes.set_title(words, loc="left")
+
+
 def maps(waves: xr.Dataset) -> Figure:
     title = "Each rhythm's amplitude, and the delays of its commonest pattern"
     rhythms = list(shown_rhythms(waves))
@@ -51,22 +68,13 @@ def maps(waves: xr.Dataset) -> Figure:
     figure, grid = style.canvas(len(rhythms), 2, title, waves, 1.9)
     size = "amplitude" if waves.A.units == "1" else f"amplitude ({waves.A.units})"
     for (left, right), rhythm in zip(grid, rhythms, strict=True):
-        found = rhythm_map(waves, int(rhythm.rhythm))
-        limit = 1000 * np.nanmax(np.abs(found.delay)) + 1e-12
-        amplitude = paint(left, waves, found.amplitude, vmin=0)
-        delay = paint(right, waves, 1000 * found.delay, cmap="coolwarm", vmin=-limit, vmax=limit)
-        words = f"{100 * found.share:.0f} % of its power"
+        amplitude = paint(left, waves, rhythm_map(waves, int(rhythm.rhythm)).amplitude, vmin=0)
         if "r" in waves.dims:
             left.set(ylabel=size, ylim=(0, None))
-            right.set_ylabel("delay (ms)")
         else:
-            figure.colorbar(amplitude, ax=left, label=size, shrink=0.9)
-            figure.colorbar(delay, ax=right, label="delay (ms)", shrink=0.9)
-            travels = rhythm.pattern.isin(["plane", "radial", "rotating"]).sum()
-            if travels > rhythm.pattern.isin(["standing", "uniform"]).sum():
-                words += f"\n{_arrows(right, waves, found)}"
+            figure.colorbar(amplitude, ax=left, label=size, shrink=0.6)
         left.set_title(rhythm_name(rhythm), loc="left")
-        right.set_title(words, loc="left")
+        delays(right, waves, int(rhythm.rhythm))
     return figure
 
 

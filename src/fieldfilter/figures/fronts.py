@@ -40,7 +40,7 @@ def _isochrones(axes: Axes, fronts: xr.Dataset, delay: np.ndarray) -> None:
         axes.tricontour(x, y, delay[is_reached], **_ISOCHRONES | {"colors": "0.3"})
 
 
-def _one_wave(axes: Axes, fronts: xr.Dataset, wave: xr.Dataset, stage: str) -> None:
+def one_wave(axes: Axes, fronts: xr.Dataset, wave: xr.Dataset, stage: str) -> None:
     delay = 1000 * (wave.arrival - wave.arrival.min()).values
     painted = paint(axes, fronts, delay.ravel(), cmap="viridis")
     how = f"{float(wave.speed):.3g} mm/s" if wave.speed.notnull() else "no speed"
@@ -68,7 +68,7 @@ def gallery(fronts: xr.Dataset, stages: pd.DataFrame, truth: xr.Dataset | None =
     names = stage_at(fronts.time.values, stages)
     for axes, number in zip(grid.flat, shown, strict=False):
         wave = fronts.isel(front=number)
-        _one_wave(axes, fronts, wave, names[number])
+        one_wave(axes, fronts, wave, names[number])
         if truth is not None and _has_waves(truth):
             true = truth.isel(front=np.abs(truth.front_time.values - float(wave.time)).argmin())
             axes.plot(true.origin_x, true.origin_y, label="true origin", **_TRUE_ORIGIN)

@@ -9,18 +9,34 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fieldfilter.core.storage import own_unit
 from fieldfilter.figures import style
 from fieldfilter.figures.style import COLOURS, ESTIMATE, GREY, TIME_LABEL, TRUTH
 from fieldfilter.sleep.staging import frames_by_stage
 from fieldfilter.waves.patterns import PATTERNS
 
 _MOST_SHOWN = 6
+_MOST_FRAMES = 200_000
 _MOST_POINTS = 3000
 _PATTERN_COLOURS = dict(
     zip(PATTERNS, [COLOURS[5], *COLOURS[1:4], "0.25", "0.9", COLOURS[4], "0.6"], strict=True)
 )
 # Wide and beneath the estimate, so that it hides none of a long track.
 _TRUTH_LOOK = {"color": TRUTH, "lw": 1.4, "zorder": 1.5, "label": "truth"}
+
+
+def to_draw(waves: xr.Dataset) -> xr.Dataset:
+    """What the figures need of a result, in memory, and in the unit that was recorded."""
+    waves = waves.drop_vars("mode_course")
+    waves = waves.isel(time=slice(None, None, 1 + waves.time.size // _MOST_FRAMES)).compute()
+    unit, factor = own_unit(waves, waves.A.units)
+    if unit == waves.A.units:
+        return waves
+    for name in "A", "A_sd", "field_real", "field_imag":
+        waves[name] = (factor * waves[name]).assign_attrs(units=unit)
+    for name in "power", "background":
+        waves[name] = (factor**2 * waves[name]).assign_attrs(units=f"({unit})^2/Hz")
+    return waves
 
 
 def shown_rhythms(waves: xr.Dataset) -> Iterator[xr.Dataset]:
@@ -149,7 +165,7 @@ def rose(flat: Axes, directions: np.ndarray, colour: str) -> Axes:
     edges = np.radians(np.arange(-7.5, 360, 15))
     known = np.radians((directions[~np.isnan(directions)] + 7.5) % 360 - 7.5)
     counts, _ = np.histogram(known, edges)
-    # A petal's area, not its length, is its share of the time.
+    # A petal's area, not its length, is its share of them.
     lengths = np.sqrt(counts / max(1, directions.size))
     axes.bar(edges[:-1], lengths, np.diff(edges), align="edge", color=colour)
     axes.set(ylim=(0, 1), yticks=[], xticks=np.radians([0, 90, 180, 270]))
@@ -181,7 +197,8 @@ def directions(waves: xr.Dataset, stages: pd.DataFrame, by_stage: pd.DataFrame) 
     figure, grid = style.canvas(len(rhythms), len(widths), title, waves, 1.6, width_ratios=widths)
     for (*roses, speeds), rhythm in zip(grid, rhythms, strict=True):
         for flat, (stage, frames) in zip(roses, during.items(), strict=True):
-            axes = rose(flat, rhythm.direction.values[frames], style.stage_colour(stage))
+            present = rhythm.direction.values[frames & (rhythm.pattern.values != "none")]
+            axes = rose(flat, present, style.stage_colour(stage))
             axes.set_title(rhythm_name(rhythm) if stage == "all" else style.plain(stage))
         _speeds(speeds, by_stage[by_stage.rhythm == int(rhythm.rhythm)])
     return figure

@@ -5,7 +5,7 @@ first, and the first whose clusters are significant gives the waves.
 """
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,14 +38,15 @@ class Traces:
         self.frames = values.shape[1]
         for trace in values:
             trace[:] = centred(trace)
-        self.values = values
         self.some_patches = slice(None, None, 1 + (len(values) - 1) // _RANKED_PATCHES)
         self.aperiodic = aperiodic_part(values, rate)
-        self.samples = cache(self._samples)
+        self.in_blocks = {1: values}
         self.finest = robust_level(self.response(Wavelet("peak", NARROWEST), slice(None)))
 
-    def _samples(self, block: int) -> np.ndarray:
-        return self.values if block == 1 else block_means(self.samples(block // 2), 2)
+    def samples(self, block: int) -> np.ndarray:
+        if block not in self.in_blocks:
+            self.in_blocks[block] = block_means(self.samples(block // 2), 2)
+        return self.in_blocks[block]
 
     def response(self, wavelet: Wavelet, patches: slice) -> np.ndarray:
         """(patch, sample), with NaN where most of the frames under the wavelet are missing."""

@@ -15,7 +15,7 @@ from fieldfilter.core.frames import spans
 from fieldfilter.waves.layout import Layout, spread_out
 from fieldfilter.waves.modes import Sample
 
-_PATCHES = 100
+PATCHES = 100
 _NEIGHBOURS_PER_AXIS = 4
 _FARTHEST = 3  # times the usual distance between neighbours: beyond it lies another array
 
@@ -45,7 +45,7 @@ def _neighbours(positions: np.ndarray) -> sparse.csr_array:
 
 def find_patches(layout: Layout) -> Patches:
     """Each site joins the nearest of some sites that are spread out."""
-    seeds = layout.positions[spread_out(layout.positions, _PATCHES)]
+    seeds = layout.positions[spread_out(layout.positions, PATCHES)]
     _, of_site = KDTree(seeds).query(layout.positions)
     _, of_site = np.unique(of_site, return_inverse=True)
     sizes = np.bincount(of_site)

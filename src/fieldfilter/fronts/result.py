@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from fieldfilter.core.storage import TIME, about
+from fieldfilter.core.storage import TIME, about, own_unit
 from fieldfilter.fronts.readings import PATTERNS, Reading
 from fieldfilter.fronts.surface import Surface
 from fieldfilter.fronts.timing import Timed
@@ -107,5 +107,7 @@ class Collected:
         found["recorded_until"] = "stretch", stops, TIME
 
         fronts = xr.Dataset(found, own_coordinates(recording)).sortby("time")
-        fronts.amplitude.attrs["units"] = str(recording.attrs.get("units", "1"))
+        unit, factor = own_unit(recording, recording.attrs.get("units", "1"))
+        fronts["amplitude"] = fronts.amplitude.copy(data=factor * fronts.amplitude.values)
+        fronts.amplitude.attrs["units"] = unit
         return fronts.assign_coords(front=("front", np.arange(len(self.rows)), about("by time")))

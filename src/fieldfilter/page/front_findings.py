@@ -27,13 +27,10 @@ def _how_many(row: Any) -> str:
 
 
 def _of_a_stage(row: Any) -> tuple[str, str]:
-    if not row.waves:
-        return "no single wave was found.", ""
-    intervals = [f"{figures(row.rate_low)} to {figures(row.rate_high)} a minute"]
+    rates = f"{figures(row.rate_low)} to {figures(row.rate_high)} a minute"
     if np.isnan(row.speed):
-        return f"{_how_many(row)}, with no measurable speed.", f"95 %: {intervals[0]}."
-    intervals.append(speed_interval(row))
-    trust = f"95 %: {', '.join(intervals)}."
+        return f"{_how_many(row)}, with no measurable speed.", f"95 %: {rates}."
+    trust = f"95 %: {rates}, {speed_interval(row)}."
     if row.origin_share > 0.5:
         where = f"{'mostly ' * (row.origin_share < 1)}from near {place(row.origin_x, row.origin_y)}"
         trust += f" {percent(row.origin_share)} of {row.waves} start there."
@@ -44,12 +41,19 @@ def _of_a_stage(row: Any) -> tuple[str, str]:
     return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s.", trust
 
 
+def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:
+    """The whole recording is left out if one stage has all its waves."""
+    rows = by_stage[(by_stage.waves > 0) & (by_stage.stage != "unclassified")]
+    scored = rows[rows.stage != "all"]
+    return scored if scored.waves.tolist() == [rows.waves.max()] else rows
+
+
 def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:
     if not by_stage.waves.any():
         return [Finding("No single wave was found.", note_of(by_stage.iloc[0]), is_headline=True)]
     found = []
-    for row in by_stage[by_stage.stage != "unclassified"].itertuples():
+    for row in stages_with_waves(by_stage).itertuples():
         sentence, trust = _of_a_stage(row)
         trust = f"{trust} {note_of(row)}".strip()
-        found.append(Finding(f"{stage_name(row.stage)}: {sentence}", trust, bool(row.waves)))
+        found.append(Finding(f"{stage_name(row.stage)}: {sentence}", trust, is_headline=True))
     return found

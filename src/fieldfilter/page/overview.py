@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fieldfilter.core.storage import open_result, read_table
-from fieldfilter.page import findings
+from fieldfilter.page import findings, glance
 from fieldfilter.page.front_findings import of_fronts
 from fieldfilter.page.paper import chirp_beside_paper, sobol_beside_paper
 from fieldfilter.page.rhythm_findings import of_waves
@@ -34,7 +34,18 @@ class Provenance:
 
 
 @dataclass
+class Glance:
+    """The picture and the table that open the page, for a recording or a study."""
+
+    heading: str
+    picture: str  # its path within the results
+    table: pd.DataFrame
+
+
+@dataclass
 class Overview:
+    glances: list[Glance] = field(default_factory=list)
+    earlier: list[str] = field(default_factory=list)  # the results of other targets
     findings: dict[str, list[Finding]] = field(default_factory=dict)  # by heading
     doubts: list[str] = field(default_factory=list)  # about the findings
     filter_doubts: list[str] = field(default_factory=list)  # about the line filters alone
@@ -74,26 +85,54 @@ def _add_waves(overview: Overview, folder: Path, table: Any) -> None:
         found += findings.of_the_field(table("recording", "trust"))
         overview.filter_doubts += _filter_doubts(table("recording", "errors"), "the recording")
     overview.findings[heading] = found
+    overview.glances.append(_glance(heading, "", table))
+
+
+def _glance(heading: str, root: str, table: Any) -> Glance:
+    tables = table(f"{root}waves", "by_stage"), table(f"{root}fronts", "by_stage")
+    return Glance(heading, f"{root}waves/figures/overview.png", glance.of_a_recording(*tables))
+
+
+def _add_study(overview: Overview, table: Any) -> None:
+    is_simulated = any(one.simulated for one in overview.recordings if one.root)
+    heading = "The simulated study" if is_simulated else "The study"
+    rhythms, fronts = table("study", "pooled"), table("study", "fronts_pooled")
+    overview.findings[heading] = [
+        *of_a_study(rhythms, table("study", "contrasts")),
+        *of_a_study(fronts, table("study", "fronts_contrasts")),
+    ]
+    picture = "study/figures/subjects.png" if len(rhythms) else "study/figures/fronts_subjects.png"
+    overview.glances.append(Glance(heading, picture, glance.of_a_study(rhythms, fronts)))
+    for one in overview.recordings:
+        if one.root:
+            name = f"{one.name} (simulated)" if one.simulated else one.name
+            overview.glances.append(_glance(name, one.root, table))
+
+
+def _earlier(folder: Path, files: list[str]) -> list[str]:
+    patterns = ["**/figures/*.png", "**/figures/*.gif", "**/tables/*.csv"]
+    found = {file.relative_to(folder).as_posix() for one in patterns for file in folder.glob(one)}
+    return sorted(found - set(files))
 
 
 def gather(folder: Path, files: list[str]) -> Overview:
-    """Only `files` are read: other results in the `folder` may be out of date."""
+    """Only `files` are read: other results in the `folder` may be out of date, and are linked."""
+
+    wanted = set(files)
 
     def table(section: str, name: str) -> Any:
         file = f"{section}/tables/{name}.csv"
-        return read_table(folder / file) if file in files else None
+        return read_table(folder / file) if file in wanted else None
 
     roots = [file.removesuffix(_QUALITY) for file in files if file.endswith(_QUALITY)]
     overview = Overview(recordings=[_provenance(folder, root) for root in roots])
+    overview.earlier = _earlier(folder, files)
     for one in overview.recordings:
         overview.doubts += [f"{one.name}: {text}".removeprefix(": ") for text in one.warnings]
-    if table("study", "pooled") is not None:
-        found = of_a_study(table("study", "pooled"), table("study", "contrasts"))
-        found += of_a_study(table("study", "fronts_pooled"), table("study", "fronts_contrasts"))
-        is_simulated = any(one.simulated for one in overview.recordings if one.root)
-        overview.findings["The simulated study" if is_simulated else "The study"] = found
     if "" in roots:
         _add_waves(overview, folder, table)
+    if table("study", "pooled") is not None:
+        _add_study(overview, table)
     errors = table("synthetic", "errors")
     if errors is not None:
         overview.findings["The paper's simulated chirp"] = findings.of_the_chirp(errors)

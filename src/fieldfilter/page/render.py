@@ -1,5 +1,6 @@
 """Fill the page's templates in. They escape every value, so a user's words stay text."""
 
+from collections import defaultdict
 from importlib import metadata
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -36,7 +37,7 @@ def _sections(folder: Path, exhibits: list[dict[str, str]]) -> dict[str, list[di
     sections: dict[str, list[dict[str, Any]]] = {name: [] for name in _SECTIONS}
     for exhibit in exhibits:
         path = PurePosixPath(exhibit["file"])
-        if path.parts[0] not in sections or path.stem == "quality":
+        if path.parts[0] not in sections or path.stem in ("quality", "overview"):
             continue  # these stand with their recording
         entry: dict[str, Any] = {**exhibit, "is_figure": path.suffix != ".csv"}
         if entry["is_figure"]:
@@ -44,6 +45,14 @@ def _sections(folder: Path, exhibits: list[dict[str, str]]) -> dict[str, list[di
                 entry["width"], entry["height"] = image.size
         sections[path.parts[0]].append(entry)
     return {name: entries for name, entries in sections.items() if entries}
+
+
+def _by_folder(files: list[str]) -> dict[str, list[str]]:
+    """Of the experiment, the sweep or the recording that each belongs to."""
+    folders = defaultdict(list)
+    for file in files:
+        folders[str(PurePosixPath(file).parents[1])].append(file)
+    return folders
 
 
 def page(folder: Path, overview: Overview, captions: dict[str, str], config: dict[str, Any]) -> str:
@@ -61,6 +70,8 @@ def page(folder: Path, overview: Overview, captions: dict[str, str], config: dic
         sections=_sections(folder, exhibits),
         titles=_SECTIONS,
         exhibits=exhibits,
+        captions=captions,
+        earlier=_by_folder(overview.earlier),
         config=config,
         version=VERSION,
         libraries=_versions(),

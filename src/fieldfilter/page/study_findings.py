@@ -46,6 +46,9 @@ def _of_a_group(row: Any, has_groups: bool) -> Finding:
 
 def _of_a_contrast(row: Any) -> Finding:
     unit = _UNITS.get(row.measure) or row.unit
+    if row.measure not in _UNITS:
+        in_unit = {name: getattr(row, f"{name}_in_unit") for name in ("difference", "low", "high")}
+        row = row._replace(**in_unit)
     change = "higher" if row.difference > 0 else "lower"
     if row.measure == "direction":
         change = "further anticlockwise" if row.difference > 0 else "further clockwise"

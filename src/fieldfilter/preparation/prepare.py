@@ -61,6 +61,12 @@ def _settle_signal(movie: xr.DataArray, options: Preparation) -> tuple[Preparati
     return options.model_copy(update={"signal": signal}), given and (stated or given)
 
 
+def _own_unit(movie: xr.DataArray, options: Preparation) -> str:
+    """Of a signal that is no voltage. `relative` sites may hold anything, such as rates."""
+    is_light = options.signal == "raw" or movie.ndim == 3
+    return "dF/F" if is_light else "a.u."
+
+
 def _bin_factor(movie: xr.DataArray, options: Preparation) -> int:
     """Electrodes with names or positions of their own are not binned."""
     if "site" in movie.coords or "site" in movie.dims:
@@ -186,6 +192,8 @@ def prepare_with_quality(
     warn_of_line_noise(spectrum, is_optical=options.signal == "raw")
 
     history = provenance(movie) | {"preparation": "; ".join(steps)}
+    if not to_millivolts:
+        history |= {"own_unit": _own_unit(movie, options), "millivolts_per_unit": float(scale)}
     _log.info("Prepared: %s", history["preparation"])
     frames = on_demand(stream.read, stream.shape, movie.dtype)
     # A movie in millivolts is the model's own kind of data; one in microvolts is an array.

@@ -32,6 +32,7 @@ from fieldfilter.waves import circular
 _COLUMNS = [
     *("measure", "between", "first", "second", "within", "paired", "subjects_first"),
     *("subjects_second", "difference", "low", "high", "p", "p_holm", "note"),
+    *("difference_in_unit", "low_in_unit", "high_in_unit"),
 ]
 _NO_STAGES = ("all", "unclassified", "artifact")
 
@@ -113,6 +114,13 @@ def _contrast(
     return found | {"note": " ".join(filter(None, notes)) or np.nan}
 
 
+def _in_the_recorded_unit(stages: list[pd.DataFrame]) -> dict[str, float]:
+    """`A` is in millivolts even for optical data. Older tables have nothing else."""
+    first, second = (stage.get("amplitude", stage.get("A")) for stage in stages)
+    found = _paired(first, second, "amplitude", on_lines=False)
+    return {f"{name}_in_unit": found.get(name, np.nan) for name in ("difference", "low", "high")}
+
+
 def _compared(by_stage: pd.DataFrame, kind: Kind, between: str) -> Iterator[dict[str, Any]]:
     """Every pair of stages within each group, or every pair of groups within each stage."""
     members = {group: set(rows.subject) for group, rows in by_stage.groupby("group")}
@@ -133,6 +141,8 @@ def _compared(by_stage: pd.DataFrame, kind: Kind, between: str) -> Iterator[dict
             for measure in measures:
                 values = [sides[name][measure] for name in pair]
                 found = _contrast(values, enrolled, measure, is_on_lines(by_stage))
+                if measure == kind.amplitude:
+                    found |= _in_the_recorded_unit([sides[name] for name in pair])
                 yield row | {"measure": measure} | found
 
 

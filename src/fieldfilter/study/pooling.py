@@ -83,7 +83,7 @@ def by_subject(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
 
     The sign of a speed along a line is its direction, which is pooled apart.
     """
-    measures = [*kind.pooled, kind.amplitude]
+    measures = [name for name in (*kind.pooled, "A", "amplitude") if name in by_stage]
     rows = by_stage.astype(dict.fromkeys([*measures, "p_direction", "concentration"], float))
     rows["speed"] = rows.speed.abs()
     rows["direction"] = rows.direction.where(has_direction(rows))

@@ -25,9 +25,10 @@ from fieldfilter.waves.modes import (
     find_courses,
     find_modes,
     modes_of_differences,
+    most_modes,
     take_sample,
 )
-from fieldfilter.waves.pauses import kept_frames, with_pauses
+from fieldfilter.waves.pauses import is_kept
 from fieldfilter.waves.reference import has_reference
 from fieldfilter.waves.result import Findings, labelled
 from fieldfilter.waves.rhythms import Search, view
@@ -83,13 +84,14 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     rate = frame_rate(recording, search.band)
     sample = take_sample(recording)
     is_referenced = has_reference(recording)
-    modes = (modes_of_differences if is_referenced else find_modes)(sample.values)
+    decompose = modes_of_differences if is_referenced else find_modes
+    modes = decompose(sample.values, most_modes(recording.time.size))
     courses = find_courses(recording, sample, modes)
     if (~courses.missing).sum() < MIN_FRAMES:
         raise InputError(f"Waves need {MIN_FRAMES} frames that have most of their sites.")
     skill = forecast_skill(recording, sample, modes, courses.missing.mean())
-    kept = kept_frames(courses.missing)
-    if kept.size < courses.missing.size:
+    kept = is_kept(courses.missing)
+    if not kept.all():
         courses = courses._replace(values=courses.values[:, kept], missing=courses.missing[kept])
     count = modes.variances.size
     level, (trusted_variance, variance) = _levelled(courses, count - is_referenced)
@@ -106,10 +108,11 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
         shapes=modes.shapes,
         courses=spectra.denoised(transforms, spectra.white_variance(trusted)),
         level=level,
+        is_kept=kept,
         missing=transforms.missing,
         skill=skill,
     )
     del transforms, trusted
     facts = {"is_line": int(sample.layout.heading is not None), "has_reference": int(is_referenced)}
-    waves = with_pauses(labelled(recording[: kept.size], sample, findings), kept, recording.time)
+    waves = labelled(recording, sample, findings)
     return waves.assign_attrs(provenance(recording) | attributes(search.plain()) | facts)

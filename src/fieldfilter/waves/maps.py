@@ -54,7 +54,11 @@ def _local_wave_vectors(positions: np.ndarray, z: np.ndarray, at: np.ndarray) ->
 
 
 def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
-    _, field = rhythm_field(waves, rhythm)
+    """Of the time in which it is present, if there is any."""
+    time, field = rhythm_field(waves, rhythm)
+    if "present" in waves and waves.present[rhythm].any():
+        is_present = np.interp(time, waves.time, waves.present[rhythm]) > 0
+        field = field[is_present] if is_present.any() else field
     shapes = _shapes(waves)
     covariance = field.T @ field.conj() / len(field)
     powers, patterns = np.linalg.eigh(covariance)

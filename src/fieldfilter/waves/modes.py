@@ -11,10 +11,13 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.frames import refuse_infinite, spans
+from fieldfilter.core.progress import counted
 from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.layout import Layout, layout_of
 
 _MODES = 64  # enough for waves of some cycles across the field, in any direction
+_FEWEST_MODES = 16
+_COURSE_VALUES = 2**27  # a whole night keeps fewer modes, to fit in this many
 _SAMPLED_FRAMES = 3000  # some fifty for each mode
 _SAMPLED_VALUES = 2**24  # bounds the memory
 
@@ -73,10 +76,14 @@ def take_sample(recording: xr.DataArray) -> Sample:
     return Sample(layout, mean, scale, chosen, (sample / scale).astype(np.float32))
 
 
-def find_modes(values: np.ndarray) -> Modes:
+def most_modes(frames: int) -> int:
+    return int(np.clip(_COURSE_VALUES // frames, _FEWEST_MODES, _MODES))
+
+
+def find_modes(values: np.ndarray, most: int = _MODES) -> Modes:
     """Of `values` (frame, site), by a randomised singular value decomposition."""
     frames, sites = values.shape
-    count = min(_MODES, sites, frames)
+    count = min(most, sites, frames)
     basis = np.random.default_rng(0).standard_normal((sites, min(sites, count + 16)), np.float32)
     for _ in range(3):
         basis, _ = np.linalg.qr(values.T @ (values @ basis))
@@ -89,12 +96,12 @@ def find_modes(values: np.ndarray) -> Modes:
     return Modes(shapes, variances, max(floor, 1e-6 * variances[0]))
 
 
-def modes_of_differences(values: np.ndarray) -> Modes:
+def modes_of_differences(values: np.ndarray, most: int) -> Modes:
     """Those of `values` on the average reference, and last of all the mean over the sites."""
     sites = values.shape[1]
     mean = values.mean(axis=1, keepdims=True)
-    own = find_modes(values - mean)
-    count = min(own.variances.size, sites - 1, _MODES - 1)
+    own = find_modes(values - mean, most)
+    count = min(own.variances.size, sites - 1, most - 1)
     common = np.full((sites, 1), sites**-0.5, np.float32)
     orthogonal, _ = np.linalg.qr(np.hstack([common, own.shapes[:, :count]]))
     variances = np.append(own.variances[:count], sites * np.mean(mean**2))
@@ -116,7 +123,7 @@ def site_values(
     recording: xr.DataArray, sample: Sample, modes: Modes
 ) -> Iterator[tuple[slice, np.ndarray, np.ndarray]]:
     """Each span, its values (frame, site), and which of its frames lack half their sites."""
-    for span in spans(recording.shape):
+    for span in counted(list(spans(recording.shape)), "Reading", "block"):
         values = sample.standardised(recording, span)
         absent = np.count_nonzero(np.isnan(values), axis=1) / values.shape[1]
         is_missing = absent > 0.5

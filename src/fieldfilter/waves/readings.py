@@ -43,30 +43,38 @@ def _of_a_plane(track: Track, heading: float | None) -> dict[str, np.ndarray]:
     }
 
 
-def at_frames(
-    track: Track, time: np.ndarray, layout: Layout, recording: xr.DataArray
-) -> dict[str, np.ndarray]:
-    """Each (time,). `pattern` holds places in PATTERNS. Nothing is given within a long gap."""
-    field, named = track.field, track.named
-    nearest = np.rint(time / field.time[1]).astype(int).clip(max=field.time.size - 1)
-    is_recorded = field.coverage[nearest] > LEAST_COVERAGE
-    pattern = np.where(is_recorded, track.pattern[nearest], NONE).astype(np.int8)
-    readings = {"pattern": pattern, "present": is_recorded & track.is_present[nearest]}
+class Readings:
+    """A track at the recording's frames. Each variable is made only when it is asked for."""
 
-    def read(name: str, values: np.ndarray, *patterns: int) -> None:
-        has_it = np.isin(pattern, patterns) if patterns else is_recorded
-        readings[name] = np.where(has_it, values[nearest], np.nan).astype(np.float32)
+    def __init__(
+        self, track: Track, time: np.ndarray, layout: Layout, recording: xr.DataArray
+    ) -> None:
+        """`time` is each frame's on the track's clock, or NaN for one that was not analysed."""
+        self.track = track
+        self.time = time
+        field, named = track.field, track.named
+        nearest = np.rint(np.nan_to_num(time) / field.time[1]).astype(np.int32)
+        self.nearest = nearest.clip(max=field.time.size - 1)
+        self.is_recorded = (field.coverage[self.nearest] > LEAST_COVERAGE) & ~np.isnan(time)
+        self.present = self.is_recorded & track.is_present[self.nearest]
+        self.pattern = np.where(self.is_recorded, track.pattern[self.nearest], NONE).astype(np.int8)
 
-    for name in "A", "A_sd", "f", "f_sd":
-        between = np.interp(time, field.time, getattr(track, name))
-        readings[name] = np.where(is_recorded, between, np.nan).astype(np.float32)
-    for name, values in _of_a_plane(track, layout.heading).items():
-        read(name, values, *([PLANE, UNIFORM] if name.startswith("nu") else [PLANE]))
-    read("planarity", named.planarity)
-    read(
-        "local_speed", track.f / named.local_wavenumber.clip(1e-30), PLANE, ROTATING, RADIAL, SPLIT
-    )
-    centre_x, centre_y = own_places(named.centre, layout, recording).T
-    for name, values in {"centre_x": centre_x, "centre_y": centre_y, "sense": named.sense}.items():
-        read(name, values, ROTATING, RADIAL)
-    return readings
+        def during(values: np.ndarray, *patterns: int) -> np.ndarray:
+            return np.where(np.isin(track.pattern, patterns), values, np.nan).astype(np.float32)
+
+        self.stepwise = {"planarity": named.planarity}
+        for name, values in _of_a_plane(track, layout.heading).items():
+            self.stepwise[name] = during(values, PLANE, UNIFORM if name.startswith("nu") else PLANE)
+        local_speed = track.f / named.local_wavenumber.clip(1e-30)
+        self.stepwise["local_speed"] = during(local_speed, PLANE, ROTATING, RADIAL, SPLIT)
+        x, y = own_places(named.centre, layout, recording).T
+        for name, values in {"centre_x": x, "centre_y": y, "sense": named.sense}.items():
+            self.stepwise[name] = during(values, ROTATING, RADIAL)
+
+    def at_frames(self, name: str) -> np.ndarray:
+        """(time,). Nothing is given within a long gap."""
+        if name in self.stepwise:
+            values = self.stepwise[name][self.nearest]
+        else:
+            values = np.interp(self.time, self.track.field.time, getattr(self.track, name))
+        return np.where(self.is_recorded, values, np.nan).astype(np.float32)

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
+from fieldfilter.core.frames import on_demand
 from fieldfilter.core.storage import TIME, about
 from fieldfilter.waves.forecast import Skill
 from fieldfilter.waves.layout import own_coordinates
 from fieldfilter.waves.modes import Sample
 from fieldfilter.waves.patterns import PATTERNS
 from fieldfilter.waves.peaks import Peak, background_spectrum
-from fieldfilter.waves.readings import at_frames
+from fieldfilter.waves.readings import Readings
 from fieldfilter.waves.rhythms import Rhythm
 from fieldfilter.waves.spectra import Spectrum
 
@@ -36,6 +37,19 @@ _OTHER_TRACKS = {
 }
 
 
+class Findings(NamedTuple):
+    """In units of the sample's scale. Time runs over the frames that were kept."""
+
+    rhythms: list[Rhythm]
+    spectrum: Spectrum
+    shapes: np.ndarray  # (site, mode)
+    courses: np.ndarray  # (mode, time), denoised
+    level: np.ndarray  # (time,): what the courses and the rhythms have been divided by
+    missing: np.ndarray  # (time,)
+    is_kept: np.ndarray  # (frame,) of the recording
+    skill: Skill
+
+
 def _summaries(rhythms: list[Rhythm]) -> dict[str, tuple]:
     peaks = [rhythm.peak for rhythm in rhythms]
     shares = [rhythm.share for rhythm in rhythms]
@@ -48,45 +62,50 @@ def _summaries(rhythms: list[Rhythm]) -> dict[str, tuple]:
     }
 
 
-def _tracks(rhythms: list[dict[str, np.ndarray]], scale: np.ndarray, unit: str) -> dict[str, tuple]:
-    """`scale` is (time,)."""
-
-    def stacked(name: str, dtype: Any = np.float32) -> np.ndarray:
-        rows = [rhythm.pop(name) for rhythm in rhythms]
-        return np.array(rows, dtype).reshape(len(rhythms), scale.size)
-
+def _tracks(rhythms: list[Readings], scale: np.ndarray, unit: str) -> dict[str, tuple]:
+    """`scale` is (time,). A night's tracks are made as they are read."""
     grid = ("rhythm", "time")
+    shape = (len(rhythms), scale.size)
+
+    def stacked(name: str, factor: np.ndarray | int = 1) -> Any:
+        def read(start: int, stop: int) -> np.ndarray:
+            return np.array([factor * rhythm.at_frames(name) for rhythm in rhythms[start:stop]])
+
+        return on_demand(read, shape, np.dtype("f4"))
+
     found: dict[str, tuple] = {}
     for name, meaning in _TRACKS.items():
         is_amplitude = meaning["units"] == "signal"
         units = unit if is_amplitude else meaning["units"]
-        factor = scale if is_amplitude else np.float32(1)
+        factor = scale if is_amplitude else 1
         deviation = about(f"standard deviation of {name}", units)
-        found[name] = grid, factor * stacked(name), meaning | {"units": units}
-        found[f"{name}_sd"] = grid, factor * stacked(f"{name}_sd"), deviation
+        found[name] = grid, stacked(name, factor), meaning | {"units": units}
+        found[f"{name}_sd"] = grid, stacked(f"{name}_sd", factor), deviation
     for name, meaning in _OTHER_TRACKS.items():
         found[name] = grid, stacked(name), meaning
     # Objects share the few names, where fixed-width text would repeat them for every frame.
-    names = np.array(PATTERNS, object if rhythms else str)[stacked("pattern", np.int8)]
+    codes = np.array([rhythm.pattern for rhythm in rhythms], np.int8).reshape(shape)
+    names = np.array(PATTERNS, object if rhythms else str)[codes]
     found["pattern"] = grid, names, about(", ".join(PATTERNS))
-    found["present"] = grid, stacked("present", bool), about("the rhythm is clear of the noise")
+    present = np.array([rhythm.present for rhythm in rhythms], bool).reshape(shape)
+    found["present"] = grid, present, about("the rhythm is clear of the noise")
     return found
 
 
-def _fields(
-    rhythms: list[Rhythm], modes: int, time: np.ndarray, scale: np.ndarray, unit: str
-) -> dict:
+def _fields(findings: Findings, time: np.ndarray, scale: float, unit: str) -> dict[str, tuple]:
     """All rhythms' samples on one axis, since each has a pace of its own."""
-    values = [np.empty((0, modes), np.complex64)]
+    analysed = np.arange(findings.level.size) * _step(time)
+    pauses = time[findings.is_kept] - analysed
+    values = [np.empty((0, findings.shapes.shape[1]), np.complex64)]
     times = [np.empty(0)]
-    for rhythm in rhythms:
+    for rhythm in findings.rhythms:
         field = rhythm.track.field
-        size = np.interp(time[0] + field.time, time, scale)
+        size = scale * np.interp(field.time, analysed, findings.level)
         carrier = size * np.exp(2j * np.pi * field.carrier * field.time)
         values.append(field.values * carrier[:, None].astype(np.complex64))
-        times.append(time[0] + field.time)
+        times.append(field.time + np.interp(field.time, analysed, pauses))
     joined = np.concatenate(values)
-    owners = np.repeat(np.arange(len(rhythms)), [one.size for one in times[1:]])
+    owners = np.repeat(np.arange(len(findings.rhythms)), [one.size for one in times[1:]])
     grid = ("sample", "mode")
     return {
         "field_real": (grid, joined.real, about("a rhythm's analytic signal, real part", unit)),
@@ -94,6 +113,10 @@ def _fields(
         "sample_rhythm": ("sample", owners, about("the rhythm that a sample belongs to")),
         "sample_time": ("sample", np.concatenate(times), TIME),
     }
+
+
+def _step(time: np.ndarray) -> float:
+    return float(time[-1] - time[0]) / (time.size - 1)
 
 
 def _spectrum(spectrum: Spectrum, peaks: list[Peak], factor: float, unit: str) -> dict[str, tuple]:
@@ -117,43 +140,33 @@ def _spectrum(spectrum: Spectrum, peaks: list[Peak], factor: float, unit: str) -
     }
 
 
-class Findings(NamedTuple):
-    """In units of the sample's scale."""
-
-    rhythms: list[Rhythm]
-    spectrum: Spectrum
-    shapes: np.ndarray  # (site, mode)
-    courses: np.ndarray  # (mode, time), denoised
-    level: np.ndarray  # (time,): what the courses and the rhythms have been divided by
-    missing: np.ndarray  # (time,)
-    skill: Skill
-
-
 def labelled(recording: xr.DataArray, sample: Sample, findings: Findings) -> xr.Dataset:
     unit = str(recording.attrs.get("units", "1"))
     space = recording.dims[1:]
     time = recording.time.values
     rhythms = findings.rhythms
-    sites, modes = findings.shapes.shape
+    sites = len(findings.shapes)
     peaks = [rhythm.peak for rhythm in rhythms]
     shapes = sample.layout.on_the_cortex(findings.shapes.T, recording)
-    scale = np.float32(sample.scale) * findings.level
-    findings.courses[...] *= scale
-    since_start = np.linspace(0, time[-1] - time[0], time.size)
-    readings = [at_frames(one.track, since_start, sample.layout, recording) for one in rhythms]
+    findings.courses[...] *= np.float32(sample.scale) * findings.level
+    places = np.cumsum(findings.is_kept) - 1  # of each frame among those that were kept
+    courses = findings.courses if findings.is_kept.all() else findings.courses[:, places]
+    scale = np.float32(sample.scale) * findings.level[places]
+    analysed = np.where(findings.is_kept, places * _step(time), np.nan)
+    readings = [Readings(rhythm.track, analysed, sample.layout, recording) for rhythm in rhythms]
 
     found = _summaries(rhythms)
     found |= _tracks(readings, scale, unit)
-    found |= _fields(rhythms, modes, time, scale, unit)
+    found |= _fields(findings, time, sample.scale, unit)
     found |= _spectrum(findings.spectrum, peaks, sample.scale**2 / sites, unit)
     found["mode_shape"] = ("mode", *space), shapes, about("a spatial mode")
-    found["mode_course"] = ("mode", "time"), findings.courses, about("denoised, gaps filled", unit)
+    found["mode_course"] = ("mode", "time"), courses, about("denoised, gaps filled", unit)
     found["site_mean"] = (
         space,
         sample.layout.on_the_cortex(sample.mean, recording),
         about("mean", unit),
     )
-    found["missing"] = "time", findings.missing, about("the frame was missing")
+    found["missing"] = "time", findings.missing[places], about("the frame was missing")
     for name, error in findings.skill._asdict().items():
         found[f"rmse_{name}"] = (), error, about(f"one-step error of {name}, second half", unit)
 

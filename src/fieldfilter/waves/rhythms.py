@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fieldfilter.core.progress import counted
 from fieldfilter.waves import bands, harmonics, peaks
 from fieldfilter.waves.bands import Field
 from fieldfilter.waves.layout import Layout
@@ -153,7 +154,7 @@ class Search:
             if fundamental and self._is_harmonic(slowest, []):
                 wanted = [(fundamental, seen), *wanted]
         found: list[Rhythm] = []
-        for peak, seen in wanted:
+        for peak, seen in counted(wanted, "Following rhythms", "rhythm"):
             rhythm = self._rhythm(peak, seen)
             kind = self._kind(rhythm, found)
             if kind == "mains":  # its delays are the amplifiers'

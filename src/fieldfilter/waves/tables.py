@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 from scipy import ndimage
 
-from fieldfilter.core.storage import data_label
+from fieldfilter.core.storage import data_label, own_unit
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
 from fieldfilter.waves import circular
 from fieldfilter.waves.common_plane import RESOLVED
@@ -23,13 +23,14 @@ _OF_A_STAGE = [
     *("seconds", "cycles", "A", "f", "nu", "direction", "direction_margin", "concentration"),
     *("p_direction", "speed", "speed_low", "speed_high", "pattern"),
     *(f"share_{pattern}" for pattern in PATTERNS),
-    *("share_present", "bursts", *_CURVED, "is_line", "note"),
+    *("share_present", "bursts", *_CURVED, "amplitude", "unit", "is_line", "note"),
 ]
 _CONCENTRATED = 0.9  # the directions then scatter by 26 degrees
 _OFTEN = 0.25  # of the time that a rhythm is present; chance names a pattern a tenth as often
 _SPILL = 15  # cycles by which the band-pass may carry a rhythm over into the next stage
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
 _READINGS_PER_CYCLE = 2  # more would only repeat each other
+_MOST_FRAMES = 10**6
 _NOTES = {
     "none": "It forms no pattern that shuffled sites would not form too.",
     "split": (
@@ -58,12 +59,25 @@ def _identity(rhythm: xr.Dataset) -> dict[str, Any]:
     return {"data": data_label(rhythm), "rhythm": int(rhythm.rhythm), "kind": rhythm.kind.item()}
 
 
-def _table(rows: list[dict[str, Any]], columns: list[str]) -> pd.DataFrame:
-    return pd.DataFrame(rows, columns=["data", "rhythm", "kind", *columns])
+def _table(waves: xr.Dataset, rows: Any, columns: list[str]) -> pd.DataFrame:
+    """`A` is in the prepared recording's unit, and `amplitude` is the same in the recorded one."""
+    table = pd.DataFrame(rows, columns=["data", "rhythm", "kind", *columns])
+    unit, factor = own_unit(waves, waves.A.units)
+    return table.assign(amplitude=factor * table.A, unit=unit)
+
+
+def thinned(waves: xr.Dataset) -> xr.Dataset:
+    """A night's tracks are read at fewer frames, though still twice in any rhythm's cycle."""
+    step = 1 + waves.time.size // _MOST_FRAMES
+    if step > 1 and waves.rhythm.size:
+        frames_per_cycle = 1 / float(waves.centre_frequency.max() * (waves.time[1] - waves.time[0]))
+        step = min(step, max(1, int(frames_per_cycle / _READINGS_PER_CYCLE)))
+    return waves.isel(time=slice(None, None, step))
 
 
 def _rhythms(waves: xr.Dataset) -> list[xr.Dataset]:
-    return [waves.isel(rhythm=number) for number in range(waves.sizes["rhythm"])]
+    tracks = thinned(waves)
+    return [tracks.isel(rhythm=number) for number in range(waves.sizes["rhythm"])]
 
 
 def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
@@ -170,11 +184,11 @@ def rhythm_table(waves: xr.Dataset) -> pd.DataFrame:
     for rhythm in _rhythms(waves):
         spectral = {name: float(rhythm[name]) for name in _OF_A_RHYTHM}
         rows.append(_identity(rhythm) | spectral | _of_a_stage(rhythm, _frames(rhythm)))
-    return _table(rows, [*_OF_A_RHYTHM, *_OF_A_STAGE])
+    return _table(waves, rows, [*_OF_A_RHYTHM, *_OF_A_STAGE])
 
 
 def stage_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
-    during = frames_by_stage(waves.time.values, stages)
+    during = frames_by_stage(thinned(waves).time.values, stages)
     rows = []
     for rhythm in _rhythms(waves):
         frames = _frames(rhythm)
@@ -182,7 +196,7 @@ def stage_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
         for stage, is_during in during.items():
             if frames.A[is_during].notna().any():
                 rows.append(identity | {"stage": stage} | _of_a_stage(rhythm, frames[is_during]))
-    return _table(rows, ["centre_frequency", "stage", *_OF_A_STAGE])
+    return _table(waves, rows, ["centre_frequency", "stage", *_OF_A_STAGE])
 
 
 def _cycles(waves: xr.Dataset, rhythm: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
@@ -190,7 +204,7 @@ def _cycles(waves: xr.Dataset, rhythm: xr.Dataset, stages: pd.DataFrame) -> pd.D
     frames = _frames(rhythm)
     edges = peak_times(waves, int(rhythm.rhythm))
     middles = (edges[:-1] + edges[1:]) / 2
-    cycles = frames.iloc[np.searchsorted(frames.time, middles)].assign(
+    cycles = frames.iloc[np.searchsorted(frames.time, middles).clip(max=len(frames) - 1)].assign(
         cycle=np.arange(middles.size),
         start=edges[:-1],
         stop=edges[1:],
@@ -203,6 +217,6 @@ def _cycles(waves: xr.Dataset, rhythm: xr.Dataset, stages: pd.DataFrame) -> pd.D
 def cycle_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     values = [name + ending for name in _TRACKS for ending in ("", "_sd")]
     leading = ["cycle", "start", "stop", "stage", "pattern"]
-    empty = _table([], [*leading, *values, "planarity", "present", *_CURVED])
-    tables = [_cycles(waves, rhythm, stages)[empty.columns] for rhythm in _rhythms(waves)]
-    return pd.concat(tables, ignore_index=True) if tables else empty
+    columns = [*leading, *values, "planarity", "present", *_CURVED, "amplitude", "unit"]
+    tables = [_cycles(waves, rhythm, stages) for rhythm in _rhythms(waves)]
+    return _table(waves, pd.concat(tables, ignore_index=True) if tables else [], columns)

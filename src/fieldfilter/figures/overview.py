@@ -1,0 +1,36 @@
+"""One picture of a recording: its strongest rhythms, and one of its single waves."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from fieldfilter.figures import cortex_maps, style
+from fieldfilter.figures.fronts import one_wave
+from fieldfilter.figures.rhythms import rhythm_name
+from fieldfilter.sleep.staging import stage_at
+
+_PANELS = 3
+
+
+def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Figure:
+    title = "When each place is reached"
+    with_a_speed = np.flatnonzero(fronts.speed.notnull())
+    has_a_wave = bool(2 * with_a_speed.size > fronts.sizes["front"])
+    is_shown = (waves.kind == "rhythm") & (waves.pattern != "none").any("time")
+    strongest = [number for number in np.argsort(-waves.share.values) if is_shown[number]]
+    rhythms = sorted(strongest[: _PANELS - has_a_wave])
+    if not rhythms and not has_a_wave:
+        return style.only_words(title, waves, "No rhythm or single wave has a pattern to draw.")
+    figure, (panels,) = style.canvas(1, len(rhythms) + has_a_wave, title, waves, 1.8)
+    for axes, number in zip(panels, rhythms, strict=False):
+        cortex_maps.delays(axes, waves, number)
+        axes.set_title(f"The rhythm at {rhythm_name(waves.isel(rhythm=number))}", loc="left")
+    if has_a_wave:
+        typical = with_a_speed[
+            np.argsort(fronts.speed.values[with_a_speed])[with_a_speed.size // 2]
+        ]
+        stage = stage_at(fronts.time.values, stages)[typical]
+        one_wave(panels[-1], fronts, fronts.isel(front=typical), stage)
+        panels[-1].set_title(f"A single wave, {panels[-1].get_title('left')}", loc="left")
+    return figure

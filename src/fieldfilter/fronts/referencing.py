@@ -1,0 +1,43 @@
+"""Single waves on electrodes, whose reference is unknown."""
+
+import xarray as xr
+from scipy.spatial import KDTree
+
+from fieldfilter.fronts.detected import Detected
+from fieldfilter.fronts.detection import RINGS_FOR
+from fieldfilter.fronts.settings import FrontSearch
+from fieldfilter.waves.modes import Sample
+from fieldfilter.waves.reference import is_average_referenced
+
+_FEWEST_AS_RECORDED = 3  # waves; a lone event in all channels is as likely the reference's
+
+
+def _without_echoes(fronts: xr.Dataset) -> xr.Dataset:
+    """The mean of a wave's rebound is subtracted from all sites at once, and looks like a wave."""
+    travelling = fronts.time.values[fronts.speed.notnull()]
+    if not travelling.size:
+        return fronts
+    lags, _ = KDTree(travelling[:, None]).query(fronts.time.values[:, None])
+    is_echo = (fronts.pattern.values == "none") & (lags < RINGS_FOR / fronts.found_frequency)
+    kept = fronts.isel(front=~is_echo)
+    return kept.assign_coords(front=fronts.front[: kept.sizes["front"]])
+
+
+def allowing_for_the_reference(
+    recording: xr.DataArray, sample: Sample, search: FrontSearch, rate: float
+) -> xr.Dataset:
+    """The average reference gives one answer for every common reference, and so comes first.
+
+    It hides waves that are much wider than the array. Those show only as recorded, where their
+    speeds are right only if the reference is silent.
+    """
+    layout = sample.layout._replace(offsets=sample.mean)
+    averaged = sample._replace(layout=layout, mean=0 * sample.mean)
+    detected = Detected(recording, averaged, search, rate)
+    fronts = _without_echoes(detected.measured("any")) if detected.often_travel() else None
+    is_resolved = fronts is not None and 2 * fronts.speed.count() > fronts.sizes["front"]
+    if not is_resolved and not is_average_referenced(sample.values):
+        as_recorded = Detected(recording, sample, search, rate)
+        if as_recorded.count >= _FEWEST_AS_RECORDED:
+            return as_recorded.measured("silent")
+    return _without_echoes(detected.measured("any")) if fronts is None else fronts
