@@ -14,35 +14,11 @@ import h5py
 import numpy as np
 import yaml
 
-from fieldfilter.simulation.scenes import Scene, noise
+from fieldfilter.simulation.sleep_eeg import bout
 
 BOUT = 300  # s
-CYCLE = ("Wake", "N2", "N2", "N3", "N2", "REM")
+CYCLE = ("W", "N2", "N2", "N3", "N2", "R")
 WIDTH = 200  # mm
-
-
-def bout(stage: str, positions: np.ndarray, rate: float, seed: int) -> np.ndarray:
-    """(time, site): alpha in Wake, spindles in N2, slow waves in N3, and theta in REM."""
-    rng = np.random.default_rng(seed)
-    scene = Scene((), BOUT, rate, smooth_noise=1, smoothness=WIDTH / 4, white_noise=0.5)
-    values = noise(scene, rng, positions)
-    moments = np.arange(len(values))[:, None] / rate
-    x, y = positions.T
-
-    def rhythm(f: float, delay: np.ndarray) -> np.ndarray:
-        since = moments - delay
-        return np.cos(
-            2 * np.pi * f * since + 2 * np.sin(2 * np.pi * f * since / rng.uniform(50, 90))
-        )
-
-    if stage == "N2":
-        return values + 2 * np.sin(np.pi * (moments % 12).clip(max=1)) * rhythm(13, -y / 3000)
-    if stage == "N3":
-        for onset in np.cumsum(rng.uniform(1.2, 3.6, BOUT // 3)):
-            near = slice(round((onset - 1) * rate), round((onset + 1) * rate))
-            values[near] -= 6 * np.exp(-0.5 * ((moments[near] - onset + y / 2000) / 0.12) ** 2)
-        return values
-    return values + (rhythm(10, y / 5000) if stage == "Wake" else 0.7 * rhythm(6, x / 2000))
 
 
 def write(folder: Path, hours: float, sites: int, rate: float) -> None:
@@ -53,9 +29,8 @@ def write(folder: Path, hours: float, sites: int, rate: float) -> None:
     with h5py.File(folder / "night.h5", "w") as file:
         stored = file.create_dataset("eeg", (frames * len(stages), sites), "f4")
         for number, stage in enumerate(stages):
-            stored[number * frames : (number + 1) * frames] = 20 * bout(
-                stage, positions, rate, number
-            )
+            values = bout(stage, BOUT, rate, positions, np.random.default_rng(number))
+            stored[number * frames : (number + 1) * frames] = 15 * values
     (folder / "stages.txt").write_text("\n".join(stages))
     recording = {"path": "night.h5", "axes": "tr", "frame_rate": rate, "signal": "microvolt"}
     recording |= {"positions": positions.tolist(), "stages": {"path": "stages.txt", "epoch": BOUT}}

@@ -1,6 +1,6 @@
 # Your own recording. These settings lie on top of the defaults; config/README.md lists all keys.
 #   fieldfilter inspect PATH                          shows what to write under `recording`
-#   fieldfilter run waves --configfile my.yaml        finds every rhythm's direction and speed
+#   fieldfilter run waves --configfile my.yaml        finds every rhythm and single wave
 #   fieldfilter run recording --configfile my.yaml    also runs the neural field's line filters
 
 name: my-recording # results go to results/my-recording/
@@ -13,7 +13,7 @@ recording:
   # variable: dat.dfof # if the file holds several movies
   # axes: yxt # the stored order, if the file does not state it
   # mask: mask.tif # a file or a variable; found automatically if left out
-  # positions: sites.csv # for electrodes: a table of name, x and y in mm, or a variable
+  # positions: sites.csv # for electrodes: a table of name, x and y in mm, or `standard`
   # notch: 50 # Hz; mains or a heartbeat
   # stages: stages.csv # sleep stages, with the columns start, stop and stage
   angles: [0, 60, 90, 150] # degrees, for the line filters; auto follows the strongest rhythm

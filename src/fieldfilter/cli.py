@@ -58,6 +58,14 @@ def _inspect(path: Path) -> None:
     print(describe(path.expanduser()))
 
 
+def _example(folder: Path) -> None:
+    from fieldfilter.recording.montage import standard_positions  # slow to import too
+    from fieldfilter.simulation.sleep_eeg import CHANNELS, write_sleep
+
+    eeg, hypnogram = write_sleep(folder, standard_positions(list(CHANNELS)))
+    print(f"Wrote {eeg} and {hypnogram}.")
+
+
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
     if arguments[:1] == ["run"]:
@@ -72,6 +80,9 @@ def main(arguments: list[str] | None = None) -> int:
     inspect = commands.add_parser("inspect", help="show what a file holds, and a config for it")
     inspect.add_argument("path", type=Path, help="a recording, a folder of frames, or sleep stages")
     inspect.set_defaults(action=_inspect)
+    example = commands.add_parser("example", help="write a simulated sleep EEG and its hypnogram")
+    example.add_argument("path", type=Path, nargs="?", default="data", help="default: data")
+    example.set_defaults(action=_example)
     chosen = parser.parse_args(arguments)
     try:
         chosen.action(chosen.path)

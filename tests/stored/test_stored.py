@@ -5,12 +5,14 @@ from pathlib import Path
 import pytest
 import yaml
 
+import fieldfilter as ff
 from fieldfilter.config.experiments import list_experiments
 from fieldfilter.config.settings import Config
 from fieldfilter.core.storage import load, read_table
 from fieldfilter.figures.cleaning_steps import quality_report
 from fieldfilter.figures.cortex_maps import maps
-from fieldfilter.study.pooling import pooled_table
+from fieldfilter.figures.fronts import local_speed
+from fieldfilter.study.pooling import FRONTS, pooled_table
 from fieldfilter.summary.seeds import summarise
 from fieldfilter.summary.settings import Scoring
 from fieldfilter.waves.tables import rhythm_table
@@ -53,3 +55,19 @@ def test_a_stored_study_can_be_pooled(folder):
     by_stage = read_table(folder / "study_by_stage.csv")
     pooled = pooled_table(by_stage).set_index("stage")
     assert pooled.speed["SWS"] == pytest.approx(by_stage.query("stage == 'SWS'").speed.mean())
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_stored_single_waves_can_be_summarised_drawn_and_pooled(folder):
+    fronts = load(folder / "fronts.nc")
+    table = ff.summarise(fronts)
+    assert table.speed.item() == pytest.approx(25, rel=0.1)
+    assert local_speed(fronts).axes
+    pooled = pooled_table(read_table(folder / "study_fronts_by_recording.csv"), FRONTS)
+    assert pooled.speed.item() == pytest.approx(25, rel=0.1)
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_stored_waves_with_compressed_tracks_keep_their_centre(folder):
+    (rhythm,) = ff.summarise(load(folder / "waves_with_presence.nc")).itertuples()
+    assert (rhythm.pattern, rhythm.sense, rhythm.share_present) == ("radial", 1, 1)

@@ -24,8 +24,11 @@ if CONFIG.recording.is_simulated:
     PUBLISHED["sweep_taper.csv"] = "sweeps/taper/tables/errors.csv"
     PUBLISHED["sweep_taper.png"] = "sweeps/taper/figures/overlay.png"
 
-# Only a run named as in config/paper.yaml may replace them.
-if CONFIG.name == "paper":
+if CONFIG.name == "sleep":
+    PUBLISHED = {"simulated_sleep_gallery.png": "fronts/figures/gallery.png"}
+
+# Only a run named as in config/paper.yaml or config/sleep.yaml may replace them.
+if CONFIG.name == "paper" or (CONFIG.name == "sleep" and CONFIG.recording.is_simulated):
 
     rule publish:
         """Copy them to where they are committed."""

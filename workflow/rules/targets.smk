@@ -84,6 +84,11 @@ def results_page(wildcards):
         raise SystemExit("The target `study` needs a sheet of recordings. Set `study.sheet`.")
     if ("waves" in asked or "recording" in asked) and not CONFIG.has_one_recording:
         raise SystemExit("This config holds a study, and no recording of its own. Run `study`.")
+    if set(targets_asked_for()) - {"waves", "study"}:  # the others run the line filters
+        try:
+            costs.refuse_what_cannot_fit(list(EXPERIMENTS.values()), CONFIG.sensitivity)
+        except InputError as error:
+            raise SystemExit(f"The config cannot be used.\n{error}") from None
     keeps_going = workflow.execution_settings and workflow.execution_settings.keep_going
     if "study" in targets_asked_for() and not keeps_going and (rows := unreadable(MEMBERS)):
         cure = "Mend them, or add --keep-going to analyse the other recordings first."

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fieldfilter.config import costs
 from fieldfilter.config.experiments import Experiment, as_line, list_experiments
 from fieldfilter.config.settings import Config
 from fieldfilter.config.sizes import recording_size
@@ -20,5 +19,4 @@ def feasible_experiments(config: Config) -> dict[str, Experiment]:
     experiments = list_experiments(config)
     if recording_size(config.recording).layout == "scattered" or not config.has_one_recording:
         experiments = [experiment for experiment in experiments if experiment.base != "recording"]
-    costs.refuse_what_cannot_fit(experiments, config.sensitivity)
     return {experiment.folder: experiment for experiment in experiments}

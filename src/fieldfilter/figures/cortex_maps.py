@@ -26,6 +26,7 @@ def paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any
         return axes.plot(waves.r, values, ".-", color=ESTIMATE)[0]
     axes.set(xlabel="$x$ (mm)", ylabel="$y$ (mm)", aspect="equal")
     if "site" in waves.dims:
+        axes.use_sticky_edges = False
         axes.margins(0.08)
         return axes.scatter(waves.x, waves.y, min(120, 5000 / values.size), values, **look)
     axes.invert_yaxis()
@@ -41,7 +42,7 @@ def _arrows(axes: Axes, waves: xr.Dataset, found: RhythmMap) -> str:
     right, up = found.velocity.T / np.maximum(usual, speed / 2)
     x, y = found.places.T
     axes.quiver(x, y if "site" in waves.dims else -y, right, up, scale=22, pivot="middle")
-    return f"median arrow {usual:.3g} mm/s"
+    return f"median arrow {style.rounded(usual)} mm/s"
 
 
 def delays(axes: Axes, waves: xr.Dataset, rhythm: int) -> None:

@@ -43,8 +43,8 @@ def _isochrones(axes: Axes, fronts: xr.Dataset, delay: np.ndarray) -> None:
 def one_wave(axes: Axes, fronts: xr.Dataset, wave: xr.Dataset, stage: str) -> None:
     delay = 1000 * (wave.arrival - wave.arrival.min()).values
     painted = paint(axes, fronts, delay.ravel(), cmap="viridis")
-    how = f"{float(wave.speed):.3g} mm/s" if wave.speed.notnull() else "no speed"
-    when = f"{style.plain(stage)} {float(wave.time):.4g} s".strip()
+    how = f"{style.rounded(float(wave.speed))} mm/s" if wave.speed.notnull() else "no speed"
+    when = f"{style.plain(stage)} {style.rounded(float(wave.time), 4)} s".strip()
     axes.set_title(f"{when}\n{wave.pattern.item()}, {how}", loc="left")
     if "r" in fronts.dims:
         axes.set_ylabel("arrival (ms)")

@@ -72,6 +72,11 @@ def plain(text: object) -> str:
     return f" {escaped}" if escaped.startswith("_") else escaped
 
 
+def rounded(value: float, figures: int = 3) -> str:
+    """To significant figures, and never with an exponent."""
+    return np.format_float_positional(value, figures, fractional=False, trim="-")
+
+
 def angle_of(data: xr.Dataset) -> str:
     return f", {data.attrs['angle']:g}°" if "angle" in data.attrs else ""
 

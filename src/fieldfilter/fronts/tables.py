@@ -25,7 +25,7 @@ _OF_A_STAGE = [
     *("direction", "direction_margin", "concentration", "p_direction"),
     *("speed", "speed_low", "speed_high", "origin_x", "origin_y", "origin_margin", "origin_share"),
     *(f"share_{pattern}" for pattern in PATTERNS),
-    *("unit", "is_line", "note"),
+    *("unit", "is_line", "reference", "note"),
 ]
 _SAME_ORIGIN = 0.1  # of the field's diagonal
 _SPEED_BIAS = 0.06  # the largest that the benchmark finds in a median over many waves
@@ -141,6 +141,7 @@ def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     shared = {
         "data": data_label(fronts),
         "unit": fronts.amplitude.units,
+        "reference": fronts.attrs["reference"],
         "is_line": bool(fronts.attrs["is_line"]),
     }
     rows = [

@@ -38,7 +38,8 @@ def _of_a_stage(row: Any) -> tuple[str, str]:
         where = f"on average towards {degrees(row.direction)}"
     else:
         where = "in no preferred direction"
-    return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s.", trust
+    proviso = ", if the reference is silent" * (row.reference == "silent")
+    return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s{proviso}.", trust
 
 
 def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:

@@ -30,6 +30,7 @@ def shape_in_words(row: Any) -> str:
         return f"{how} {place(row.centre_x, row.centre_y)}"
     return {
         "none": "forms no pattern across the sites",
+        "uniform": "is too nearly uniform in phase to have a measurable speed",
         "split": "travels differently in the parts of the field",
         "unresolved": "has no direction or speed that the reference lets one resolve",
     }.get(row.pattern, f"is {row.pattern}, with no one direction or speed")

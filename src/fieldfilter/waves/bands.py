@@ -16,6 +16,8 @@ from fieldfilter.waves.spectra import Transforms
 
 _NARROWEST = 0.1  # half-width, as a share of the centre: a change then shows in five cycles
 _WIDEST = 1.65  # ratio of either edge to the centre, which keeps the second harmonic out
+_LEAST_ROOM = 1.15  # the ratio of a filter's end to its centre, however near the next peak is
+_HALF_HEIGHT_AT = 0.6  # of the way to its end, so that it falls gently and rings little
 _ARRAY_GAIN = 4  # how much better a wave stands out once the sites are combined
 _PEDESTAL = 3  # times the floor: a background this high is no falling power law
 _LEAK_SHARE = 0.1  # of a rhythm's variance: the most to let in, should its pedestal be noise
@@ -71,16 +73,17 @@ def passband(peak: Peak, others: list[Peak], bin_width: float, nyquist: float) -
     high = min(peak.middle + reach, peak.middle * _WIDEST)
     below = [other.middle + other.width for other in others if other.middle < peak.middle]
     above = [other.middle - other.width for other in others if other.middle > peak.middle]
-    lowest = min(max([0, *below]), 0.87 * peak.middle)
-    highest = min(max(min([np.inf, *above]), 1.15 * peak.middle), nyquist)
-    low = max(low, 0.4 * peak.middle + 0.6 * lowest)
-    high = min(high, 0.4 * peak.middle + 0.6 * highest)
+    # The filter ends at the neighbouring peaks, and needs room to fall before them.
+    lowest = min(max([0, *below]), peak.middle / _LEAST_ROOM)
+    highest = min(max(min([np.inf, *above]), _LEAST_ROOM * peak.middle), nyquist)
+    low = max(low, peak.middle - _HALF_HEIGHT_AT * (peak.middle - lowest))
+    high = min(high, peak.middle + _HALF_HEIGHT_AT * (highest - peak.middle))
     return Passband(low, high, lowest, highest)
 
 
 def _gain(frequency: np.ndarray, band: Passband) -> np.ndarray:
     """Each side is half a cosine, centred on the half height."""
-    flat = 0.33 * (band.high - band.low)
+    flat = (band.high - band.low) / 3
     below = min(flat, band.low - band.lowest)
     above = max(min(flat, band.highest - band.high), 1e-9)
     rising = ((frequency - band.low) / max(below, 1e-9)).clip(-1, 1)

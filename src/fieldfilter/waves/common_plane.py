@@ -14,7 +14,7 @@ from fieldfilter.waves.phase_fits import Fit, PlaneErrors, fit_even_plane, fit_p
 from fieldfilter.waves.templates import score
 
 RESOLVED = 3  # standard deviations between a wave vector and zero, for the wave to travel
-IF_EVEN = 0.4  # the relative error of a speed that rests on an even amplitude: a factor of two
+_IF_EVEN = 0.4  # the relative error of a speed that rests on an even amplitude: a factor of two
 _FEWEST_REGIONS = 8  # that a smooth residual is worth
 _UNEVEN = 2  # times the misfit of the phases, that of the amplitudes shows them to be uneven
 
@@ -43,37 +43,43 @@ def _covariance(
     return share[:, None, None] * of_noise + _of_misfit(errors, positions)
 
 
+def _along(vectors: np.ndarray, variance: np.ndarray) -> np.ndarray:
+    """(map, axis, axis): the covariance of errors in the vectors' lengths alone."""
+    unit = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
+    return variance[:, None, None] * unit[:, None] * unit[..., None]
+
+
+def length_variance(vectors: np.ndarray, covariance: np.ndarray) -> np.ndarray:
+    """The variance of the vectors' lengths."""
+    unit = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
+    return np.einsum("si,sij,sj->s", unit, covariance, unit)
+
+
 def fit_common_plane(
     z: np.ndarray, positions: np.ndarray, start: np.ndarray, noise: np.ndarray, share: np.ndarray
 ) -> CommonPlane:
-    """A map's error has the covariance `noise` (site, site) times its `share` (map,)."""
+    """A map's error has the covariance `noise` (site, site) times its `share` (map,).
+
+    The common signal lengthens or shortens the wave vector, and hardly turns it. So the error of
+    its length is handed on; the tracking finds that of its direction.
+    """
     even = fit_even_plane(z, positions, start)
     one_part = np.zeros(len(positions), int)
     free, errors = fit_planes_of_parts(z, positions, one_part, even.gradient[:, 0], True)
     covariance = _covariance(errors, positions, noise, share)
-    # The tracking counts the error that there would be if c were known. Only the rest is added.
-    restored = z + free.common[:, None]
-    _, if_known = fit_planes_of_parts(restored, positions, one_part, free.gradient[:, 0], False)
-    of_common = errors._replace(response=errors.response - if_known.response)
-
     gradient = free.gradient[:, 0]
-    squared = (gradient**2).sum(axis=1)
-    is_resolved = squared**2 > RESOLVED**2 * np.einsum(
-        "si,sij,sj->s", gradient, covariance, gradient
-    )
+    variance = length_variance(gradient, covariance)
+    is_resolved = (gradient**2).sum(axis=1) > RESOLVED**2 * variance
     is_resolved &= free.misfit(z) < even.misfit(z) * _UNEVEN
+
     is_uneven = 1 - score(z, even.phase) > (1 + _UNEVEN) * even.misfit(z)
-    is_biased = ((even.gradient[:, 0] - gradient) ** 2).sum(axis=1) > 2**2 * np.trace(
-        covariance, 0, 1, 2
-    )
+    gap = np.linalg.norm(even.gradient[:, 0] - gradient, axis=1)
+    is_biased = gap > 2 * np.sqrt(np.trace(covariance, axis1=1, axis2=2))
     fit = even.unless(is_resolved & (is_uneven | is_biased), free)
 
     own = fit.gradient[:, 0]
-    if_even = IF_EVEN**2 * own[:, None] * own[..., None]
-    if_even += (
-        (IF_EVEN / RESOLVED) ** 2 * (own**2).sum(axis=1)[:, None, None] * np.eye(own.shape[1])
-    )
-    covariance = np.where(
-        is_resolved[:, None, None], _covariance(of_common, positions, noise, share), if_even
-    )
-    return CommonPlane(fit, covariance)
+    if_even = _IF_EVEN**2 * (own**2).sum(axis=1)
+    # An uneven amplitude would turn the wave too, though less.
+    turning = ~is_resolved * if_even / RESOLVED**2
+    covariance = _along(own, np.where(is_resolved, variance, if_even))
+    return CommonPlane(fit, covariance + turning[:, None, None] * np.eye(own.shape[1]))

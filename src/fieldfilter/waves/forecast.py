@@ -16,7 +16,7 @@ from fieldfilter.waves.modes import Modes, Sample, find_modes, site_values
 
 _LONGEST_PAST = 12  # frames
 _LEADING = 8  # modes, whose last two frames all modes may use
-_FRAMES_PER_WEIGHT = 15
+_FRAMES_PER_WEIGHT = 15  # fewer would overfit the first half
 
 
 class Skill(NamedTuple):

@@ -7,11 +7,11 @@ import xarray as xr
 
 from fieldfilter.waves.layout import drawn_positions, spread_out
 
-_ARROWS = 70
+_ARROWS = 70  # more would crowd a figure
 _NEIGHBOURS = 0.06  # of the sites, in a local fit
-_FEWEST_NEIGHBOURS = 6
-_CYCLES = 3
-_FRAMES_PER_CYCLE = 12
+_FEWEST_NEIGHBOURS = 6  # two for each number of a plane
+_CYCLES = 3  # in an animation
+_FRAMES_PER_CYCLE = 12  # enough for smooth motion
 
 
 class RhythmMap(NamedTuple):

@@ -16,7 +16,7 @@ from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.layout import Layout, layout_of
 
 _MODES = 64  # enough for waves of some cycles across the field, in any direction
-_FEWEST_MODES = 16
+_FEWEST_MODES = 16  # they still hold a wave of one cycle across the field, in any direction
 _COURSE_VALUES = 2**27  # a whole night keeps fewer modes, to fit in this many
 _SAMPLED_FRAMES = 3000  # some fifty for each mode
 _SAMPLED_VALUES = 2**24  # bounds the memory

@@ -56,6 +56,16 @@ def _is_in_phase(z: np.ndarray) -> np.ndarray:
     return np.abs(z.sum(axis=1)) > np.exp(-(UNIFORM_SPREAD**2) / 2) * np.abs(z).sum(axis=1)
 
 
+def _try_uniform(named: Named, z: np.ndarray, as_recorded: np.ndarray) -> None:
+    """A map that does not travel keeps no common signal, unless it is one phase as recorded."""
+    is_still = np.isin(named.pattern, (STANDING, UNRESOLVED, NONE))
+    is_uniform = is_still & _is_in_phase(as_recorded)
+    named.pattern[is_uniform] = UNIFORM
+    named.local_wavenumber[is_still] = np.nan
+    named.common[is_still] = 0
+    named.common[is_uniform] = (as_recorded - z)[is_uniform].mean(axis=1)
+
+
 class Namer:
     """Names the stretches of one rhythm. Maps are at the templates' sites, with a length of 1."""
 
@@ -97,12 +107,11 @@ class Namer:
             return
         z = z[rows]
         positions, spacing = self.templates.positions, self.templates.spacing
+        low, high = positions.min(axis=0), positions.max(axis=0)
         best_score = score(z, plane.phase[rows])
         for start in self.templates.best_rings(self._comparable(z)):
             fit, rings = fit_rings(z, positions, start, spacing, self.has_reference)
-            is_inside = (positions.min(axis=0) < rings.centre) & (
-                rings.centre < positions.max(axis=0)
-            )
+            is_inside = (low < rings.centre) & (rings.centre < high)
             misfit = fit.misfit(z)
             wins = is_inside.all(axis=1) & (misfit < to_beat[rows])
             if self.has_reference:
@@ -144,59 +153,67 @@ class Namer:
             named.pattern[rows[wins]] = SPLIT
             named.centre[rows[wins]] = named.sense[rows[wins]] = np.nan
 
+    def _plane(
+        self, z: np.ndarray, k: np.ndarray, noise_share: np.ndarray
+    ) -> tuple[Fit, np.ndarray]:
+        """And the covariance that the reference adds to its wave vector."""
+        positions = self.templates.positions
+        if self.has_reference:
+            fit, covariance = fit_common_plane(z, positions, 2 * np.pi * k, self.noise, noise_share)
+            return fit, covariance / (2 * np.pi) ** 2
+        one_part = np.zeros(len(positions), int)
+        fit, _ = fit_planes_of_parts(z, positions, one_part, 2 * np.pi * k, has_common=False)
+        return fit, np.zeros((*k.shape, k.shape[1]))
+
+    def _try_standing(
+        self,
+        named: Named,
+        z: np.ndarray,
+        plane: Fit,
+        is_ordered: np.ndarray,
+        noise_share: np.ndarray,
+    ) -> np.ndarray:
+        """A standing wave's map is real. Returns the misfit that any other pattern must beat."""
+        misfit = plane.misfit(z)
+        by_noise = _BEYOND_NOISE * self.largest_noise * noise_share
+        to_beat = np.minimum(misfit / _BETTER, misfit - by_noise).clip(max=_MOST_MISFIT)
+        as_standing = _imaginary_share(z)
+        stands = is_ordered & (as_standing < to_beat.clip(max=_MOST_MISFIT / _BETTER))
+        if self.has_reference:
+            is_real = as_standing < by_noise + np.trace(self.noise).real * noise_share / 2
+            is_real &= is_ordered & (as_standing < misfit + by_noise)
+            named.pattern[is_real] = UNRESOLVED
+            # A slope alone is what the average reference leaves of any long wave.
+            is_slope = score(z, 1e-3 * plane.phase) > 1 - _MOST_MISFIT
+            stands = (stands | is_real) & ~is_slope
+            # With a free common signal, any model can come as close as a real map does.
+            to_beat = np.minimum(to_beat, as_standing / _BETTER - by_noise) * ~is_real
+        named.pattern[stands] = STANDING
+        return np.where(stands, np.minimum(to_beat, as_standing / _BETTER), to_beat)
+
     def _of_block(self, block: slice, k: np.ndarray) -> Named:
         maps = self.stretches.maps[block]
         z = maps[:, self.modes] @ self.shapes.T
         size = np.linalg.norm(z, axis=1) + 1e-30
         z /= size[:, None]
         noise_share = self.stretches.noise_share[block] / size**2
-        positions = self.templates.positions
-        covariance = np.zeros((*k.shape, k.shape[1]))
-        if self.has_reference:
-            plane, covariance = fit_common_plane(
-                z, positions, 2 * np.pi * k, self.noise, noise_share
-            )
-        else:
-            one_part = np.zeros(len(positions), int)
-            plane, _ = fit_planes_of_parts(z, positions, one_part, 2 * np.pi * k, False)
-        misfit = plane.misfit(z)
+        plane, covariance = self._plane(z, k, noise_share)
         turned = plane.turned_back(z)
         is_ordered = self._beats_shuffling(z, plane.phase, of_rings=False)
         named = Named(
-            pattern=np.where(is_ordered & (misfit < _MOST_MISFIT), PLANE, NONE),
+            pattern=np.where(is_ordered & (plane.misfit(z) < _MOST_MISFIT), PLANE, NONE),
             planarity=turned.real.sum(axis=1).clip(0) / (np.abs(turned).sum(axis=1) + 1e-30),
             common=plane.common.astype(complex),
             mean_amplitude=size,
-            reference_covariance=covariance / (2 * np.pi) ** 2,
+            reference_covariance=covariance,
             local_wavenumber=_local_wavenumber(plane, z, self.templates),
             centre=np.full(k.shape, np.nan),
             sense=np.full(len(z), np.nan),
         )
-        by_noise = _BEYOND_NOISE * self.largest_noise * noise_share
-        to_beat = np.minimum(np.minimum(misfit / _BETTER, misfit - by_noise), _MOST_MISFIT)
-
-        as_standing = _imaginary_share(z)
-        stands = is_ordered & (as_standing < np.minimum(to_beat, _MOST_MISFIT / _BETTER))
-        if self.has_reference:
-            is_real = as_standing < by_noise + np.trace(self.noise).real * noise_share / 2
-            is_real &= is_ordered & (as_standing < misfit + by_noise)
-            # A slope alone is what the average reference leaves of any long wave.
-            is_slope = score(z, 1e-3 * plane.phase) > 1 - _MOST_MISFIT
-            named.pattern[is_real] = UNRESOLVED
-            stands = (stands | is_real) & ~is_slope
-            # With a free common signal, any model can come as close as a real map does.
-            to_beat = np.minimum(to_beat, as_standing / _BETTER - by_noise) * ~is_real
-        named.pattern[stands] = STANDING
-        to_beat = np.where(stands, np.minimum(to_beat, as_standing / _BETTER), to_beat)
+        to_beat = self._try_standing(named, z, plane, is_ordered, noise_share)
         self._try_rings(named, z, plane, to_beat)
         self._try_parts(named, z, plane, to_beat)
-
-        as_recorded = maps @ self.templates.shapes.T / size[:, None]
-        is_still = np.isin(named.pattern, (STANDING, UNRESOLVED, NONE))
-        is_uniform = is_still & _is_in_phase(as_recorded)
-        named.pattern[is_uniform] = UNIFORM
-        named.local_wavenumber[is_still] = np.nan
-        named.common[is_still] = np.where(is_uniform, (as_recorded - z).mean(axis=1), 0)[is_still]
+        _try_uniform(named, z, as_recorded=maps @ self.templates.shapes.T / size[:, None])
         mean_amplitude = size * np.abs(z + named.common[:, None]).mean(axis=1)
         return named._replace(common=size * named.common, mean_amplitude=mean_amplitude)
 

@@ -8,10 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-_STEPS = 8
-_LONGEST_STEP = (
-    0.5  # radians over the field's standard deviation, beyond which a step may overshoot
-)
+_STEPS = 8  # a start from a grid is near, so these converge
+_LONGEST_STEP = 0.5  # radians over the field's standard deviation; a longer step may overshoot
 _LEAST_AMPLITUDE_WEIGHT = 0.02  # with none, a wave of no speed would fit any map whose phases agree
 
 

@@ -18,7 +18,7 @@ _WEAKEST = 3  # signal over noise: the noise's own level is known only to a fact
 _STEP = 4.0  # in power, from each state to the next
 _FAINT = 0.1  # of a strong rhythm's mean power: less, and near the noise, is likelier to be noise
 _DWELL = 10  # independent samples between draws
-_ROUNDS = 6
+_ROUNDS = 6  # of the fit, after which the shares hardly change
 _SURE = 0.99  # a burst must be this certain somewhere, since a night offers many chances
 _RINGING = 0.06  # of a burst's power: the band-pass smears so much into the time beside it
 

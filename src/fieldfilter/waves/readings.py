@@ -3,10 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from fieldfilter.waves.common_plane import length_variance
 from fieldfilter.waves.layout import Layout, direction_of, own_places
 from fieldfilter.waves.patterns import NONE, PLANE, RADIAL, ROTATING, SPLIT, UNIFORM
 from fieldfilter.waves.presence import LEAST_COVERAGE
-from fieldfilter.waves.tracking import Track, length_variance
+from fieldfilter.waves.tracking import Track
 
 
 def _speed(k: np.ndarray, f: np.ndarray, heading: float | None) -> np.ndarray:

@@ -107,7 +107,7 @@ class Search:
         passband = bands.passband(peak, others, 1 / self.duration, self.transforms.rate / 2)
         field = bands.extract(self.transforms, peak, others, passband, seen.modes)
         present = is_present(field.of_modes(seen.modes))
-        is_steady = peak.source == "user" and present.mean() < 0.01
+        is_steady = peak.source == "user" and not present.any()
         if is_steady and travels_between(seen.spectrum, peak.low, peak.high):
             # Noise does not travel. So the spectrum beside the band is the same activity.
             white = bands.white_part(field.noise)
@@ -129,7 +129,9 @@ class Search:
 
     def _kind(self, rhythm: Rhythm, earlier: list[Rhythm]) -> str:
         peak, followed = rhythm.peak, rhythm.track
-        slower = [one for one in earlier if one.kind == "rhythm"]
+        # A harmonic wanders with its fundamental, so a much narrower line is none of it.
+        widest = 2 * (peak.width + 1 / self.duration)
+        slower = [one for one in earlier if one.kind == "rhythm" and one.peak.width < widest]
         is_mains = peak.source == "mains" or (
             peaks.is_like_mains(peak, self.transforms.rate, self.duration)
             and not _is_mostly_plane(followed)

@@ -17,7 +17,7 @@ LEAST_CYCLES = 5  # in the recording; fewer leave no bins below a peak to compar
 _WIDTHS = np.geomspace(0.004, 0.36, 14)  # half-widths, in the logarithm of frequency
 # The evidence, in nats, is set so that under one recording of noise in twenty shows a peak.
 _EVIDENCE = 8.5
-_EVIDENCE_IF_TRAVELLING = 4.5
+_EVIDENCE_IF_TRAVELLING = 4.5  # noise seldom travels, so it gets fewer chances here
 _TRAVELLING = 28  # chi-square, of six pairs of modes; noise passes once in 10,000 times
 _EVIDENCE_ON_A_SLOPE = 14  # for a shoulder that is no higher than what lies below it
 _LEAST_RATIO = 1.35  # over either side; in a long recording any ripple would be significant

@@ -7,7 +7,8 @@ from fieldfilter.core.settings import Interval, Settings
 
 class WaveSearch(Settings):
     band: Interval | None = None
-    """Use only the frequencies in [low, high], Hz. `null`: all of them."""
+    """Look for rhythms and single waves only in [low, high], Hz. If that holds no peak, the band
+    itself is analysed. `null`: all frequencies."""
 
     @field_validator("band")
     @classmethod

@@ -58,6 +58,11 @@ def smoothed(power: np.ndarray, fraction: float = _SMOOTHING, least: int = 2) ->
     return (above[..., low] - above[..., high]) / (high - low)
 
 
+def level_of(power: np.ndarray) -> np.ndarray:
+    """A periodogram's expected value: a tenth of the frequency to either side hides its scatter."""
+    return smoothed(power, 0.1, least=6)
+
+
 @lru_cache(maxsize=1)
 def _taper(frames: int) -> np.ndarray:
     """Tukey's window, at the middle of each frame."""
@@ -118,7 +123,7 @@ def _courses(transforms: Transforms, batch: slice, gain: np.ndarray | float = 1)
 def _lags(transforms: Transforms) -> np.ndarray:
     """The imaginary part of cross-spectra. It averages to zero unless the activity travels."""
     leading = fft.rfft(_courses(transforms, slice(_LEADING)) * _taper(transforms.missing.size))
-    leading /= np.sqrt(smoothed(np.abs(leading) ** 2, 0.1, least=6) + 1e-30)
+    leading /= np.sqrt(level_of(np.abs(leading) ** 2) + 1e-30)
     first, second = np.triu_indices(len(leading), 1)
     return (leading[first] * leading[second].conj()).imag
 
@@ -134,7 +139,7 @@ def summed_spectra(transforms: Transforms) -> list[Spectrum]:
     squares = np.zeros((2, frequency.size))
     for batch in _batches(modes):
         power = _periodogram(_courses(transforms, batch), frames) * (2 / frames)
-        level = smoothed(power, 0.1, least=6)
+        level = level_of(power)
         is_leading = np.arange(modes)[batch] < _LEADING
         weights = np.array([np.ones(len(power)), is_leading / (power.sum(axis=1) + 1e-30)])
         sums += weights @ power

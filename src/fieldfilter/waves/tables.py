@@ -25,12 +25,14 @@ _OF_A_STAGE = [
     *(f"share_{pattern}" for pattern in PATTERNS),
     *("share_present", "bursts", *_CURVED, "amplitude", "unit", "is_line", "note"),
 ]
+_LEVEL = 0.05  # of Rayleigh's test
 _CONCENTRATED = 0.9  # the directions then scatter by 26 degrees
 _OFTEN = 0.25  # of the time that a rhythm is present; chance names a pattern a tenth as often
+_CURVING = 0.8  # of a plane wave's speed: noise alone lowers the local speed by less
 _SPILL = 15  # cycles by which the band-pass may carry a rhythm over into the next stage
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
 _READINGS_PER_CYCLE = 2  # more would only repeat each other
-_MOST_FRAMES = 10**6
+_MOST_FRAMES = 10**6  # bounds the memory
 _NOTES = {
     "none": "It forms no pattern that shuffled sites would not form too.",
     "split": (
@@ -94,7 +96,7 @@ def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
 
 def has_direction(rows: Any) -> Any:
     """For a row or a table: one direction is preferred, or the few cycles there are agree."""
-    return (rows["p_direction"] < 0.05) | (rows["concentration"] > _CONCENTRATED)
+    return (rows["p_direction"] < _LEVEL) | (rows["concentration"] > _CONCENTRATED)
 
 
 def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dict[str, Any]:
@@ -130,8 +132,13 @@ def _notes_on_a_plane(rhythm: xr.Dataset, row: dict[str, Any]) -> list[str]:
         notes.append("No preferred direction is shown.")
     else:
         notes += doubts_of_a_plane(rhythm, row["f"], row["direction"], row["speed"])
-        if row["p_direction"] >= 0.05:
+        if row["p_direction"] >= _LEVEL:
             notes.append("Too few cycles are independent to test for a preferred direction.")
+    if row["local_speed"] < _CURVING * abs(row["speed"]):
+        notes.append(
+            f"Its fronts curve, so this is the speed of their mean plane. The local speed is "
+            f"{100 * row['local_speed'] / abs(row['speed']):.0f} % of it."
+        )
     return notes + [ALONG_THE_LINE] * row["is_line"]
 
 

@@ -16,7 +16,7 @@ from fieldfilter.waves.planes import wave_vector_grid
 _SITES = 256  # more would only cost time
 _CENTRES = np.linspace(0.15, 0.85, 9)  # across the field; one at its edge passes for a plane
 _BENDS = np.geomspace(0.5, 18, 16)  # radians from the middle of the field to its edge
-_SHUFFLES = 300
+_SHUFFLES = 300  # three of them lie beyond the level
 _SHUFFLED_SITES = 64  # chance gives less on more sites, so this errs on the safe side
 _LEVEL = 0.01  # of the test for each family of patterns
 _CUTS = 6  # directions in which the field is cut in two

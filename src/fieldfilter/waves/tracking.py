@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from fieldfilter.waves.bands import Field
-from fieldfilter.waves.common_plane import RESOLVED
+from fieldfilter.waves.common_plane import RESOLVED, length_variance
 from fieldfilter.waves.partitions import pool
 from fieldfilter.waves.patterns import (
     NONE,
@@ -63,12 +63,6 @@ def _with_blur(sd: np.ndarray, values: np.ndarray, field: Field) -> np.ndarray:
     """The filter blurs quick changes, so a band widens where its track bends."""
     bend = values - _mean_over(values, round(field.oversampling))
     return np.sqrt(sd**2 + _BLUR**2 * _mean_over(bend**2, 1))
-
-
-def length_variance(vectors: np.ndarray, covariance: np.ndarray) -> np.ndarray:
-    """The variance of the vectors' lengths."""
-    unit = vectors / (np.linalg.norm(vectors, axis=1, keepdims=True) + 1e-300)
-    return np.einsum("si,sij,sj->s", unit, covariance, unit)
 
 
 def _k_precision(field: Field, planes: Planes, is_plane: np.ndarray) -> np.ndarray:
@@ -197,6 +191,9 @@ def track(
     precision = _k_precision(field, planes, is_plane)
     k, covariance, speed_log_sd = _pooled_k(planes.k, precision, f, f_sd, field.oversampling)
     of_reference = length_variance(k, named.reference_covariance) / ((k**2).sum(axis=1) + 1e-300)
+    if has_reference:  # the restored part is that of a whole stretch, and does not wander with f
+        wander = np.log(f / np.median(f[is_present | ~is_present.any()]))
+        of_reference += (np.abs(unit[:, -1]) * wander) ** 2
     covariance *= _MARGIN
     amplitude = np.where(is_plane, planes.amplitude / sites, size * mean_amplitude)
     amplitude_sd = np.hypot(size_sd * mean_amplitude, is_plane * amplitude * np.sqrt(of_reference))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.core.errors import InputError
+from fieldfilter.simulation.sleep_eeg import SIMULATOR
 
 # The widths of the fields that the header holds for each channel, in their order.
 _FIELDS = {"label": 16, "transducer": 80, "unit": 8, "limits": 32, "filter": 80, "samples": 8}
@@ -20,6 +21,7 @@ class Channel(NamedTuple):
 class Header(NamedTuple):
     channels: list[Channel]
     resumes: list[tuple[float, float]]  # after each pause: the seconds recorded, and those passed
+    is_simulated: bool
 
 
 def _record_starts(path: Path, first: int, record_bytes: int, records: int) -> np.ndarray:
@@ -60,4 +62,4 @@ def read_header(path: Path) -> Header:
         starts = _record_starts(path, first, sizes.sum(), records)
         after_a_pause = 1 + np.flatnonzero(~np.isclose(np.diff(starts), seconds, atol=1e-4))
         resumes = [(float(record * seconds), float(starts[record])) for record in after_a_pause]
-    return Header(channels, resumes)
+    return Header(channels, resumes, is_simulated=SIMULATOR in general)

@@ -131,7 +131,9 @@ def _edf_arrays(path: Path) -> dict[str, Stored]:
     for rate, channels in by_rate.items():
         resumes = [(round(recorded * rate), passed) for recorded, passed in header.resumes]
         array = _edf_stream(path, channels, is_whole=len(by_rate) == 1)
-        arrays[f"stream (({rate},) Hz)"] = replace(array, resumes=resumes)
+        arrays[f"stream (({rate},) Hz)"] = replace(
+            array, resumes=resumes, is_simulated=header.is_simulated
+        )
     if any(array.voltage_unit for array in arrays.values()):
         for array in arrays.values():
             array.is_derived = not array.voltage_unit
