@@ -116,10 +116,14 @@ class Search:
         return field, present
 
     def _is_harmonic(self, peak: Peak, slower: list[Rhythm]) -> bool:
-        shapes = self.templates.shapes[:, : self.views[0].modes]
+        """A long wave's fundamental may show only in the channels as they were recorded."""
         lowest = self.band[0] if self.band else 0
         fundamentals = [rhythm.peak.centre for rhythm in slower]
-        return harmonics.is_harmonic(peak, self.transforms, shapes, lowest, fundamentals)
+        shapes = [self.templates.shapes[:, : seen.modes] for seen in self.views]
+        return any(
+            harmonics.is_harmonic(peak, self.transforms, one, lowest, fundamentals)
+            for one in shapes
+        )
 
     def _rhythm(self, peak: Peak, seen: View) -> Rhythm:
         field, present = self._field(peak, seen)
