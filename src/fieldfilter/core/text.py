@@ -5,6 +5,10 @@ import logging
 import re
 from pathlib import Path
 
+# A Western word has a few accented letters. Other scripts' bytes give runs of them, or odd signs.
+_RUN = r"[^\x00-\x7f]{3}|(?<![A-Za-z])[^\x00-\x7f]{2}|\xc3[^\x00-\x7f]"
+_ODD_SIGN = r"[\u0152\u0160\u017d\u0192\u02c6\u2020-\u203a\ufffd]"
+_GARBLED = re.compile(rf"\w*({_RUN}|{_ODD_SIGN})\w*")
 _log = logging.getLogger(__name__)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -24,11 +28,7 @@ def read_text(path: Path) -> str:
         return raw.decode(encoding)
     except UnicodeDecodeError:
         text = raw.decode("cp1252", errors="replace")
-    # A Western word has a few accented letters. Another script's bytes give runs of them, or signs.
-    garbled = re.search(
-        r"\w*([^\x00-\x7f]{3}|(?<![A-Za-z])[^\x00-\x7f]{2}|[\u0192\u02c6\u2020-\u203a\u0152\u0160\u017d\ufffd])\w*",
-        text,
-    )
+    garbled = _GARBLED.search(text)
     if garbled:
         _log.warning(
             "%s is not UTF-8, and as Windows-1252 it reads '%s'. If that is garbled, save it as "

@@ -27,7 +27,7 @@ from fieldfilter.waves.find import frame_rate
 from fieldfilter.waves.modes import take_sample
 from fieldfilter.waves.reference import has_reference
 
-_TRACE_VALUES = 2**26
+_TRACE_VALUES = 2**26  # the search holds about ten times as many
 _COMPARED_FRAMES = 300  # of the sample, which are kept to tell its reference by
 _log = logging.getLogger(__name__)
 
@@ -71,7 +71,9 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     rate = frame_rate(recording, search.band)
     recording, rate = _within_bounds(recording, rate)
     sample = take_sample(recording)
-    sample = sample._replace(values=sample.values[:_COMPARED_FRAMES].copy())
+    sample = sample._replace(
+        values=sample.values[:: 1 + len(sample.values) // _COMPARED_FRAMES].copy()
+    )
     if has_reference(recording):
         fronts = allowing_for_the_reference(recording, sample, search, rate)
     else:

@@ -11,7 +11,6 @@ from fieldfilter.fronts.surface import Shapes, Surface
 from fieldfilter.fronts.timing import Timed
 
 PATTERNS = ("plane", "radial", "curved", "rotating", "uniform", "none")
-TRAVELLING = PATTERNS[:3]
 _PLANAR = 0.95  # the local directions then lie within about 18 degrees of their mean
 _MODEL_ERROR = 0.015  # of a speed: a median over sites is not the mean that has the band
 _FEWEST_TORN = 4  # pairs of patches

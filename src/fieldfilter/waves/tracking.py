@@ -197,6 +197,8 @@ def track(
     covariance *= _MARGIN
     amplitude = np.where(is_plane, planes.amplitude / sites, size * mean_amplitude)
     amplitude_sd = np.hypot(size_sd * mean_amplitude, is_plane * amplitude * np.sqrt(of_reference))
+    if not has_reference:
+        pattern = _with_uniform(pattern, k, covariance, beams.positions)
     return Track(
         A=amplitude,
         A_sd=_with_blur(amplitude_sd, amplitude, field),
@@ -206,9 +208,7 @@ def track(
         k_covariance=covariance + named.reference_covariance,
         speed_log_sd=np.sqrt(speed_log_sd**2 + of_reference),
         own_k=planes.k,
-        pattern=pattern
-        if has_reference
-        else _with_uniform(pattern, k, covariance, beams.positions),
+        pattern=pattern,
         is_present=is_present,
         named=named,
         field=field,
