@@ -60,11 +60,11 @@ def drawn_study(rng: np.random.Generator, size: int, scatter: float) -> pd.DataF
 
 
 def small_studies() -> None:
-    """The share of claims at the 5 % level in 300 studies of each size, from drawn tables."""
+    """The share of claims at the 5 % level in 200 studies of each size, from drawn tables."""
     rows = []
     for size, scatter in product(range(3, 9), (15, 60, 1e4)):
         rng = np.random.default_rng(size)
-        tables = [drawn_study(rng, size, scatter) for _ in range(300)]
+        tables = [drawn_study(rng, size, scatter) for _ in range(200)]
         contrasts = pd.concat(map(contrast_table, tables))
         is_claimed = (contrasts.p < 0.05).groupby([contrasts.between, contrasts.measure]).mean()
         row = {"subjects": size, "scatter": scatter}

@@ -101,10 +101,12 @@ def errors() -> None:
     rows = [
         {"scene": name} | row
         for name, scene in WAVES.items()
+        if os.getenv("CASE", "") in name
         for seed in seeds(int(os.getenv("SEEDS", 10)))
         for row in compared(scene, seed)
     ]
-    print(pd.DataFrame(rows).groupby(["scene", "Hz"], sort=False).mean().round(2).to_string())
+    by_scene = pd.DataFrame(rows).groupby(["scene", "Hz"], sort=False)
+    print(by_scene.mean().round(2).to_string())
 
 
 def noise() -> None:

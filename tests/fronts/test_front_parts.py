@@ -1,11 +1,16 @@
 """The steps of the search for single waves, against closed forms."""
 
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+import fieldfilter as ff
+from fieldfilter.core.storage import load
 from fieldfilter.fronts.common_signal import common_signal
 from fieldfilter.fronts.linking import find_peaks
 from fieldfilter.fronts.significance import significant
@@ -67,3 +72,12 @@ def test_a_simulated_wave_crosses_two_speeds_head_on_in_the_sum_of_their_times()
     train = Train(speed=10, speed_on_the_right=40)
     time = travel_times(train, np.array([-2.0, 0]), np.array([[4.0, 0]]))
     assert time == pytest.approx([2 / 10 + 4 / 40], rel=1e-3)
+
+
+def test_a_stage_with_no_more_waves_than_could_be_false_gets_no_speed():
+    fronts = load(Path(__file__).parents[1] / "stored/format1/fronts.nc").isel(front=[0] * 200)
+    fronts["time"] = fronts.time.copy(data=np.append(np.linspace(0, 5, 198), [8, 9]))
+    stages = pd.DataFrame({"start": [0, 6], "stop": [6, 12], "stage": ["SWS", "REM"]})
+    table = ff.summarise(fronts, stages)
+    assert table.waves.tolist() == [200, 198, 2]
+    assert table.speed.notna().tolist() == [True, True, False]

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import fieldfilter as ff
-from fieldfilter.core.storage import load, save
+from fieldfilter.core.storage import load, save, save_compressed
 from fieldfilter.simulation.cortex import simulate_recording, simulated_truth
 from fieldfilter.simulation.driven_field import driven_sheet
 from fieldfilter.simulation.scenes import THREE_RHYTHMS, Scene, Source, simulate_scene
@@ -51,7 +51,8 @@ def test_the_bands_hold_the_truth(changes):
     errors["direction"] = turn(waves.direction, truth.direction)
     for name, error in errors.items():
         assert (abs(error) < 2 * waves[f"{name}_sd"]).mean() > 0.85, name
-    assert waves.direction_sd.median() < 3
+    # Electrodes lose their common signal, and with it a little precision.
+    assert waves.direction_sd.median() < (3.3 if waves.has_reference else 3)
 
 
 @settings(max_examples=8)
@@ -181,9 +182,10 @@ def test_the_map_shows_the_local_velocity():
 
 
 @pytest.mark.parametrize("sources", [(), (ONE,)])
-def test_a_result_survives_netcdf(sources, tmp_path):
+@pytest.mark.parametrize("write", [save, save_compressed])
+def test_a_result_survives_netcdf(sources, write, tmp_path):
     waves = ff.find_waves(scene(*sources, duration=20).recording)
-    save(waves, tmp_path / "waves.nc")
+    write(waves, tmp_path / "waves.nc")
     xr.testing.assert_equal(load(tmp_path / "waves.nc"), waves)
 
 

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -23,6 +24,7 @@ _PROVENANCE = (
     *("own_unit", "millivolts_per_unit"),
 )
 _WRITTEN_AT_ONCE = 2**28  # bytes
+_WORTH_COMPRESSING = 1000  # values
 _FORMULA = r"[=+@-]."
 _TABLE_HEAD = """<!doctype html><meta charset="utf-8"><style>
 table { border-collapse: collapse; font: 13px sans-serif; white-space: nowrap }
@@ -101,14 +103,19 @@ def save_compressed(data: xr.Dataset, path: str | Path) -> None:
         data.drop_vars(names).to_netcdf(scratch, engine="netcdf4")
         for group in groups:
             part = data[group].compute()
-            encoding = {name: _compression(part[name]) for name in group if part[name].size > 1000}
+            large = [name for name in group if part[name].size > _WORTH_COMPRESSING]
+            part = part.assign({name: _as_characters(part[name]) for name in large})
+            encoding = {name: {"zlib": True, "complevel": 1} for name in large}
             part.to_netcdf(scratch, mode="a", engine="netcdf4", encoding=encoding)
 
 
-def _compression(variable: xr.DataArray) -> dict[str, Any]:
-    """Text of varying length cannot be compressed, so it is stored as characters."""
-    as_characters = {"dtype": "S1"} if variable.dtype.kind in "OU" else {}
-    return {"zlib": True, "complevel": 1} | as_characters
+def _as_characters(variable: xr.DataArray) -> xr.DataArray:
+    """Text of varying length cannot be compressed. By netCDF's `_Encoding`, this opens as text."""
+    if variable.dtype.kind not in "OU":
+        return variable
+    codes, texts = pd.factorize(variable.values.ravel())
+    characters = np.array([text.encode() for text in texts])[codes].reshape(variable.shape)
+    return variable.copy(data=characters).assign_attrs(_Encoding="utf-8")
 
 
 def _each_text(table: pd.DataFrame, pattern: str, replacement: str) -> pd.DataFrame:

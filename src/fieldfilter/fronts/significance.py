@@ -13,7 +13,7 @@ from fieldfilter.fronts.noise import moderated, robust_level, without_drift
 from fieldfilter.fronts.wavelets import Wavelet
 
 _CHANCE = 0.005  # for one wavelet; a few are tried, and the best of many were chosen
-_FALSE_DISCOVERY_RATE = 0.05
+FALSE_DISCOVERY_RATE = 0.05
 _MARGIN = 4  # on the number of clusters that noise gives, since real noise is not quite Gaussian
 _SIMULATED_PERIODS = 1500
 _LONGEST_RUN = 250  # periods; the noise level of a longer one is as good as known
@@ -90,5 +90,5 @@ def significant(mass: np.ndarray, expected: np.ndarray, quiet: float) -> np.ndar
     chance = stats.poisson.sf(rank - 1, np.where(rank > 1, _MARGIN, 1) * expected)
     if not (chance < _CHANCE).any():
         return order[:0]
-    is_allowed = quiet * expected <= _FALSE_DISCOVERY_RATE * rank
+    is_allowed = quiet * expected <= FALSE_DISCOVERY_RATE * rank
     return order[: rank[is_allowed].max(initial=0)]

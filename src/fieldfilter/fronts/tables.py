@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from fieldfilter.core.storage import data_label
 from fieldfilter.fronts.readings import PATTERNS
+from fieldfilter.fronts.significance import FALSE_DISCOVERY_RATE
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
 from fieldfilter.waves import circular
 from fieldfilter.waves.doubts import ALONG_THE_LINE
@@ -21,7 +22,8 @@ _OF_A_FRONT = [
     *("origin_x", "origin_y"),
 ]
 _OF_A_STAGE = [
-    *("data", "stage", "seconds", "waves", "rate", "rate_low", "rate_high", "amplitude"),
+    *("data", "stage", "seconds", "waves", "rate", "rate_low", "rate_high", "most_false"),
+    "amplitude",
     *("direction", "direction_margin", "concentration", "p_direction"),
     *("speed", "speed_low", "speed_high", "origin_x", "origin_y", "origin_margin", "origin_share"),
     *(f"share_{pattern}" for pattern in PATTERNS),
@@ -122,8 +124,12 @@ def _doubts(fronts: xr.Dataset, row: dict[str, Any], travelling: int) -> list[st
     return doubts
 
 
-def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float) -> dict[str, Any]:
+def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float) -> dict[str, Any]:
+    """`share` is the stage's, of the time. So much of the false waves may fall in it."""
     row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)} | _rate(len(waves), seconds)
+    row["most_false"] = FALSE_DISCOVERY_RATE * fronts.sizes["front"] * share
+    if 0 < len(waves) <= row["most_false"]:
+        return row | {"note": "So few waves could all be false ones."}
     shares = waves.pattern.value_counts(normalize=True).reindex(PATTERNS, fill_value=0.0)
     row |= {f"share_{pattern}": share for pattern, share in shares.items()}
     row["amplitude"] = waves.amplitude.median()
@@ -145,7 +151,9 @@ def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
         "is_line": bool(fronts.attrs["is_line"]),
     }
     rows = [
-        shared | {"stage": stage} | _stage(fronts, waves[is_during], seconds[stage])
+        shared
+        | {"stage": stage}
+        | _stage(fronts, waves[is_during], seconds[stage], seconds[stage] / seconds["all"])
         for stage, is_during in frames_by_stage(fronts.time.values, stages).items()
         if seconds[stage] > 0
     ]

@@ -43,10 +43,10 @@ def _of_a_stage(row: Any) -> tuple[str, str]:
 
 
 def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:
-    """The whole recording is left out if one stage has all its waves."""
-    rows = by_stage[(by_stage.waves > 0) & (by_stage.stage != "unclassified")]
+    """Those with more than could be false. The whole is left out if one stage has nearly all."""
+    rows = by_stage[(by_stage.waves > by_stage.most_false) & (by_stage.stage != "unclassified")]
     scored = rows[rows.stage != "all"]
-    return scored if scored.waves.tolist() == [rows.waves.max()] else rows
+    return scored if len(scored) == 1 and scored.waves.sum() > 0.9 * rows.waves.max() else rows
 
 
 def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:

@@ -20,6 +20,7 @@ PLANE, STANDING, ROTATING, RADIAL, UNIFORM, NONE, SPLIT, UNRESOLVED = range(len(
 UNIFORM_SPREAD = 0.4  # radians: phases that scatter less differ by under a tenth of a cycle
 _MOST_MISFIT = 0.4  # of a map's power; random phases leave 0.75
 _BETTER = 2  # the factor by which each step away from the plane must lower the misfit
+_EXPLAINS_MORE = 0.8  # of what the plane leaves; an uneven amplitude is left by every pattern
 _BEYOND_NOISE = 5  # times the noise's largest eigenvalue: chi-square of four terms at p = 0.04
 _PARTS_DIFFER = 0.15  # of the plane's wave vector: 9 degrees, or 15 % in speed
 _BLOCK = 256  # maps at a time, which bounds the memory
@@ -105,18 +106,22 @@ class Namer:
         rows = np.flatnonzero(to_beat > 0)
         if not rows.size:
             return
-        z = z[rows]
         positions, spacing = self.templates.positions, self.templates.spacing
         low, high = positions.min(axis=0), positions.max(axis=0)
-        best_score = score(z, plane.phase[rows])
+        least_left = plane.unexplained(z, positions)[rows]
+        z = z[rows]
         for start in self.templates.best_rings(self._comparable(z)):
             fit, rings = fit_rings(z, positions, start, spacing, self.has_reference)
             is_inside = (low < rings.centre) & (rings.centre < high)
             misfit = fit.misfit(z)
             wins = is_inside.all(axis=1) & (misfit < to_beat[rows])
             if self.has_reference:
-                wins &= score(z, fit.phase) > best_score
-                best_score = np.maximum(best_score, score(z, fit.phase))
+                left = fit.unexplained(z, positions)
+                wins |= (
+                    is_inside.all(axis=1) & (left < least_left / _BETTER) & (misfit < _MOST_MISFIT)
+                )
+                wins &= left < _EXPLAINS_MORE * least_left
+                least_left = np.minimum(least_left, left)
             if not wins.any():
                 continue
             wins &= self._beats_shuffling(z, start.phase(positions), of_rings=True)
@@ -145,7 +150,13 @@ class Namer:
             difference = np.linalg.norm(fit.gradient - whole[:, None], axis=2).max(axis=1)
             wins = fit.misfit(z[rows]) < to_beat[rows] / _BETTER
             if self.has_reference:
-                wins &= score(z[rows], fit.phase) > score(z[rows], plane.phase[rows])
+                by_the_plane = plane.unexplained(z, templates.positions)[rows]
+                left = fit.unexplained(z[rows], templates.positions)
+                wins &= left < _EXPLAINS_MORE * by_the_plane
+                # The parts' amplitudes are free, so they must also beat one plane that is as free.
+                one_part = np.zeros_like(templates.cuts[cut])
+                one, _ = fit_planes_of_parts(z[rows], templates.positions, one_part, whole, True)
+                wins &= fit.misfit(z[rows]) < one.misfit(z[rows]) / _BETTER**2
             wins &= difference > _PARTS_DIFFER * np.linalg.norm(whole, axis=1)
             if wins.any():
                 wins &= self._beats_shuffling(z[rows], fit.phase, of_rings=True)

@@ -31,6 +31,13 @@ class Fit(NamedTuple):
         turned = self.turned_back(z)
         return (turned.imag**2 + turned.real.clip(max=0) ** 2).sum(axis=1)
 
+    def unexplained(self, z: np.ndarray, positions: np.ndarray) -> np.ndarray:
+        """(map,): the same, if the amplitude may only slope across the sites."""
+        turned = self.turned_back(z)
+        slopes, _ = np.linalg.qr(np.column_stack([np.ones(len(positions)), positions]))
+        uneven = turned.real - turned.real @ slopes @ slopes.T
+        return (turned.imag**2 + uneven**2).sum(axis=1)
+
 
 class PlaneErrors(NamedTuple):
     """Of the first part's wave vector, in radians per mm."""

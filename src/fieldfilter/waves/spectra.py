@@ -10,7 +10,7 @@ from scipy import fft, signal
 from fieldfilter.waves.filling import conditional_mean
 from fieldfilter.waves.modes import Courses
 
-_BATCH = 8  # modes at a time, which bounds the memory
+_BATCH_VALUES = 2**22  # so many are transformed at a time, which bounds the memory
 _TAPERED = 0.05  # of the recording, at each end
 _SMOOTHING = 0.03  # of the frequency, to either side
 _RANGE = 1e-6  # the least that a spectrum may be, as a share of its peak
@@ -42,8 +42,9 @@ class Transforms(NamedTuple):
         return fft.rfftfreq(self.length, 1 / self.rate)
 
 
-def _batches(count: int) -> Iterator[slice]:
-    return (slice(start, start + _BATCH) for start in range(0, count, _BATCH))
+def _batches(modes: int, frames: int) -> Iterator[slice]:
+    step = max(1, _BATCH_VALUES // frames)
+    return (slice(start, start + step) for start in range(0, modes, step))
 
 
 def smoothed(power: np.ndarray, fraction: float = _SMOOTHING, least: int = 2) -> np.ndarray:
@@ -110,7 +111,7 @@ def transform(courses: Courses, rate: float) -> Transforms:
     modes, frames = courses.values.shape
     length = fft.next_fast_len(frames + min(frames // 2, 2000 + frames // 20), real=True)
     values = np.empty((modes, length // 2 + 1), np.complex64)
-    for batch in _batches(modes):
+    for batch in _batches(modes, frames):
         values[batch] = fft.rfft(_continued(courses.values[batch], courses.missing, length))
     return Transforms(values, length, rate, courses.missing)
 
@@ -137,7 +138,7 @@ def summed_spectra(transforms: Transforms) -> list[Spectrum]:
     sums = np.zeros((2, frequency.size))
     levels = np.zeros((2, frequency.size))
     squares = np.zeros((2, frequency.size))
-    for batch in _batches(modes):
+    for batch in _batches(modes, frames):
         power = _periodogram(_courses(transforms, batch), frames) * (2 / frames)
         level = level_of(power)
         is_leading = np.arange(modes)[batch] < _LEADING
@@ -157,7 +158,7 @@ def denoised(transforms: Transforms, white_variance: float) -> np.ndarray:
     """(mode, time): the Wiener filter's estimate, without noise that is white in time and space."""
     frames = transforms.missing.size
     courses = np.empty((len(transforms.values), frames), np.float32)
-    for batch in _batches(len(courses)):
+    for batch in _batches(len(courses), frames):
         power = smoothed(_periodogram(_courses(transforms, batch), transforms.length), 0.05, 6)
         gain = (1 - white_variance / (power + 1e-30)).clip(0)
         courses[batch] = _courses(transforms, batch, gain.astype(np.float32))
