@@ -41,7 +41,7 @@ def to_download(recording: Recording) -> dict[str, str]:
     """By their config keys, the files beside a recording that are named, but are not here."""
     named = {
         "recording.mask": recording.mask,
-        "recording.positions": recording.positions,
+        "recording.positions": None if recording.positions == "standard" else recording.positions,
         "recording.stages.path": recording.stages.path,
         "recording.stages.codes": recording.stages.codes,
     }

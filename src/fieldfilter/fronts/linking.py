@@ -55,22 +55,27 @@ def usual_slowness(peaks: Peaks, neighbours: sparse.csr_array) -> float:
 
     It matters for a spike that is over at one site before it reaches the next.
     """
-    by_patch = zip(*(np.split(part, peaks.starts[1:-1]) for part in peaks[:2]), strict=True)
-    clear = [
-        time[height > max(CLEAR_PEAK, _LEAST_OF_THE_TOP * height.max(initial=0))]
-        for time, height in by_patch
-    ]
+    by_patch = list(zip(*(np.split(part, peaks.starts[1:-1]) for part in peaks[:2]), strict=True))
+
+    def times_above(lowest: float) -> list[np.ndarray]:
+        return [
+            time[height > max(lowest, _LEAST_OF_THE_TOP * height.max(initial=0))]
+            for time, height in by_patch
+        ]
+
+    # A wave that is clear in one patch may be fainter in the next, and must be matched there too.
+    clear, likely = times_above(CLEAR_PEAK), times_above(2 * LOWEST_PEAK)
     pairs = neighbours.tocoo()
     lags = []
     for one, other, distance in zip(pairs.row, pairs.col, pairs.data, strict=True):
-        if clear[one].size and clear[other].size:
-            midpoints = (clear[other][1:] + clear[other][:-1]) / 2
-            nearest = clear[other][np.searchsorted(midpoints, clear[one])]
+        if clear[one].size and likely[other].size:
+            midpoints = (likely[other][1:] + likely[other][:-1]) / 2
+            nearest = likely[other][np.searchsorted(midpoints, clear[one])]
             lags.append(np.abs(clear[one] - nearest) / distance)
     if not lags:
         return 0.0
     slowness = float(np.median(np.concatenate(lags)))
-    interval = np.ptp(peaks.time) / np.median([times.size for times in clear if times.size])
+    interval = np.ptp(peaks.time) / np.median([times.size for times in likely if times.size])
     return slowness if slowness * np.median(pairs.data) < _BY_CHANCE * interval else 0.0
 
 

@@ -23,7 +23,7 @@ _RESOLVED = 3.5  # standard deviations of the slowness; noise picks the directio
 _CLEAN = 6  # noise levels, from which a site can follow its own peak
 _WEAKEST = 0.3  # of the wave's usual height: a fainter site is taken to be this high
 _DEGREES_OF_FREEDOM = 4  # of Student's t, which makes the fit robust against a wild site
-_UNEVEN = 0.15  # the error of a restored mean, since a wave's height varies from site to site
+_UNEVEN = 0.2  # the error of a restored mean, since a wave's height varies from site to site
 _FINEST = 0.01  # of the wavelet's width: no time is known better
 
 

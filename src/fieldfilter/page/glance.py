@@ -62,7 +62,7 @@ def _without_blank_columns(rows: list[list[str]]) -> pd.DataFrame:
 
 def of_a_recording(rhythms: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
     """From the two tables by stage."""
-    rows = []
+    rows: list[list[str]] = []
     for number in rhythms.rhythm[rhythms.kind == "rhythm"].unique():
         rows += map(_of_a_rhythm, shown_rows(rhythms, number).itertuples())
     rows += map(_of_single_waves, stages_with_waves(fronts).itertuples())

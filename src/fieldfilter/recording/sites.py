@@ -144,7 +144,8 @@ def find_sites(
     else:
         return None
     rows = match(path, listed, channel_names, count)
-    own_names = np.array(listed.columns[0].cells)[rows] if listed.columns else np.arange(count)
+    has_names = listed.columns and listed.columns[0].is_usual
+    own_names = np.array(listed.columns[0].cells)[rows] if has_names else np.arange(count)
     names = np.array(channel_names or own_names).astype(str)
     positions = listed.positions[:, ~np.isnan(listed.positions).all(axis=0)][rows]
     is_wanted = (rows >= 0) & ~np.isin(np.arange(count), list(array.unused_sites))
