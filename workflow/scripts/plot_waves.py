@@ -2,7 +2,7 @@ from job import job
 
 from fieldfilter.core.storage import atomic, load, open_result, read_table
 from fieldfilter.figures import cortex_maps, rhythms
-from fieldfilter.figures.overview import overview
+from fieldfilter.figures.first_picture import overview
 from fieldfilter.figures.style import save_figure
 
 waves = rhythms.to_draw(open_result(job.input.waves))

@@ -5,7 +5,7 @@
 3. `bands`, `presence`: each is filtered out as a complex field, and is measured only when present.
 4. `stretches`, `patterns`: each stretch of time with one map gets a pattern's name.
 5. `planes`, `partitions`, `tracking`: a plane's wave vector is averaged while it stays the same.
-6. `rhythms`, `harmonics`: a peak may also be mains, or a part of a slower, sharp wave.
+6. `from_peaks`, `harmonics`: a peak may also be mains, or a part of a slower, sharp wave.
 """
 
 from typing import Any
@@ -19,6 +19,7 @@ from fieldfilter.core.storage import attributes, provenance
 from fieldfilter.preparation.geometry import rising, time_first
 from fieldfilter.waves import spectra
 from fieldfilter.waves.forecast import forecast_skill
+from fieldfilter.waves.from_peaks import Search, view
 from fieldfilter.waves.levelling import noise_level
 from fieldfilter.waves.modes import (
     Courses,
@@ -31,7 +32,6 @@ from fieldfilter.waves.modes import (
 from fieldfilter.waves.pauses import is_kept
 from fieldfilter.waves.reference import has_reference
 from fieldfilter.waves.result import Findings, labelled
-from fieldfilter.waves.rhythms import Search, view
 from fieldfilter.waves.settings import WaveSearch
 
 

@@ -8,12 +8,12 @@ import xarray as xr
 from fieldfilter.core.frames import on_demand
 from fieldfilter.core.storage import TIME, about
 from fieldfilter.waves.forecast import Skill
+from fieldfilter.waves.from_peaks import Rhythm
 from fieldfilter.waves.layout import own_coordinates
 from fieldfilter.waves.modes import Sample
 from fieldfilter.waves.patterns import PATTERNS
 from fieldfilter.waves.peaks import Peak, background_spectrum
 from fieldfilter.waves.readings import Readings
-from fieldfilter.waves.rhythms import Rhythm
 from fieldfilter.waves.spectra import Spectrum
 
 _SPECTRUM_POINTS = 600  # enough for a figure
