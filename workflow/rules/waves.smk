@@ -50,7 +50,7 @@ rule plot_waves:
         truth=truth_if_simulated,
         fronts="<results>/{root}fronts/fronts.nc",
     output:
-        overview=figure("<results>/{root}waves/figures.first_picture"),
+        overview=figure("<results>/{root}waves/figures/overview"),
         spectrum=figure("<results>/{root}waves/figures/spectrum"),
         tracks=figure("<results>/{root}waves/figures/tracks"),
         directions=figure("<results>/{root}waves/figures/directions"),

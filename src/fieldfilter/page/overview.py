@@ -90,7 +90,7 @@ def _add_waves(overview: Overview, folder: Path, table: Any) -> None:
 
 def _glance(heading: str, root: str, table: Any) -> Glance:
     tables = table(f"{root}waves", "by_stage"), table(f"{root}fronts", "by_stage")
-    return Glance(heading, f"{root}waves/figures.first_picture.png", glance.of_a_recording(*tables))
+    return Glance(heading, f"{root}waves/figures/overview.png", glance.of_a_recording(*tables))
 
 
 def _add_study(overview: Overview, table: Any) -> None:

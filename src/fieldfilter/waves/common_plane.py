@@ -15,6 +15,7 @@ from fieldfilter.waves.templates import score
 
 RESOLVED = 3  # standard deviations between a wave vector and zero, for the wave to travel
 _IF_EVEN = 0.4  # the relative error of a speed that rests on an even amplitude: a factor of two
+_TURNS_LESS = 4  # an error of the common signal turns a wave so much less than it lengthens it
 _FEWEST_REGIONS = 8  # that a smooth residual is worth
 _UNEVEN = 2  # times the misfit of the phases, that of the amplitudes shows them to be uneven
 
@@ -60,8 +61,7 @@ def fit_common_plane(
 ) -> CommonPlane:
     """A map's error has the covariance `noise` (site, site) times its `share` (map,).
 
-    The common signal lengthens or shortens the wave vector, and hardly turns it. So the error of
-    its length is handed on; the tracking finds that of its direction.
+    The error that is handed on is mostly one of the wave vector's length.
     """
     even = fit_even_plane(z, positions, start)
     one_part = np.zeros(len(positions), int)
@@ -78,8 +78,6 @@ def fit_common_plane(
     fit = even.unless(is_resolved & (is_uneven | is_biased), free)
 
     own = fit.gradient[:, 0]
-    if_even = _IF_EVEN**2 * (own**2).sum(axis=1)
-    # An uneven amplitude would turn the wave too, though less.
-    turning = ~is_resolved * if_even / RESOLVED**2
-    covariance = _along(own, np.where(is_resolved, variance, if_even))
-    return CommonPlane(fit, covariance + turning[:, None, None] * np.eye(own.shape[1]))
+    variance = np.where(is_resolved, variance, _IF_EVEN**2 * (own**2).sum(axis=1))
+    turning = variance[:, None, None] / _TURNS_LESS**2 * np.eye(own.shape[1])
+    return CommonPlane(fit, _along(own, variance) + turning)
