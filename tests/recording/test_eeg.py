@@ -14,6 +14,7 @@ import fieldfilter as ff
 from fieldfilter.config.inspection import describe
 from fieldfilter.sleep.bouts import read_stages
 from fieldfilter.sleep.settings import Staging
+from fieldfilter.waves.maps import rhythm_map
 
 mne.set_log_level("error")
 NAMES = [f"E{number}" for number in range(1, 17)]
@@ -178,7 +179,11 @@ def test_neuralynx_comes_in_the_order_of_its_numbers_and_keeps_its_pause(tmp_pat
 
 def test_resting_alpha_runs_from_front_to_back_on_standard_positions(public_data):
     eeg = ff.load_recording(public_data / "arrays/eeg_rest.edf", positions="standard")
-    table = ff.summarise(ff.find_waves(ff.prepare(eeg)))
-    alpha = table.query("8 < centre_frequency < 13").squeeze()
+    waves = ff.find_waves(ff.prepare(eeg))
+    alpha = ff.summarise(waves).query("8 < centre_frequency < 13").squeeze()
     assert alpha.direction == pytest.approx(270, abs=25)
     assert 3000 < alpha.speed < 14000
+    # No moment's amplitude, and no arrow of the map, may run away from what was recorded.
+    assert waves.A.max() < eeg.max() - eeg.min()
+    arrows = np.linalg.norm(rhythm_map(waves, alpha.rhythm).velocity, axis=1)
+    assert alpha.speed_low < np.median(arrows) < alpha.speed_high

@@ -50,7 +50,7 @@ def delays(axes: Axes, waves: xr.Dataset, rhythm: int) -> None:
     found = rhythm_map(waves, rhythm)
     limit = 1000 * np.nanmax(np.abs(found.delay)) + 1e-12
     painted = paint(axes, waves, 1000 * found.delay, cmap="coolwarm", vmin=-limit, vmax=limit)
-    words = f"{100 * found.share:.0f} % of its power"
+    words = f"{100 * found.share:.0f} % of its time"
     if "r" in waves.dims:
         axes.set_ylabel("delay (ms)")
     else:
@@ -62,7 +62,7 @@ def delays(axes: Axes, waves: xr.Dataset, rhythm: int) -> None:
 
 
 def maps(waves: xr.Dataset) -> Figure:
-    title = "Each rhythm's amplitude, and the delays of its commonest pattern"
+    title = "The amplitude and the delays of each rhythm's commonest pattern"
     rhythms = list(shown_rhythms(waves))
     if not rhythms:
         return no_rhythm(title, waves)

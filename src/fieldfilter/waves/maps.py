@@ -10,6 +10,7 @@ from fieldfilter.waves.layout import drawn_positions, spread_out
 _ARROWS = 70  # more would crowd a figure
 _NEIGHBOURS = 0.06  # of the sites, in a local fit
 _FEWEST_NEIGHBOURS = 6  # two for each number of a plane
+_SAME_DIRECTION = 45  # degrees to either side, which flattens the mean delays by at most a tenth
 _CYCLES = 3  # in an animation
 _FRAMES_PER_CYCLE = 12  # enough for smooth motion
 
@@ -17,9 +18,9 @@ _FRAMES_PER_CYCLE = 12  # enough for smooth motion
 class RhythmMap(NamedTuple):
     """Sites are those of a flattened frame; the ones that were not used hold NaN."""
 
-    amplitude: np.ndarray  # (site,), RMS over time
+    amplitude: np.ndarray  # (site,), in that time
     delay: np.ndarray  # (site,), s, within half a period of the mean phase
-    share: float  # of the rhythm's power that this one pattern holds
+    share: float  # of the rhythm's time in which it has this pattern
     places: np.ndarray  # (arrow, axis), as drawn
     velocity: np.ndarray  # (arrow, axis), mm/s
 
@@ -53,15 +54,39 @@ def _local_wave_vectors(positions: np.ndarray, z: np.ndarray, at: np.ndarray) ->
     return -np.array(slopes) / (2 * np.pi)
 
 
+def _is_typical(pattern: np.ndarray, direction: np.ndarray) -> np.ndarray:
+    """The moments of the commonest pattern; for a plane wave, those near its commonest direction.
+
+    Waves in other directions would flatten the mean delays, and make the arrows too fast.
+    """
+    names, counts = np.unique(pattern[pattern != "none"], return_counts=True)
+    if not names.size:
+        return np.ones(pattern.size, bool)
+    commonest = names[counts.argmax()]
+    if commonest != "plane":
+        return pattern == commonest
+    headings = np.radians(np.arange(0, 360, 10))
+    cosines = np.cos(np.radians(direction) - headings[:, None])
+    is_near = cosines > np.cos(np.radians(_SAME_DIRECTION))
+    return is_near[np.where(is_near, cosines, 0).sum(axis=1).argmax()]
+
+
 def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
-    """Of the time in which it is present, if there is any."""
+    """Of the time in which it is present, if there is any. Each moment counts alike."""
     time, field = rhythm_field(waves, rhythm)
-    if "present" in waves and waves.present[rhythm].any():
-        is_present = np.interp(time, waves.time, waves.present[rhythm]) > 0
-        field = field[is_present] if is_present.any() else field
+    frames = np.searchsorted(waves.time.values, time).clip(max=waves.time.size - 1)
+    if "present" in waves:
+        is_present = waves.present[rhythm].values[frames]
+        if is_present.any():
+            field, frames = field[is_present], frames[is_present]
+    is_typical = _is_typical(
+        waves.pattern[rhythm].values[frames], waves.direction[rhythm].values[frames]
+    )
+    sizes = np.linalg.norm(field[is_typical], axis=1, keepdims=True) + 1e-30
+    typical = field[is_typical] / sizes * np.median(sizes)
     shapes = _shapes(waves)
-    covariance = field.T @ field.conj() / len(field)
-    powers, patterns = np.linalg.eigh(covariance)
+    covariance = typical.T @ typical.conj() / len(typical)
+    _, patterns = np.linalg.eigh(covariance)
     z = patterns[:, -1] @ shapes
     f = float(waves.centre_frequency[rhythm])
 
@@ -72,7 +97,7 @@ def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
     return RhythmMap(
         amplitude=np.sqrt(((covariance.real @ shapes) * shapes).sum(axis=0).clip(0)),
         delay=-np.angle(z * np.nansum(z).conj()) / (2 * np.pi * f),
-        share=float(powers[-1] / powers.sum()),
+        share=float(is_typical.mean()),
         places=positions[arrows],
         velocity=f * k / ((k**2).sum(axis=1, keepdims=True) + 1e-30),
     )

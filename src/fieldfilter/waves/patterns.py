@@ -18,6 +18,7 @@ from fieldfilter.waves.templates import Templates, score
 PATTERNS = ("plane", "standing", "rotating", "radial", "uniform", "none", "split", "unresolved")
 PLANE, STANDING, ROTATING, RADIAL, UNIFORM, NONE, SPLIT, UNRESOLVED = range(len(PATTERNS))
 UNIFORM_SPREAD = 0.4  # radians: phases that scatter less differ by under a tenth of a cycle
+_MOST_RESTORED = 10  # times the map: a longer wave bends its slope less than unequal gains do
 _MOST_MISFIT = 0.4  # of a map's power; random phases leave 0.75
 _BETTER = 2  # the factor by which each step away from the plane must lower the misfit
 _EXPLAINS_MORE = 0.8  # of what the plane leaves; an uneven amplitude is left by every pattern
@@ -55,6 +56,12 @@ def _imaginary_share(z: np.ndarray) -> np.ndarray:
 def _is_in_phase(z: np.ndarray) -> np.ndarray:
     """The von Mises spread of the phases, weighted by amplitude, is small."""
     return np.abs(z.sum(axis=1)) > np.exp(-(UNIFORM_SPREAD**2) / 2) * np.abs(z).sum(axis=1)
+
+
+def _drop_the_endless(named: Named, sites: int) -> None:
+    """A fit can run off to a wave of endless length, whose common signal is endless too."""
+    is_endless = np.sqrt(sites) * np.abs(named.common) > _MOST_RESTORED
+    named.pattern[is_endless & ~np.isin(named.pattern, (STANDING, NONE))] = UNRESOLVED
 
 
 def _try_uniform(named: Named, z: np.ndarray, as_recorded: np.ndarray) -> None:
@@ -224,6 +231,7 @@ class Namer:
         to_beat = self._try_standing(named, z, plane, is_ordered, noise_share)
         self._try_rings(named, z, plane, to_beat)
         self._try_parts(named, z, plane, to_beat)
+        _drop_the_endless(named, sites=z.shape[1])
         _try_uniform(named, z, as_recorded=maps @ self.templates.shapes.T / size[:, None])
         mean_amplitude = size * np.abs(z + named.common[:, None]).mean(axis=1)
         return named._replace(common=size * named.common, mean_amplitude=mean_amplitude)
