@@ -67,6 +67,8 @@ def test_commands_name_real_flags_targets_and_files(script):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_links_resolve(page):
+    for picture in re.findall(r'<img src="([^"]*)"', page.read_text()):
+        assert (page.parent / picture).exists(), picture
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
         target = page.parent / file if file else page
         assert target.exists(), file

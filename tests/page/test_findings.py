@@ -37,6 +37,14 @@ CLEAR = {
             "the 0.50 Hz rhythm is standing, with no one direction or speed.",
         ),
         (
+            {"pattern": "standing", "share_standing": 0.3, "speed": np.nan},
+            "the 0.50 Hz rhythm is standing, with no one direction or speed, 30 % of the time.",
+        ),
+        (
+            {"speed": 11072, "speed_low": 4822, "speed_high": 25422},
+            "0.50 Hz waves travel towards 75 degrees at very roughly 11100 mm/s.",
+        ),
+        (
             {"share_present": 0.021, "share_plane": 0.02, "bursts": 12},
             "0.50 Hz waves travel towards 75 degrees at 10 mm/s, in 12 bursts that fill 2.1 % of "
             "the time.",

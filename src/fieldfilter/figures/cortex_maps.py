@@ -27,7 +27,7 @@ def paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any
     axes.set(xlabel="$x$ (mm)", ylabel="$y$ (mm)", aspect="equal")
     if "site" in waves.dims:
         axes.use_sticky_edges = False
-        axes.margins(0.08)
+        axes.margins(0.12)
         return axes.scatter(waves.x, waves.y, min(120, 5000 / values.size), values, **look)
     axes.invert_yaxis()
     return axes.pcolormesh(

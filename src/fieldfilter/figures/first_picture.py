@@ -13,10 +13,18 @@ from fieldfilter.sleep.staging import stage_at
 _PANELS = 3
 
 
+def _typical(fronts: xr.Dataset) -> int:
+    """Among the half of the waves that reach furthest, the one with the median speed."""
+    numbers = np.flatnonzero(fronts.speed.notnull())
+    extent = fronts.extent.values[numbers]
+    wide = numbers[extent >= np.median(extent)]
+    by_speed = wide[np.argsort(fronts.speed.values[wide])]
+    return int(by_speed[wide.size // 2])
+
+
 def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Figure:
     title = "When each place is reached"
-    with_a_speed = np.flatnonzero(fronts.speed.notnull())
-    has_a_wave = bool(2 * with_a_speed.size > fronts.sizes["front"])
+    has_a_wave = bool(2 * fronts.speed.count() > fronts.sizes["front"])
     is_shown = (waves.kind == "rhythm") & (waves.pattern != "none").any("time")
     strongest = [number for number in np.argsort(-waves.share.values) if is_shown[number]]
     rhythms = sorted(strongest[: _PANELS - has_a_wave])
@@ -25,11 +33,9 @@ def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Fig
     figure, (panels,) = style.canvas(1, len(rhythms) + has_a_wave, title, waves, 1.8)
     for axes, number in zip(panels, rhythms, strict=False):
         cortex_maps.delays(axes, waves, number)
-        axes.set_title(f"The rhythm at {rhythm_name(waves.isel(rhythm=number))}", loc="left")
+        axes.set_title(f"{rhythm_name(waves.isel(rhythm=number))} rhythm", loc="left")
     if has_a_wave:
-        typical = with_a_speed[
-            np.argsort(fronts.speed.values[with_a_speed])[with_a_speed.size // 2]
-        ]
+        typical = _typical(fronts)
         stage = stage_at(fronts.time.values, stages)[typical]
         one_wave(panels[-1], fronts, fronts.isel(front=typical), stage)
         panels[-1].set_title(f"A single wave, {panels[-1].get_title('left')}", loc="left")

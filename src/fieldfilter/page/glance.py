@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fieldfilter.page.front_findings import stages_with_waves
-from fieldfilter.page.rhythm_findings import shape_in_words, shown_rows
+from fieldfilter.page.rhythm_findings import part_of_the_time, shape_in_words, shown_rows
 from fieldfilter.page.wording import figures, note_of, percent, place, stage_name
 from fieldfilter.waves.tables import has_direction
 
@@ -41,7 +41,12 @@ def _of_a_rhythm(row: Any) -> list[str]:
     often = f"{percent(row.share_present)} of the time"
     if row.bursts > 2 and row.share_present < 0.5:
         often = f"{row.bursts} bursts, {figures(100 * row.share_present)} % of the time"
-    travels = f"it {shape_in_words(row)}" if np.isnan(row.speed) else _heading(row)
+    if np.isnan(row.speed):
+        travels = f"it {shape_in_words(row)}{part_of_the_time(row)}"
+    elif row.share_plane < row.share_present / 2:
+        travels = f"{_heading(row)}, {percent(row.share_plane)} of the time"
+    else:
+        travels = _heading(row)
     name = f"{figures(row.f)} Hz rhythm"
     return [name, stage_name(row.stage), often, _amplitude(row), travels, _speed(row), note_of(row)]
 

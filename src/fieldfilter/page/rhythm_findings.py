@@ -36,6 +36,12 @@ def shape_in_words(row: Any) -> str:
     }.get(row.pattern, f"is {row.pattern}, with no one direction or speed")
 
 
+def part_of_the_time(row: Any) -> str:
+    """The share of a pattern that the rhythm has for less than half of the time it is present."""
+    share = getattr(row, f"share_{row.pattern}")
+    return f", {percent(share)} of the time" if share < row.share_present / 2 else ""
+
+
 def _when(row: Any) -> str:
     if row.share_present >= _IN_BURSTS:
         return ""
@@ -76,7 +82,7 @@ def _of_a_stage(row: Any, is_line: bool) -> tuple[str, str]:
         sentence += f", at a local speed of {figures(row.local_speed)} mm/s"
     share = percent(getattr(row, f"share_{row.pattern}"))
     return (
-        f"{sentence}{_when(row)}.",
+        f"{sentence}{part_of_the_time(row) or _when(row)}.",
         f"That holds {share} of the time, over {row.cycles:.0f} cycles.",
     )
 

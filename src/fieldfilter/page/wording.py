@@ -12,11 +12,13 @@ class Finding(NamedTuple):
 
 
 def figures(value: float, count: int = 2) -> str:
-    """Rounded to significant figures, but no further than whole units: 0.50, 9.7, 124."""
+    """Rounded to significant figures, of which a large number keeps three: 0.50, 124, 11100."""
     if not np.isfinite(value) or value == 0:
         return f"{value:g}"
     rounded = float(f"{value:.{count}g}")
     decimals = count - 1 - int(np.floor(np.log10(abs(rounded))))
+    if abs(value) >= 1000:
+        value = float(f"{value:.3g}")
     return f"{value:.{max(0, decimals)}f}"
 
 

@@ -179,7 +179,8 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     rests_on_evenness = planes.reference_speed_sd.median() > 1 / RESOLVED
     is_doubtful = row["pattern"] == "split" or (rests_on_evenness and row["pattern"] != "plane")
     if len(planes) < _OFTEN * named.sum() or is_doubtful:
-        notes.insert(0, f"It is mostly {row['pattern']}, so it has no one direction or speed.")
+        commonest = f"Its commonest pattern is {row['pattern']}"
+        notes.insert(0, f"{commonest}, so it has no one direction or speed.")
     else:
         row |= _travel(planes, 1 / (row["f"] * step), row["is_line"])
         notes += [_IF_EVEN] * bool(rests_on_evenness) + _notes_on_a_plane(rhythm, row)
