@@ -1,6 +1,6 @@
 """Errors, bands, counts and patterns of `find_waves` on simulated scenes, beside the baseline.
 
-Usage: python benchmarks/waves_accuracy.py [errors] [noise] [patterns] [test] [field]
+Usage: python benchmarks/waves_accuracy.py [errors] [noise] [trains] [patterns] [test] [field]
        [references] [bursts] [centres] [FIRST_SEED]
 """
 
@@ -30,6 +30,7 @@ from fieldfilter.simulation.scenes import (
     site_positions,
 )
 from fieldfilter.simulation.scenes import noise as scene_noise
+from fieldfilter.simulation.single_waves import SHEET, WAVEFORMS, Train, simulate_train
 
 FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
 
@@ -113,6 +114,17 @@ def noise() -> None:
     for name, scene in NOISES.items():
         found = [ff.find_waves(simulate_scene(scene, seed).recording) for seed in seeds(40)]
         print(f"{name}: a rhythm in {sum(one.sizes['rhythm'] > 0 for one in found)} of 40")
+
+
+def trains() -> None:
+    """Waves at irregular times may make a broad hump. A narrow line among them is false."""
+    for waveform in WAVEFORMS:
+        train, scene = Train(waveform, origins=((-3, 2),)), replace(SHEET, duration=120)
+        found = [ff.find_waves(simulate_train(train, scene, seed).recording) for seed in seeds(20)]
+        is_narrow = [one.bandwidth < 0.2 * one.centre_frequency for one in found]
+        lines = sum(bool(one.any()) for one in is_narrow)
+        humps = sum(bool((~one).any()) for one in is_narrow)
+        print(f"{waveform}: a narrow line in {lines} of 20, and a broad hump in {humps}")
 
 
 def patterns() -> None:
@@ -236,7 +248,7 @@ def centres() -> None:
         print(f"{electrodes or 'pixels'}, {pattern}: {np.max(misses):.2f} mm; senses {set(senses)}")
 
 
-PARTS = (errors, noise, patterns, test, field, references, bursts, centres)
+PARTS = (errors, noise, trains, patterns, test, field, references, bursts, centres)
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in PARTS}

@@ -186,12 +186,23 @@ def test_cycles_begin_at_the_rhythms_peaks():
     assert np.mean(wave(1.5, starts - 1.2 / 30)) > 0.9
 
 
-def test_a_sharp_wave_is_one_rhythm_at_its_fundamental():
-    train = Train("up state", origins=((-30, 0),), least_interval=1.1, mean_interval=1.4)
+@pytest.mark.parametrize(("interval", "least_harmonics"), [(1.2, 1), (1.4, 0)])
+def test_a_sharp_wave_is_one_rhythm_at_its_fundamental(interval, least_harmonics):
+    """The longer intervals vary so much that the harmonics are smeared out."""
+    train = Train("up state", origins=((-30, 0),), least_interval=1.1, mean_interval=interval)
     recording = simulate_train(train, replace(SHEET, duration=200, shape=(12, 12)), 0).recording
     table = rhythm_table(ff.find_waves(recording))
-    assert table.kind.tolist() == ["rhythm"] + ["harmonic"] * (len(table) - 1) and len(table) > 1
-    assert table.centre_frequency[0] == pytest.approx(1 / 1.4, rel=0.2)
+    assert table.kind.tolist() == ["rhythm"] + ["harmonic"] * (len(table) - 1)
+    assert len(table) - 1 >= least_harmonics
+    assert table.centre_frequency[0] == pytest.approx(1 / interval, rel=0.2)
+
+
+@pytest.mark.parametrize("seed", range(4, 8))
+def test_irregular_waves_make_no_narrow_line(seed):
+    """Their spectrum is a broad hump, with spikes that are chance."""
+    train = Train(origins=((-3, 2),))
+    waves = ff.find_waves(simulate_train(train, replace(SHEET, duration=120), seed).recording)
+    assert (waves.bandwidth > 0.2 * waves.centre_frequency).all()
 
 
 @pytest.mark.parametrize("seed", range(3))

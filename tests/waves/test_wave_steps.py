@@ -92,6 +92,19 @@ def test_a_band_gives_a_sines_analytic_signal():
     np.testing.assert_allclose(analytic[5:-5], 3 * np.exp(1j), atol=0.05)
 
 
+@pytest.mark.parametrize("travels", [False, True])
+def test_a_bins_count_predicts_the_scatter_of_its_power(travels):
+    """The mean of n independent periodograms has a variance of 1/n. A wave ties two together."""
+    courses = np.random.default_rng(0).normal(size=(4, 20000))
+    if travels:
+        courses[2:] = signal.hilbert(courses[:2]).imag
+    transforms = spectra.transform(Courses(courses, np.zeros(20000, bool), 4), 50)
+    total, _ = spectra.summed_spectra(transforms)
+    by_scatter = total.power.mean() ** 2 / total.power.var()
+    assert by_scatter == pytest.approx(2 if travels else 4, rel=0.05)
+    assert np.median(total.counts) == pytest.approx(by_scatter, rel=0.15)
+
+
 def test_a_loud_stretch_is_levelled_and_a_rhythm_is_not():
     courses = np.random.default_rng(0).normal(size=(8, 8000))
     courses[:, 2000:3000] *= 10

@@ -38,5 +38,5 @@ def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Fig
         typical = _typical(fronts)
         stage = stage_at(fronts.time.values, stages)[typical]
         one_wave(panels[-1], fronts, fronts.isel(front=typical), stage)
-        panels[-1].set_title(f"A single wave, {panels[-1].get_title('left')}", loc="left")
+        panels[-1].set_title(f"A single wave\n{panels[-1].get_title('left')}", loc="left")
     return figure

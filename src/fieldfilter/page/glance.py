@@ -55,7 +55,8 @@ def _of_single_waves(row: Any) -> list[str]:
     often = f"{figures(row.rate)} a minute ({figures(row.rate_low)} to {figures(row.rate_high)})"
     travels = "" if np.isnan(row.speed) else _heading(row)
     if row.origin_share > 0.5:
-        travels = f"from {place(row.origin_x, row.origin_y)}"
+        mostly = "mostly " if row.origin_share < 1 else ""
+        travels = f"{mostly}from {place(row.origin_x, row.origin_y)}"
     name = f"{row.waves} single wave{'s' * (row.waves > 1)}"
     return [name, stage_name(row.stage), often, _amplitude(row), travels, _speed(row), note_of(row)]
 

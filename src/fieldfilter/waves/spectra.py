@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import lru_cache
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -13,9 +14,11 @@ from fieldfilter.waves.modes import Courses
 _BATCH_VALUES = 2**22  # so many are transformed at a time, which bounds the memory
 _TAPERED = 0.05  # of the recording, at each end
 _SMOOTHING = 0.03  # of the frequency, to either side
+_LEVEL_WINDOW = (0.1, 6)  # the same, and the fewest bins, that hide a periodogram's scatter
 _RANGE = 1e-6  # the least that a spectrum may be, as a share of its peak
 _BRIDGED = 4  # frames; a longer gap starts from zero
 _LEADING = 4  # modes
+_COHERENT = 8  # modes, among which coherence is allowed for: a curved wave fills about so many
 # The principal components of slow drift are slow cosines, which would pass for rhythms.
 _LEAST_CYCLES_OF_ONE_MODE = 12
 
@@ -47,21 +50,25 @@ def _batches(modes: int, frames: int) -> Iterator[slice]:
     return (slice(start, start + step) for start in range(0, modes, step))
 
 
+def _windows(size: int, fraction: float, least: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each bin, the first of those near it, and the one after the last."""
+    bins = np.arange(size)
+    reach = np.maximum(least, (fraction * bins).astype(int))
+    return (bins - reach).clip(0), (bins + reach + 1).clip(max=size)
+
+
 def smoothed(power: np.ndarray, fraction: float = _SMOOTHING, least: int = 2) -> np.ndarray:
     """Along the last axis: the mean over a `fraction` of each bin's frequency to either side."""
-    bins = np.arange(power.shape[-1])
-    reach = np.maximum(least, (fraction * bins).astype(int))
+    low, high = _windows(power.shape[-1], fraction, least)
     # Summed from the top, where the power is least, so that rounding does not swamp it.
     above = np.cumsum(power[..., ::-1], axis=-1, dtype=float)[..., ::-1]
     above = np.concatenate([above, np.zeros_like(above[..., :1])], axis=-1)
-    low = (bins - reach).clip(0)
-    high = (bins + reach + 1).clip(max=bins.size)
     return (above[..., low] - above[..., high]) / (high - low)
 
 
 def level_of(power: np.ndarray) -> np.ndarray:
-    """A periodogram's expected value: a tenth of the frequency to either side hides its scatter."""
-    return smoothed(power, 0.1, least=6)
+    """A periodogram's expected value."""
+    return smoothed(power, *_LEVEL_WINDOW)
 
 
 @lru_cache(maxsize=1)
@@ -121,12 +128,32 @@ def _courses(transforms: Transforms, batch: slice, gain: np.ndarray | float = 1)
     return whole[:, : transforms.missing.size].astype(np.float32)
 
 
-def _lags(transforms: Transforms) -> np.ndarray:
+def _leading_transforms(transforms: Transforms) -> np.ndarray:
+    """(mode, bin), scaled so that their squares are shares of a frame's variance."""
+    frames = transforms.missing.size
+    taper = _taper(frames)
+    scale = np.sqrt(2 / frames / (taper @ taper))
+    return fft.rfft(_courses(transforms, slice(_COHERENT)) * taper) * scale
+
+
+def _lags(leading: np.ndarray) -> np.ndarray:
     """The imaginary part of cross-spectra. It averages to zero unless the activity travels."""
-    leading = fft.rfft(_courses(transforms, slice(_LEADING)) * _taper(transforms.missing.size))
-    leading /= np.sqrt(level_of(np.abs(leading) ** 2) + 1e-30)
+    leading = leading / np.sqrt(level_of(np.abs(leading) ** 2) + 1e-30)
     first, second = np.triu_indices(len(leading), 1)
     return (leading[first] * leading[second].conj()).imag
+
+
+def _covariances(leading: np.ndarray) -> Iterator[tuple[int, int, np.ndarray]]:
+    """Of each two modes' periodograms: their squared cross-spectrum, less twice what chance gives.
+
+    So independent modes have none. But a wave moves several modes at once. Their periodograms then
+    rise and fall together, so their sum scatters more, and its spikes would pass for rhythms.
+    """
+    low, high = _windows(leading.shape[1], *_LEVEL_WINDOW)
+    for first, second in combinations(range(len(leading)), 2):
+        cross = leading[first].astype(complex) * leading[second].conj()
+        real, imaginary, square = level_of(np.array([cross.real, cross.imag, np.abs(cross) ** 2]))
+        yield first, second, real**2 + imaginary**2 - 2 * square / (high - low)
 
 
 def summed_spectra(transforms: Transforms) -> list[Spectrum]:
@@ -138,19 +165,27 @@ def summed_spectra(transforms: Transforms) -> list[Spectrum]:
     sums = np.zeros((2, frequency.size))
     levels = np.zeros((2, frequency.size))
     squares = np.zeros((2, frequency.size))
+    weights = np.ones((2, modes))
     for batch in _batches(modes, frames):
         power = _periodogram(_courses(transforms, batch), frames) * (2 / frames)
         level = level_of(power)
         is_leading = np.arange(modes)[batch] < _LEADING
-        weights = np.array([np.ones(len(power)), is_leading / (power.sum(axis=1) + 1e-30)])
-        sums += weights @ power
-        levels += weights @ level
-        squares += weights**2 @ level**2
+        weights[1, batch] = is_leading / (power.sum(axis=1) + 1e-30)
+        sums += weights[:, batch] @ power
+        levels += weights[:, batch] @ level
+        squares += weights[:, batch] ** 2 @ level**2
+    leading = _leading_transforms(transforms)
+    shared = np.zeros_like(squares)
+    # Each bin is brought to the level about it, so that a true line does not count against itself.
+    evened = leading * np.sqrt(levels[0] / (sums[0] + 1e-300)).astype(np.float32)
+    for first, second, covariance in _covariances(evened):
+        shared += 2 * np.outer(weights[:, first] * weights[:, second], covariance)
+    squares += shared.clip(0)
     # A sum of unequal modes scatters like the mean of this many equal ones.
     counts = (1 - transforms.missing.mean()) * levels**2 / (squares + 1e-300)
     counts[1, :_LEAST_CYCLES_OF_ONE_MODE] = 0
     counts[1] *= 0.8  # the choice of the leading modes is a search of its own
-    lags = _lags(transforms)
+    lags = _lags(leading[:_LEADING])
     return [Spectrum(frequency, sums[row], counts[row], lags) for row in range(2)]
 
 
