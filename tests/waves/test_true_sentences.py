@@ -197,6 +197,20 @@ def test_a_sharp_wave_is_one_rhythm_at_its_fundamental(interval, least_harmonics
     assert table.centre_frequency[0] == pytest.approx(1 / interval, rel=0.2)
 
 
+def test_the_side_lobes_of_irregular_up_states_are_no_rhythms():
+    """A square pulse of 0.4 s has lobes from 3.6 Hz on, however irregularly the pulses come.
+
+    Above 6 Hz they are too short for the grid, and seem to have speeds of their own.
+    """
+    rng = np.random.default_rng(0)
+    fine = np.arange(0, 250, 0.005)
+    onsets = np.cumsum(0.4 + rng.exponential(1.5, 200))
+    course = sum((onset <= fine) & (fine < onset + 0.4) for onset in onsets)
+    recording = grid(6, 2, 240, 50, lambda time, x, y: 6 * np.interp(time - x / 25, fine, course))
+    table = rhythm_table(ff.find_waves(recording))
+    assert set(table.kind[table.centre_frequency > 2.5]) == {"harmonic"}
+
+
 @pytest.mark.parametrize("seed", range(4, 8))
 def test_irregular_waves_make_no_narrow_line(seed):
     """Their spectrum is a broad hump, with spikes that are chance."""
@@ -277,6 +291,7 @@ def test_public_arrays_lose_their_patterns_if_each_channel_is_shifted(public_arr
 def test_a_paced_heart_is_one_rhythm(public_data):
     heart = ff.prepare(ff.load_recording(public_data / "fronts/heart_paced.npz", axes="tyx"))
     assert only_rhythm(heart).centre_frequency == pytest.approx(6.7, rel=0.1)
+    assert "mains" not in ff.find_waves(heart).kind  # its ninth harmonic is at 60 Hz
 
 
 def test_frontal_alpha_under_propofol_travels_forwards(public_data):

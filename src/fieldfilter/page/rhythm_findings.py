@@ -98,7 +98,7 @@ def shown_rows(by_stage: pd.DataFrame, rhythm: int) -> pd.DataFrame:
 def _of_a_rhythm(by_stage: pd.DataFrame, rhythm: Any, is_line: bool) -> list[Finding]:
     name = f"{figures(rhythm.centre_frequency)} Hz"
     if rhythm.kind != "rhythm":
-        what = "mains" if rhythm.kind == "mains" else "a harmonic of a slower rhythm"
+        what = "mains" if rhythm.kind == "mains" else "a harmonic of slower waves"
         return [Finding(f"The peak at {name} is {what}.")]
     rows = shown_rows(by_stage, rhythm.rhythm)
     if rows.empty:
@@ -113,8 +113,10 @@ def _of_a_rhythm(by_stage: pd.DataFrame, rhythm: Any, is_line: bool) -> list[Fin
 
 def of_waves(by_stage: pd.DataFrame, rhythms: pd.DataFrame, is_line: bool) -> list[Finding]:
     """The strongest rhythm comes first."""
-    if rhythms.empty:
+    found = []
+    if not (rhythms.kind == "rhythm").any():
         trust = "A rhythm needs five cycles, and a peak that stands above the spectrum beside it."
-        return [Finding("No rhythm was found.", trust, is_headline=True)]
-    strongest_first = rhythms.sort_values("share", ascending=False).itertuples()
-    return [one for rhythm in strongest_first for one in _of_a_rhythm(by_stage, rhythm, is_line)]
+        found.append(Finding("No rhythm was found.", trust, is_headline=True))
+    for rhythm in rhythms.sort_values("share", ascending=False).itertuples():
+        found += _of_a_rhythm(by_stage, rhythm, is_line)
+    return found

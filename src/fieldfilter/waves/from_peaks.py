@@ -20,6 +20,8 @@ from fieldfilter.waves.templates import Templates
 from fieldfilter.waves.tracking import Track, track
 
 _COMMON_PROMINENCE = 3  # over its background: a second search must not double the false peaks
+_SIDE_LOBE = 0.1  # of the variance below it; a square pulse's largest holds a twentieth
+_LINE = 0.1  # of its frequency: a pulse's first side lobe is over twice as wide
 _OWN_VELOCITY = 0.5  # of a slower rhythm's slowness; a harmonic travels with its fundamental
 
 
@@ -53,11 +55,20 @@ def _slowness(followed: Track) -> np.ndarray:
     return np.median(followed.k[is_plane] / followed.f[is_plane, None], axis=0)
 
 
-def _has_its_own_velocity(followed: Track, slower: list[Rhythm]) -> bool:
-    tracks = [followed, *(rhythm.track for rhythm in slower)]
+def _is_an_alias(gap: np.ndarray, templates: Templates) -> bool:
+    """Two plane waves whose wave vectors differ by `gap` have the same phases at the sites."""
+    is_beyond_nyquist = np.linalg.norm(gap) * templates.spacing > 1 / 2
+    likeness = np.abs(np.exp(2j * np.pi * templates.positions @ gap).mean())
+    return bool(is_beyond_nyquist and likeness > 1 / 2)
+
+
+def _has_its_own_velocity(rhythm: Rhythm, slower: list[Rhythm], templates: Templates) -> bool:
+    tracks = [one.track for one in (rhythm, *slower)]
     if not slower or not all(map(_is_mostly_plane, tracks)):
         return False
     own, *others = map(_slowness, tracks)
+    if any(_is_an_alias(rhythm.peak.centre * (own - one), templates) for one in others):
+        return False
     return all(np.linalg.norm(own - one) > _OWN_VELOCITY * np.linalg.norm(one) for one in others)
 
 
@@ -125,6 +136,22 @@ class Search:
             for one in shapes
         )
 
+    def _may_be_a_side_lobe(self, peak: Peak, is_slowest: bool) -> bool:
+        """Sharp waves at irregular times make no peak of their own, but their shape can."""
+        if is_slowest and peak.width < _LINE * peak.centre:
+            return False  # the slowest line is the rate at which something repeats
+        spectrum = self.views[0].spectrum
+        below = spectrum.power[spectrum.frequency < peak.low].sum()
+        return not self.band and bool(peak.variance < _SIDE_LOBE * below)
+
+    def _is_in_a_comb(self, peak: Peak, slower: list[Rhythm]) -> bool:
+        """A harmonic can fall on the frequency of mains. The one below it is then there too."""
+        if not slower:
+            return False
+        strongest = max(slower, key=lambda rhythm: rhythm.share)
+        below = peak._replace(centre=peak.centre - strongest.peak.centre)
+        return self._is_harmonic(below, [strongest])
+
     def _rhythm(self, peak: Peak, seen: View) -> Rhythm:
         field, present = self._field(peak, seen)
         has_reference = len(self.views) > 1
@@ -140,12 +167,11 @@ class Search:
             peaks.is_like_mains(peak, self.transforms.rate, self.duration)
             and not _is_mostly_plane(followed)
         )
-        # The teeth of a long comb can fall on the frequency of mains.
-        if is_mains and not any(one.kind == "harmonic" for one in earlier):
+        if is_mains and not self._is_in_a_comb(peak, slower):
             return "mains"
         if (
-            slower
-            and not _has_its_own_velocity(followed, slower)
+            (slower or self._may_be_a_side_lobe(peak, is_slowest=not earlier))
+            and not _has_its_own_velocity(rhythm, slower, self.templates)
             and self._is_harmonic(peak, slower)
         ):
             return "harmonic"
