@@ -41,6 +41,10 @@ CLEAR = {
             "the 0.50 Hz rhythm is standing, with no one direction or speed, 30 % of the time.",
         ),
         (
+            {"local_speed": 6.2},
+            "0.50 Hz waves travel towards 75 degrees at 10 mm/s (6.2 mm/s locally).",
+        ),
+        (
             {"speed": 11072, "speed_low": 4822, "speed_high": 25422},
             "0.50 Hz waves travel towards 75 degrees at very roughly 11100 mm/s.",
         ),

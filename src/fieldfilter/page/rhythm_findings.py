@@ -15,7 +15,7 @@ from fieldfilter.page.wording import (
     speed_interval,
     stage_name,
 )
-from fieldfilter.waves.tables import has_direction
+from fieldfilter.waves.tables import curves, has_direction
 
 _VAGUE_SPEED = 3  # its interval's width, in units of the speed itself
 _IN_BURSTS = 0.5  # of the time: a rhythm that is present for less comes and goes
@@ -56,6 +56,8 @@ def _of_a_plane(row: Any, is_line: bool) -> tuple[str, str]:
         speed = "an uncertain speed"
     elif row.speed_high - row.speed_low > abs(row.speed):
         speed = f"very roughly {speed}"
+    if curves(row._asdict()):
+        speed += f" ({figures(row.local_speed)} mm/s locally)"
     if not has_direction(row._asdict()):
         how = f"at {speed}, in no preferred direction"
     elif is_line:

@@ -99,6 +99,11 @@ def has_direction(rows: Any) -> Any:
     return (rows["p_direction"] < _LEVEL) | (rows["concentration"] > _CONCENTRATED)
 
 
+def curves(row: Any) -> bool:
+    """Its fronts bend so much that their mean plane is clearly faster than they are."""
+    return bool(row["local_speed"] < _CURVING * abs(row["speed"]))
+
+
 def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dict[str, Any]:
     """Estimates come from the pooled tracks. Intervals and the test come from the unpooled ones,
     whose scatter shows both the noise and how the wave itself varies."""
@@ -134,7 +139,7 @@ def _notes_on_a_plane(rhythm: xr.Dataset, row: dict[str, Any]) -> list[str]:
         notes += doubts_of_a_plane(rhythm, row["f"], row["direction"], row["speed"])
         if row["p_direction"] >= _LEVEL:
             notes.append("Too few cycles are independent to test for a preferred direction.")
-    if row["local_speed"] < _CURVING * abs(row["speed"]):
+    if curves(row):
         notes.append(
             f"Its fronts curve, so this is the speed of their mean plane. The local speed is "
             f"{100 * row['local_speed'] / abs(row['speed']):.0f} % of it."
