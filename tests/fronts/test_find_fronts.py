@@ -62,6 +62,21 @@ def test_a_wave_from_outside_has_a_direction_and_no_origin():
     assert abs(turn(fronts.direction, 45)).max() < 10
 
 
+@pytest.mark.parametrize("origin", [(-3, 2), (-300, -300)], ids=["inside", "outside"])
+def test_waves_that_share_a_path_get_intervals_that_hold_the_truth(origin):
+    """Their pooled maps are identical, so the scatter of those would give intervals of no width."""
+    holds = []
+    for seed in range(10, 16):
+        recording, truth = simulate_train(Train(origins=(origin,)), SHORT, seed)
+        row = ff.summarise(ff.find_fronts(recording)).squeeze()
+        if row.origin_share:
+            miss = np.hypot(row.origin_x - truth.origin_x[0], row.origin_y - truth.origin_y[0])
+            holds.append(miss < row.origin_margin < 1)
+        else:
+            holds.append(abs(turn(row.direction, 45)) < row.direction_margin < 10)
+    assert sum(holds) >= 5
+
+
 def test_the_map_shows_two_speeds():
     recording, truth = simulate_train(Train(speed=18, speed_on_the_right=36), SHORT, 1)
     speeds = ff.find_fronts(recording).local_speed.values.ravel()

@@ -33,7 +33,9 @@ def _measure(waves: np.ndarray, detection: Detection, timer: Timer, found: Colle
             for number, wave, surface in zip(batch, timed, surfaces, strict=True):
                 pattern = pattern_if_torn(detection, number, timer.patches)
                 pattern = pattern or pattern_if_still(wave, timer.shapes, detection.wavelet.width)
-                found.add(wave, surface, read_surface(wave, surface, timer.shapes, pattern))
+                reading = read_surface(wave, surface, timer.shapes, pattern)
+                unpooled = read_surface(wave, wave.surface, timer.shapes, pattern)
+                found.add(wave, surface, reading, unpooled)
             bar.update(batch.size)
 
 

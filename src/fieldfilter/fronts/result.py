@@ -20,9 +20,12 @@ _OF_A_FRONT = {
     "planarity": about("agreement of its local directions, from 0 to 1"),
     "speed": about("median of its local speeds", "mm/s"),
     "speed_sd": about("standard deviation of speed", "mm/s"),
-    "unpooled_speed": about("speed, without the waves that take the same path", "mm/s"),
     "origin_x": about("where it starts", "mm"),
     "origin_y": about("where it starts", "mm"),
+    "unpooled_speed": about("speed, without the waves that take the same path", "mm/s"),
+    "unpooled_direction": about("direction, without those waves", "degree"),
+    "unpooled_origin_x": about("where it starts, without those waves", "mm"),
+    "unpooled_origin_y": about("where it starts, without those waves", "mm"),
 }
 
 
@@ -39,30 +42,36 @@ class Collected:
         self.headings = np.zeros(layout.positions.shape)  # summed over waves
         self.start = float(recording.time[0])
 
-    def add(self, timed: Timed, surface: Surface, reading: Reading) -> None:
-        """`surface` is the pooled one."""
+    def _travel(self, reading: Reading) -> dict[str, float]:
+        """Each is NaN for a wave that has none."""
+        direction = float(direction_of(reading.mean_heading, self.layout.heading))
+        [(x, y)] = own_places(reading.origin[None], self.layout, self.recording)
+        return {
+            "speed": float(np.median(reading.local_speed)) * self.rate,
+            "direction": np.nan if np.isnan(reading.mean_heading).any() else direction,
+            "origin_x": x,
+            "origin_y": y,
+        }
+
+    def add(self, timed: Timed, surface: Surface, reading: Reading, unpooled: Reading) -> None:
+        """`surface` and `reading` are the pooled ones."""
         sites = timed.arrivals.sites
-        own_speed = self.rate / (np.median(np.linalg.norm(timed.surface.gradient, axis=1)) + 1e-30)
         arrival = self.start + surface.frame / self.rate
         self.arrival[len(self.rows), sites] = arrival
         self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
         local_headings = surface.gradient * reading.local_speed[:, None]
         self.headings[sites] += np.nan_to_num(local_headings)
-        planarity = np.linalg.norm(reading.mean_heading)
-        direction = direction_of(reading.mean_heading, self.layout.heading)
         self.rows.append(
             {
                 "time": np.median(arrival),
                 "amplitude": timed.amplitude,
                 "extent": sites.size / self.layout.places.size,
                 "pattern": reading.pattern,
-                "direction": np.nan if np.isnan(planarity) else float(direction),
-                "planarity": planarity,
-                "speed": np.median(reading.local_speed) * self.rate,
+                "planarity": np.linalg.norm(reading.mean_heading),
                 "speed_sd": reading.speed_sd * self.rate,
-                "unpooled_speed": np.nan if np.isnan(planarity) else own_speed,
-                "origin": reading.origin,
             }
+            | self._travel(reading)
+            | {f"unpooled_{name}": value for name, value in self._travel(unpooled).items()}
         )
 
     def _maps(self) -> dict[str, tuple]:
@@ -87,9 +96,6 @@ class Collected:
     def labelled(self, is_missing: np.ndarray) -> xr.Dataset:
         """`is_missing` is (frame,)."""
         recording, layout = self.recording, self.layout
-        origins = np.reshape([row["origin"] for row in self.rows], (-1, layout.positions.shape[1]))
-        for row, (x, y) in zip(self.rows, own_places(origins, layout, recording), strict=True):
-            row |= {"origin_x": x, "origin_y": y}
         found: dict[str, tuple] = {
             name: ("front", np.array([row[name] for row in self.rows], float), meaning)
             for name, meaning in _OF_A_FRONT.items()

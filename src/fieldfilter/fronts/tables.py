@@ -21,6 +21,8 @@ _OF_A_FRONT = [
     *("pattern", "amplitude", "extent", "direction", "planarity", "speed", "speed_sd"),
     *("origin_x", "origin_y"),
 ]
+# The intervals and the test use these, since the pooled values agree by construction.
+_UNPOOLED = ["unpooled_speed", "unpooled_direction", "unpooled_origin_x", "unpooled_origin_y"]
 _OF_A_STAGE = [
     *("data", "stage", "seconds", "waves", "rate", "rate_low", "rate_high", "most_false"),
     "amplitude",
@@ -35,7 +37,7 @@ _FEWEST_FOR_A_SCATTER = 3  # waves
 
 
 def _rows(fronts: xr.Dataset) -> pd.DataFrame:
-    names = ["front", "time", *_OF_A_FRONT, "unpooled_speed"]
+    names = ["front", "time", *_OF_A_FRONT, *_UNPOOLED]
     return pd.DataFrame({name: fronts[name].values for name in names})
 
 
@@ -69,38 +71,55 @@ def _rate(count: int, seconds: float) -> dict[str, float]:
     return {"rate": count / minutes, "rate_low": low / minutes, "rate_high": high / minutes}
 
 
-def _travel(waves: pd.DataFrame) -> dict[str, float]:
-    """The interval comes from the unpooled speeds, since pooled ones agree by construction."""
-    heading = circular.heading(waves.direction.to_numpy(), len(waves))
+def _direction(waves: pd.DataFrame) -> dict[str, float]:
+    direction = circular.mean_direction(waves.direction.to_numpy())
+    unpooled = waves.unpooled_direction.to_numpy()
+    heading = circular.heading(unpooled, len(waves))
+    pooling = circular.turn(direction, circular.mean_direction(unpooled))
+    margin = min(np.hypot(heading.margin, pooling), 180)
+    return {
+        "direction": direction,
+        "direction_margin": margin if len(waves) >= _FEWEST_FOR_A_SCATTER else np.nan,
+        "concentration": heading.concentration,
+        "p_direction": heading.p,
+    }
+
+
+def _speed(waves: pd.DataFrame) -> dict[str, float]:
     speed = waves.speed.median()
     logarithms = np.log(waves.unpooled_speed.to_numpy())
     of_one_wave = 2 * (waves.speed_sd / waves.speed).median()
     sampling = max(circular.median_margin(logarithms, len(waves)), of_one_wave / len(waves) ** 0.5)
     pooling = np.log(speed) - np.median(logarithms)
     factor = np.exp(np.linalg.norm([sampling, pooling, _SPEED_BIAS]))
-    return {
-        "direction": circular.mean_direction(waves.direction.to_numpy()),
-        "direction_margin": heading.margin if len(waves) >= _FEWEST_FOR_A_SCATTER else np.nan,
-        "concentration": heading.concentration,
-        "p_direction": heading.p,
-        "speed": speed,
-        "speed_low": speed / factor,
-        "speed_high": speed * factor,
-    }
+    return {"speed": speed, "speed_low": speed / factor, "speed_high": speed * factor}
+
+
+def _origin_margin(waves: pd.DataFrame, x: float, y: float) -> float:
+    offsets = pd.DataFrame({"x": waves.unpooled_origin_x - x, "y": waves.unpooled_origin_y - y})
+    count = offsets.x.count()
+    if count < _FEWEST_FOR_A_SCATTER:
+        return np.nan
+    sampling = circular.margin(np.pi / 2 * offsets.var().sum(), count)
+    pooling = np.sqrt((offsets.median() ** 2).sum())
+    return float(np.hypot(sampling, pooling))
 
 
 def _commonest_origin(waves: pd.DataFrame, radius: float) -> dict[str, float]:
     """The middle of the disc that holds most origins, and the share of the waves that it holds."""
-    origins = waves.loc[waves.origin_x.notna(), ["origin_x", "origin_y"]]
-    if origins.empty:
+    starting = waves[waves.origin_x.notna()]
+    if starting.empty:
         return {"origin_share": 0}
-    points = origins.fillna(0).to_numpy()  # a line has no y
+    points = starting[["origin_x", "origin_y"]].fillna(0).to_numpy()  # a line has no y
     counts = KDTree(points).query_ball_point(points, radius, return_length=True)
-    near = origins[np.linalg.norm(points - points[counts.argmax()], axis=1) <= radius]
-    found = {str(name): value for name, value in near.median().items()}
-    if len(near) >= _FEWEST_FOR_A_SCATTER:
-        found["origin_margin"] = circular.margin(np.pi / 2 * near.var().sum(), len(near))
-    return found | {"origin_share": len(near) / len(waves)}
+    near = starting[np.linalg.norm(points - points[counts.argmax()], axis=1) <= radius]
+    x, y = near.origin_x.median(), near.origin_y.median()
+    return {
+        "origin_x": x,
+        "origin_y": y,
+        "origin_margin": _origin_margin(near, x, y),
+        "origin_share": len(near) / len(waves),
+    }
 
 
 def _doubts(fronts: xr.Dataset, row: dict[str, Any], travelling: int) -> list[str]:
@@ -137,7 +156,8 @@ def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float
     # The fastest waves are those that get no speed. If they are most, the median is not known.
     if 2 * len(travelling) > len(waves):
         diagonal = np.linalg.norm(np.ptp(drawn_positions(fronts), axis=0))
-        row |= _travel(travelling) | _commonest_origin(waves, _SAME_ORIGIN * float(diagonal))
+        row |= _direction(travelling) | _speed(travelling)
+        row |= _commonest_origin(waves, _SAME_ORIGIN * float(diagonal))
     return row | {"note": " ".join(_doubts(fronts, row, len(travelling)))}
 
 
