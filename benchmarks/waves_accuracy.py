@@ -245,7 +245,10 @@ def centres() -> None:
                 np.hypot(row.centre_x - truth.centre_x[0], row.centre_y - truth.centre_y[0])
             )
             senses.append(row.sense)
-        print(f"{electrodes or 'pixels'}, {pattern}: {np.max(misses):.2f} mm; senses {set(senses)}")
+        print(
+            f"{electrodes or 'pixels'}, {pattern}: {np.nanmax(misses):.2f} mm; "
+            f"no centre in {np.isnan(misses).sum()} of 10; senses {set(senses)}"
+        )
 
 
 PARTS = (errors, noise, trains, patterns, test, field, references, bursts, centres)

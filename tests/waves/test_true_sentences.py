@@ -179,6 +179,15 @@ def test_a_target_and_a_spiral_get_their_centre_and_sense(layout, winding, sense
     assert row.local_speed == pytest.approx(true_speed, rel=0.1)
 
 
+@pytest.mark.parametrize("seed", range(100, 106))
+def test_a_long_target_of_uneven_amplitude_is_found_on_few_electrodes(seed):
+    target = Source(f=2.2, A=0.2, speed=35, direction=0, pattern="radial")
+    recording, truth = simulate_scene(Scene((target,), duration=60, electrodes=40), seed)
+    row = only_rhythm(recording)
+    assert (row.pattern, row.sense) == ("radial", 1)
+    assert np.hypot(row.centre_x - truth.centre_x[0], row.centre_y - truth.centre_y[0]) < 0.5
+
+
 def test_cycles_begin_at_the_rhythms_peaks():
     waves = ff.find_waves(as_pixels(grid(9, 0.3, 120, 25, plane(1.5, 30, 0))))
     starts = cycle_table(waves, NO_STAGES).start.to_numpy()

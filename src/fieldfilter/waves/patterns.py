@@ -117,7 +117,10 @@ class Namer:
         low, high = positions.min(axis=0), positions.max(axis=0)
         least_left = plane.unexplained(z, positions)[rows]
         z = z[rows]
-        for start in self.templates.best_rings(self._comparable(z)):
+        starts = self.templates.best_rings(self._comparable(z))
+        if self.has_reference:
+            starts += self.templates.best_sloping_rings(z)
+        for start in starts:
             fit, rings = fit_rings(z, positions, start, spacing, self.has_reference)
             is_inside = (low < rings.centre) & (rings.centre < high)
             misfit = fit.misfit(z)

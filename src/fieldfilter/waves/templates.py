@@ -74,11 +74,26 @@ class Templates:
         few = self.layout._replace(positions=self.positions[self.few])
         return _turns(2 * np.pi * wave_vector_grid(few).points @ few.positions.T)
 
-    def best_rings(self, z: np.ndarray) -> list[Rings]:
+    @cached_property
+    def _sloping_ring_turns(self) -> np.ndarray:
+        """(site, term, ring): an orthonormal basis of each ring whose amplitude may slope."""
+        slopes = np.column_stack([np.ones(len(self.positions)), self.positions])
+        terms = np.exp(1j * self.rings.phase(self.positions))[..., None] * slopes
+        bases, _ = np.linalg.qr(terms - terms.mean(axis=1, keepdims=True))
+        return bases.transpose(1, 2, 0).astype(np.complex64, order="C")
+
+    def _best_of_each_kind(self, beams: np.ndarray) -> list[Rings]:
         """For each map the best target, and in a plane the best spiral too."""
-        beams = np.abs(z.astype(np.complex64) @ self._ring_turns)
         kinds = [self.rings.winding == 0, self.rings.winding != 0]
         return [self.rings.take((beams * kind).argmax(axis=1)) for kind in kinds if kind.any()]
+
+    def best_rings(self, z: np.ndarray) -> list[Rings]:
+        return self._best_of_each_kind(np.abs(z.astype(np.complex64) @ self._ring_turns))
+
+    def best_sloping_rings(self, z: np.ndarray) -> list[Rings]:
+        """Once the mean is gone, a slope of the amplitude can outweigh the rest of long rings."""
+        beams = np.tensordot(z.astype(np.complex64), self._sloping_ring_turns, 1)
+        return self._best_of_each_kind((np.abs(beams) ** 2).sum(axis=1))
 
     def by_chance(self, z: np.ndarray, of_rings: bool) -> float:
         """The score that the best template seldom reaches on these maps with shuffled sites."""
