@@ -72,3 +72,13 @@ def test_the_test_of_direction_keeps_its_level(dwell):
     series = np.repeat(spells, dwell, axis=1) + rng.normal(0, 15, (400, 400))
     assert np.mean([circular.heading(one, 400).p < 0.05 for one in series]) < 0.1
     assert circular.mean_direction(series[0]) == pytest.approx(stats.circmean(series[0], 360))
+
+
+@pytest.mark.parametrize("decimals", [0, 6], ids=["sites in columns", "scattered sites"])
+def test_the_beams_of_a_grid_are_the_plain_sums_over_sites(decimals):
+    rng = np.random.default_rng(0)
+    positions = rng.uniform(-3, 3, (1100, 2)).round(decimals)
+    shapes = rng.standard_normal((1100, 3), np.float32)
+    beams = Beams(Layout(np.arange(1100), positions, None), shapes)
+    plain = np.exp(2j * np.pi * beams.grid @ positions.T) @ shapes
+    np.testing.assert_allclose(beams.of_grid, plain, atol=1e-3)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy.spatial.distance import cdist
 
 from fieldfilter.core.errors import InputError
 from fieldfilter.core.frames import evenly_spread
@@ -49,7 +50,7 @@ class Layout(NamedTuple):
     def spacing(self) -> float:
         """The typical distance to the nearest other site."""
         some = self.positions[self.thinned(200)]
-        distances = np.linalg.norm(some[:, None] - self.positions, axis=-1)
+        distances = cdist(some, self.positions)
         return float(np.median(np.where(distances > 0, distances, np.inf).min(axis=1)))
 
     def read(self, recording: xr.DataArray, span: slice) -> np.ndarray:

@@ -69,9 +69,10 @@ def take_sample(recording: xr.DataArray) -> Sample:
     if "mask" in recording.coords:
         usable &= recording.mask.transpose(*recording.dims[1:]).values.ravel() >= 0.5
     layout = layout_of(recording, usable)
-    sample = sample[:, layout.places].astype(float)
+    sample = sample.take(layout.places, axis=1).astype(float)
     mean = np.nanmean(sample, axis=0)
-    sample = np.nan_to_num(sample - mean)
+    sample -= mean
+    sample[np.isnan(sample)] = 0
     scale = float(np.abs(sample).mean())
     return Sample(layout, mean, scale, chosen, (sample / scale).astype(np.float32))
 
@@ -91,7 +92,7 @@ def find_modes(values: np.ndarray, most: int = _MODES) -> Modes:
     variances, turns = np.linalg.eigh(projected.T @ projected / frames)
     variances = variances[::-1][:count].clip(1e-9 * variances.max() + 1e-30)
     shapes = (basis @ turns[:, ::-1][:, :count]).astype(np.float32)
-    left_out = (values**2).sum(dtype=float) / frames - variances.sum()
+    left_out = np.vecdot(values, values).sum(dtype=float) / frames - variances.sum()
     floor = left_out / (sites - count) if sites > count else variances[-1]
     return Modes(shapes, variances, max(floor, 1e-6 * variances[0]))
 

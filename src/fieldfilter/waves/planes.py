@@ -15,7 +15,7 @@ _GRID_STEP = 0.05  # cycles in one standard deviation of the positions: a sixth 
 _MOST_STEPS = 60  # to either side of zero, which is ten cycles across the field
 _MOST_POINTS = 2000  # bounds the time
 _FAINT = 0.02  # of the strongest mean beam: no peak is sought where it is fainter
-_BLOCK = 1024  # samples at a time
+_BLOCK = 1024  # samples or columns at a time
 
 
 class Planes(NamedTuple):
@@ -47,16 +47,27 @@ class Beams:
         self.positions = layout.positions
         self.shapes = shapes
         axes, self.steps, self.grid = wave_vector_grid(layout)
-        turns = [self._turn(axis[:, None], self.positions[:, [n]]) for n, axis in enumerate(axes)]
         if len(axes) == 1:
-            self.of_grid = turns[0] @ shapes  # (grid point, mode)
+            self.of_grid = self._turn(self.grid, self.positions) @ shapes  # (grid point, mode)
         else:
-            self.of_grid = np.concatenate([self._real_product(turns[1] * row) for row in turns[0]])
+            self.of_grid = self._column_by_column(*axes)
         self._moments: dict[int, np.ndarray] = {}
 
     @staticmethod
     def _turn(k: np.ndarray, positions: np.ndarray) -> np.ndarray:
         return np.exp(2j * np.pi * k @ positions.T).astype(np.complex64)
+
+    def _column_by_column(self, kx: np.ndarray, ky: np.ndarray) -> np.ndarray:
+        """Sites that share their x, as a column of pixels does, are turned along x together."""
+        x, y = self.positions.T
+        along_y = self._turn(ky[:, None], y[:, None])
+        columns = np.unique(x)
+        beams = np.zeros((kx.size, ky.size, self.shapes.shape[1]), np.complex64)
+        for start in range(0, columns.size, _BLOCK):
+            block = columns[start : start + _BLOCK]
+            sums = [along_y[:, x == column] @ self.shapes[x == column] for column in block]
+            beams += np.tensordot(self._turn(kx[:, None], block[:, None]), sums, 1)
+        return beams.reshape(len(self.grid), -1)
 
     def _real_product(self, turns: np.ndarray) -> np.ndarray:
         return turns.real.copy() @ self.shapes + 1j * (turns.imag.copy() @ self.shapes)
@@ -80,14 +91,15 @@ class Beams:
 
     def best_points(self, values: np.ndarray, of_grid: np.ndarray) -> np.ndarray:
         """For each sample of `values` (sample, mode), the grid point of the strongest beam."""
-        covariance = values.T @ values.conj()
-        mean_power = ((of_grid @ covariance) * of_grid.conj()).real.sum(axis=1)
+        root = np.linalg.qr(values, mode="r")  # of the covariance, so it has few rows
+        mean_power = (np.abs(root @ of_grid.T) ** 2).sum(axis=0)
         points = np.argsort(-mean_power, kind="stable")[:_MOST_POINTS]
         points = points[mean_power[points] >= _FAINT * mean_power.max()]
+        of_points = of_grid[points].T
         best = []
         for start in range(0, len(values), _BLOCK):
-            beams = values[start : start + _BLOCK] @ of_grid[points].T
-            best.append(points[(beams.real**2 + beams.imag**2).argmax(axis=1)])
+            beams = values[start : start + _BLOCK] @ of_points
+            best.append(points[np.abs(beams).argmax(axis=1)])
         return np.concatenate(best)
 
 

@@ -26,7 +26,8 @@ _ANCHORS = 40  # places at which a local wavenumber is measured
 def between_sites(z: np.ndarray) -> np.ndarray:
     """(..., site) without its mean, and of length 1."""
     centred = z - z.mean(axis=-1, keepdims=True)
-    return centred / (np.linalg.norm(centred, axis=-1, keepdims=True) + 1e-12)
+    length = np.sqrt(np.vecdot(centred, centred).real)
+    return centred * (1 / (length[..., None] + 1e-12))
 
 
 def score(z: np.ndarray, phase: np.ndarray) -> np.ndarray:
