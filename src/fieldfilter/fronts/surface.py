@@ -6,11 +6,11 @@ far as the evidence asks. Noise that neighbouring sites share would bend it too,
 its own.
 """
 
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
-from scipy.spatial.distance import cdist
 
 from fieldfilter.waves.layout import Layout, spread_out
 
@@ -49,6 +49,7 @@ class Shapes:
         around = np.outer(_RINGS * self.radius, turns).ravel()
         outside = np.column_stack([around.real, around.imag])
         self.apexes = np.vstack([knots, outside]) if knots.shape[1] == 2 else knots
+        self.to_apexes = _distances(self.positions[:, None], self.apexes, self.spacing)
 
 
 class Arrivals(NamedTuple):
@@ -78,6 +79,7 @@ class _Solution(NamedTuple):
     evidence: float  # nats
     trend: np.ndarray  # the weights of the plane or cone
     weights: np.ndarray  # those of the shapes, and then of the shared errors
+    bending: float
 
 
 class _Regression:
@@ -92,6 +94,7 @@ class _Regression:
         self.target = (arrivals.frame - self.mean) * self.scale[:, 0]
         self.spread = arrivals.frame.std() + 1e-6
         self.shapes = shapes.values.shape[1]
+        self._factors: dict[float, tuple[np.ndarray, bool]] = {}
 
     def prior(self, bending: float) -> np.ndarray:
         """The precision of each weight."""
@@ -100,23 +103,27 @@ class _Regression:
         return precision
 
     def factor(self, bending: float) -> tuple[np.ndarray, bool]:
-        return linalg.cho_factor(self.gram + np.diag(self.prior(bending)), check_finite=False)
+        if bending not in self._factors:
+            precision = self.gram + np.diag(self.prior(bending))
+            self._factors[bending] = linalg.cho_factor(precision, check_finite=False)
+        return self._factors[bending]
 
-    def solve(self, trend: np.ndarray, bending: float) -> _Solution:
-        """Generalised least squares. `trend` is (site, term)."""
-        factor = self.factor(bending)
+    def solve(self, trend: np.ndarray, bendings: Iterable[float]) -> Iterator[_Solution]:
+        """Generalised least squares, for each bending. `trend` is (site, term)."""
         columns = np.column_stack([trend * self.scale, self.target])
         projected = self.scaled.T @ columns
-        explained = linalg.cho_solve(factor, projected, check_finite=False)
-        products = columns.T @ columns - projected.T @ explained
-        free = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1])[0]
-        misfit = products[-1, -1] - free @ products[:-1, -1]
-        occam = 2 * np.log(np.diag(factor[0])).sum() - np.log(self.prior(bending)).sum()
-        return _Solution(-(misfit + occam) / 2, free, explained @ np.append(-free, 1))
+        whole = columns.T @ columns
+        for bending in bendings:
+            factor = self.factor(bending)
+            explained = linalg.cho_solve(factor, projected, check_finite=False)
+            products = whole - projected.T @ explained
+            free = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1])[0]
+            misfit = products[-1, -1] - free @ products[:-1, -1]
+            occam = 2 * np.log(np.diag(factor[0])).sum() - np.log(self.prior(bending)).sum()
+            yield _Solution(-(misfit + occam) / 2, free, explained @ np.append(-free, 1), bending)
 
-    def best_bending(self, trend: np.ndarray) -> tuple[float, _Solution]:
-        solutions = {bending: self.solve(trend, bending) for bending in _BENDINGS}
-        return max(solutions.items(), key=lambda item: item[1].evidence)
+    def best_bending(self, trend: np.ndarray) -> _Solution:
+        return max(self.solve(trend, _BENDINGS), key=lambda solution: solution.evidence)
 
     def best_column(self, candidates: np.ndarray, bending: float) -> int:
         """Which of `candidates` (site, candidate) explains most, beside a constant."""
@@ -124,7 +131,7 @@ class _Regression:
         projected = self.scaled.T @ columns
         explained = linalg.cho_solve(self.factor(bending), projected, check_finite=False)
         with_ones, with_target = columns[:, :2].T @ columns - projected[:, :2].T @ explained
-        squares = (columns**2).sum(axis=0) - (projected * explained).sum(axis=0)
+        squares = np.einsum("sc,sc->c", columns, columns) - (projected * explained).sum(axis=0)
         squares -= with_ones**2 / with_ones[0]
         with_target -= with_ones * with_ones[1] / with_ones[0]
         return int(np.argmax(with_target[2:] ** 2 / squares[2:].clip(1e-12)))
@@ -155,25 +162,30 @@ def _distances(positions: np.ndarray, apex: np.ndarray, spacing: float) -> np.nd
     return np.sqrt(((positions - apex) ** 2).sum(axis=-1) + (spacing / 4) ** 2)
 
 
-def _cone(positions: np.ndarray, apex: np.ndarray, spacing: float) -> _Trend:
+def _cone_terms(positions: np.ndarray, apex: np.ndarray, spacing: float) -> np.ndarray:
     """A constant, the distance from the apex, and how that changes as the apex moves."""
     distance = _distances(positions, apex, spacing)[:, None]
-    outwards = (positions - apex) / distance
+    return np.column_stack([np.ones(len(positions)), distance, (apex - positions) / distance])
+
+
+def _cone(positions: np.ndarray, apex: np.ndarray, spacing: float) -> _Trend:
+    terms = _cone_terms(positions, apex, spacing)
+    distance = terms[:, 1:2]
+    outwards = -terms[:, 2:]
     turning = (np.eye(apex.size) - outwards[:, None] * outwards[..., None]) / distance[..., None]
     gradients = np.concatenate([0 * outwards[..., None], outwards[..., None], -turning], axis=2)
-    return _Trend(np.column_stack([np.ones(len(positions)), distance, -outwards]), gradients)
+    return _Trend(terms, gradients)
 
 
 def _best_apex(
-    regression: _Regression, shapes: Shapes, positions: np.ndarray, bending: float
+    regression: _Regression, shapes: Shapes, sites: np.ndarray, bending: float
 ) -> np.ndarray:
     """From a grid, and then by Gauss-Newton steps."""
-    distances = np.hypot(cdist(positions, shapes.apexes), shapes.spacing / 4)
-    apex = shapes.apexes[regression.best_column(distances, bending)]
+    positions = shapes.positions[sites]
+    apex = shapes.apexes[regression.best_column(shapes.to_apexes[sites], bending)]
     for _ in range(_NEWTON_STEPS):
-        _, slowness, *moves = regression.solve(
-            _cone(positions, apex, shapes.spacing).terms, bending
-        ).trend
+        [solution] = regression.solve(_cone_terms(positions, apex, shapes.spacing), [bending])
+        _, slowness, *moves = solution.trend
         step = np.array(moves) / (slowness or 1)
         longest = max(shapes.radius / 8, np.linalg.norm(apex) - shapes.radius)
         apex = apex + step * min(1, longest / (np.linalg.norm(step) + 1e-12))
@@ -183,16 +195,17 @@ def _best_apex(
 class _Fit(NamedTuple):
     trend: _Trend
     free_trend: _Trend  # with the terms that move a cone's apex, whose errors count too
-    bending: float
     solution: _Solution
 
 
 def _surface(shapes: Shapes, arrivals: Arrivals, regression: _Regression, fit: _Fit) -> Surface:
-    trend, free_trend, bending, solution = fit
+    trend, free_trend, solution = fit
+    bending = solution.bending
     bends = solution.weights[: regression.shapes]
     shape_gradients = shapes.gradients[arrivals.sites]
     unbent = regression.mean + trend.terms @ solution.trend
-    gradient = trend.gradients @ solution.trend + shape_gradients @ bends
+    gradient = np.tensordot(trend.gradients, solution.trend, 1)
+    gradient += np.tensordot(shape_gradients, bends, 1)
 
     # The mean slowness is linear in the weights, as long as the local directions stay as they are.
     along = gradient / (np.linalg.norm(gradient, axis=1, keepdims=True) + 1e-30) / len(gradient)
@@ -216,12 +229,13 @@ def fit_surface(shapes: Shapes, arrivals: Arrivals, may_be_a_cone: bool = True) 
     positions = shapes.positions[arrivals.sites]
     regression = _Regression(shapes, arrivals)
     plane = _plane(positions)
-    as_plane = _Fit(plane, plane, *regression.best_bending(plane.terms))
+    as_plane = _Fit(plane, plane, regression.best_bending(plane.terms))
     if may_be_a_cone and len(positions) > 2 * (2 + positions.shape[1]):
-        apex = _best_apex(regression, shapes, positions, min(as_plane.bending, _BENDINGS[2]))
+        bending = min(as_plane.solution.bending, _BENDINGS[2])
+        apex = _best_apex(regression, shapes, arrivals.sites, bending)
         free_cone = _cone(positions, apex, shapes.spacing)
         cone = _Trend(free_cone.terms[:, :2], free_cone.gradients[..., :2])
-        as_cone = _Fit(cone, free_cone, *regression.best_bending(cone.terms))
+        as_cone = _Fit(cone, free_cone, regression.best_bending(cone.terms))
         if as_cone.solution.evidence > as_plane.solution.evidence + SEARCH_FOR_AN_APEX:
             spreads = as_cone.solution.trend[1] > 0
             surface = _surface(shapes, arrivals, regression, as_cone)
@@ -236,4 +250,4 @@ def fit_to_path(
     regression = _Regression(shapes, arrivals)
     terms = np.column_stack([np.ones(frame.size), frame - frame.mean()])
     path = _Trend(terms, np.stack([0 * gradient, gradient], axis=-1))
-    return _surface(shapes, arrivals, regression, _Fit(path, path, *regression.best_bending(terms)))
+    return _surface(shapes, arrivals, regression, _Fit(path, path, regression.best_bending(terms)))
