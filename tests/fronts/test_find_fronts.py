@@ -17,6 +17,7 @@ from fieldfilter.page.front_findings import of_fronts
 from fieldfilter.simulation.references import against
 from fieldfilter.simulation.scenes import Source, simulate_scene
 from fieldfilter.simulation.single_waves import SHEET, WAVEFORMS, Train, simulate_train
+from fieldfilter.simulation.sleep_eeg import bout
 from fieldfilter.waves.circular import turn
 
 SHORT = replace(SHEET, duration=30)
@@ -96,6 +97,29 @@ def test_waves_wider_than_the_array_come_with_their_doubt():
     assert silent.speed_low < 60 < silent.speed_high and "reference" in silent.note
     (average,) = ff.summarise(ff.find_fronts(against(recording, "average"))).itertuples()
     assert np.isnan(average.speed) and "reference" in average.note
+
+
+def scalp(*stages):
+    positions = 50 * np.indices((5, 5)).reshape(2, -1).T
+    rng = np.random.default_rng(0)
+    values = np.concatenate([bout(stage, 40, 64, positions, rng) for stage in stages])
+    places = {"x": ("site", positions[:, 0]), "y": ("site", positions[:, 1])}
+    time = np.arange(len(values)) / 64
+    return xr.DataArray(values, {"time": time, **places}, ("time", "site"))
+
+
+def test_slow_waves_are_not_lost_to_the_spindles_that_the_average_reference_leaves():
+    fronts = ff.find_fronts(scalp("N2", "N3", "N2"))
+    assert fronts.reference == "silent"
+    assert ((fronts.time > 40) & (fronts.time < 80)).mean() > 0.85
+    assert fronts.speed.median() == pytest.approx(2000, rel=0.15)
+
+
+def test_slow_events_of_the_reference_do_not_displace_the_waves():
+    recording, truth = simulate_train(Train(), replace(SHORT, electrodes=60), 2)
+    events = np.exp(-(((recording.time % 10 - 5) / 1.2) ** 2))
+    fronts = matched(ff.find_fronts(recording + 20 * recording.std() * events), truth)
+    assert fronts.reference == "any"
 
 
 def test_a_line_gets_its_origin_and_speed():

@@ -10,6 +10,7 @@ from fieldfilter.waves.modes import Sample
 from fieldfilter.waves.reference import is_average_referenced
 
 _FEWEST_AS_RECORDED = 3  # waves; a lone event in all channels is as likely the reference's
+_OTHER_KIND = 4  # times slower; a change of reference moves one wave's scale by about an octave
 
 
 def _without_echoes(fronts: xr.Dataset) -> xr.Dataset:
@@ -23,6 +24,15 @@ def _without_echoes(fronts: xr.Dataset) -> xr.Dataset:
     return kept.assign_coords(front=fronts.front[: kept.sizes["front"]])
 
 
+def _hides_slower_waves(averaged: Detected, as_recorded: Detected) -> bool:
+    """With a night's slow waves gone, the cycles of its spindles are the strongest that remain.
+
+    What the reference itself picks up reaches all sites at once, so waves that travel are not that.
+    """
+    slowing = averaged.facts["found_frequency"] / as_recorded.facts["found_frequency"]
+    return slowing > _OTHER_KIND and as_recorded.often_travel()
+
+
 def allowing_for_the_reference(
     recording: xr.DataArray, sample: Sample, search: FrontSearch, rate: float
 ) -> xr.Dataset:
@@ -34,10 +44,13 @@ def allowing_for_the_reference(
     layout = sample.layout._replace(offsets=sample.mean)
     averaged = sample._replace(layout=layout, mean=0 * sample.mean)
     detected = Detected(recording, averaged, search, rate)
-    fronts = _without_echoes(detected.measured("any")) if detected.often_travel() else None
-    is_resolved = fronts is not None and 2 * fronts.speed.count() > fronts.sizes["front"]
-    if not is_resolved and not is_average_referenced(sample.values):
-        as_recorded = Detected(recording, sample, search, rate)
-        if as_recorded.count >= _FEWEST_AS_RECORDED:
-            return as_recorded.measured("silent")
-    return _without_echoes(detected.measured("any")) if fronts is None else fronts
+    if is_average_referenced(sample.values):
+        return _without_echoes(detected.measured("any"))
+    as_recorded = Detected(recording, sample, search, rate)
+    if as_recorded.count < _FEWEST_AS_RECORDED:
+        return _without_echoes(detected.measured("any"))
+    if detected.often_travel() and not _hides_slower_waves(detected, as_recorded):
+        fronts = _without_echoes(detected.measured("any"))
+        if 2 * fronts.speed.count() > fronts.sizes["front"]:
+            return fronts
+    return as_recorded.measured("silent")
