@@ -98,6 +98,19 @@ def test_bursts_get_their_wave_their_number_and_their_share(layout, every):
     assert row.share_present == pytest.approx(1 / every, rel=0.3)
 
 
+def test_a_stage_with_one_burst_of_very_many_gets_no_sentence():
+    def activity(time, x, y):
+        is_on = (time < 660) | (time // 6 == 140)
+        return is_on * bursts(13, 3000, 6)(time, x, y)
+
+    waves = ff.find_waves(grid(5, 30, 1000, 64, activity))
+    stages = pd.DataFrame({"start": [0, 700], "stop": [700, 1000], "stage": ["N2", "Wake"]})
+    by_stage = ff.summarise(waves, stages)
+    assert "only 1 of its 111 bursts" in by_stage.set_index("stage").note["Wake"]
+    (finding,) = of_waves(by_stage, rhythm_table(waves), False)
+    assert finding.sentence.startswith("N2: 13 Hz waves travel")
+
+
 def test_a_band_is_analysed_though_it_holds_no_peak():
     recording = grid(6, 20, 600, 64, bursts(13, 3000, 200, height=0.6))
     assert ff.find_waves(recording).sizes["rhythm"] == 0

@@ -30,6 +30,7 @@ _CONCENTRATED = 0.9  # the directions then scatter by 26 degrees
 _OFTEN = 0.25  # of the time that a rhythm is present; chance names a pattern a tenth as often
 _CURVING = 0.8  # of a plane wave's speed: noise alone lowers the local speed by less
 _SPILL = 15  # cycles by which the band-pass may carry a rhythm over into the next stage
+_STRAY = 0.01  # of all bursts, and of a stage's time: over hours, noise may make as many
 _SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
 _READINGS_PER_CYCLE = 2  # more would only repeat each other
 _MOST_FRAMES = 10**6  # bounds the memory
@@ -89,7 +90,7 @@ def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
     defaults = dict.fromkeys(_CURVED, np.nan) | {"present": frames.pattern != "none"}
     defaults |= {"reference_speed_sd": 0, "reference_direction_sd": 0}
     frames = frames.assign(**{name: one for name, one in defaults.items() if name not in frames})
-    frames["burst"], _ = ndimage.label(frames.present)
+    frames["burst"], frames["all_bursts"] = ndimage.label(frames.present)
     frames["burst_frames"] = np.bincount(frames.burst)[frames.burst]
     return frames
 
@@ -154,6 +155,11 @@ def _own_bursts(frames: pd.DataFrame, frames_per_cycle: float) -> pd.DataFrame:
     return present[(2 * here >= present.burst_frames) | (here > _SPILL * frames_per_cycle)]
 
 
+def _could_be_stray(present: pd.DataFrame, frames: pd.DataFrame) -> bool:
+    is_rare = len(present) < _STRAY * len(frames)
+    return is_rare and present.burst.nunique() < _STRAY * present.all_bursts.max()
+
+
 def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     """Frames in a long gap do not count. All values are those of the time when it is present."""
     frames = frames[frames.A.notna()]
@@ -164,9 +170,12 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     row |= {f"share_{name}": count / max(1, len(frames)) for name, count in counts.items()}
     row["share_none"] += 1 - len(present) / max(1, len(frames))
     row |= {"pattern": "none", "is_line": bool(rhythm.attrs["is_line"])}
+    absent = {"A": frames.A.median(), "share_present": 0, "bursts": 0}
     if row["cycles"] < min(LEAST_CYCLES, row["seconds"] * float(rhythm.centre_frequency) / 2):
-        absent = {"A": frames.A.median(), "share_present": 0, "bursts": 0}
         return row | absent | {"note": "The rhythm is not clear of the noise here."}
+    if _could_be_stray(present, frames):
+        few = f"This stage has only {present.burst.nunique()} of its {present.all_bursts.max()}"
+        return row | absent | {"note": f"{few} bursts, and so few could be false ones."}
     row |= {"A": present.A.median(), "f": present.f.median()}
     row |= {"share_present": len(present) / len(frames), "bursts": present.burst.nunique()}
     named = counts.drop("none")
