@@ -48,6 +48,9 @@ def _panel(
         )
     axes.set_xticks(range(len(stages)), map(style.plain, stages))
     axes.set(ylabel=_LABELS[measure], xlim=(-0.5, len(stages) - 0.5))
+    if own[measure].isna().all():
+        axes.set_yticks([])
+        axes.text(0.5, 0.5, "No subject has one.", ha="center", transform=axes.transAxes)
 
 
 def of_rhythms(by_stage: pd.DataFrame, pooled: pd.DataFrame) -> Figure:

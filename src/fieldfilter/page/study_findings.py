@@ -62,7 +62,7 @@ def _of_a_contrast(row: Any) -> Finding:
     subjects = (
         row.subjects_first if row.paired else f"{row.subjects_first} and {row.subjects_second}"
     )
-    trust = f"95 %: {figures(row.low)} to {figures(row.high)} {unit}; {subjects} subjects; "
+    trust = f"95 %: {figures(row.low, 3)} to {figures(row.high, 3)} {unit}; {subjects} subjects; "
     trust += f"p = {row.p_holm:.1g} after Holm's correction. {note_of(row)}"
     return Finding(sentence, trust.strip(), is_headline=True)
 
