@@ -51,6 +51,7 @@ def allowing_for_the_reference(
         return _without_echoes(detected.measured("any"))
     if detected.often_travel() and not _hides_slower_waves(detected, as_recorded):
         fronts = _without_echoes(detected.measured("any"))
-        if 2 * fronts.speed.count() > fronts.sizes["front"]:
+        most_have_a_speed = fronts.speed.count() > fronts.sizes["front"] / 2
+        if most_have_a_speed:
             return fronts
     return as_recorded.measured("silent")

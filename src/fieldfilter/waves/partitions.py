@@ -65,7 +65,8 @@ def _forward(log_evidence: np.ndarray, rates: np.ndarray) -> np.ndarray:
     log_prior[:, 0] -= np.log(rates)  # the longest stretch must end
     ended = np.full((rates.size, _LONGEST + len(log_evidence)), -np.inf)
     ended[:, _LONGEST - 1] = 0
-    for last, log_weights in enumerate(log_evidence[:, None, ::-1] + log_prior):
+    longest_first = log_evidence[:, None, ::-1]
+    for last, log_weights in enumerate(longest_first + log_prior):
         ways = ended[:, last : last + _LONGEST] + log_weights
         top = ways.max(axis=1)
         ended[:, last + _LONGEST] = top + np.log(np.exp(ways - top[:, None]).sum(axis=1))

@@ -90,7 +90,8 @@ def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
     defaults = dict.fromkeys(_CURVED, np.nan) | {"present": frames.pattern != "none"}
     defaults |= {"reference_speed_sd": 0, "reference_direction_sd": 0}
     frames = frames.assign(**{name: one for name, one in defaults.items() if name not in frames})
-    frames["burst"], frames["all_bursts"] = ndimage.label(frames.present)
+    frames["burst"], count = ndimage.label(frames.present)
+    frames["all_bursts"] = count  # a stage's frames still know the whole recording's count
     frames["burst_frames"] = np.bincount(frames.burst)[frames.burst]
     return frames
 
@@ -155,9 +156,16 @@ def _own_bursts(frames: pd.DataFrame, frames_per_cycle: float) -> pd.DataFrame:
     return present[(2 * here >= present.burst_frames) | (here > _SPILL * frames_per_cycle)]
 
 
-def _could_be_stray(present: pd.DataFrame, frames: pd.DataFrame) -> bool:
+def _why_absent(present: pd.DataFrame, frames: pd.DataFrame, has_few_cycles: bool) -> str:
+    """The note for a stage in which the rhythm is not measured, or else nothing."""
+    if has_few_cycles:
+        return "The rhythm is not clear of the noise here."
+    here = present.burst.nunique()
+    in_all = present.all_bursts.max()
     is_rare = len(present) < _STRAY * len(frames)
-    return is_rare and present.burst.nunique() < _STRAY * present.all_bursts.max()
+    if is_rare and here < _STRAY * in_all:
+        return f"This stage has only {here} of its {in_all} bursts, and so few could be false ones."
+    return ""
 
 
 def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
@@ -170,12 +178,10 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     row |= {f"share_{name}": count / max(1, len(frames)) for name, count in counts.items()}
     row["share_none"] += 1 - len(present) / max(1, len(frames))
     row |= {"pattern": "none", "is_line": bool(rhythm.attrs["is_line"])}
-    absent = {"A": frames.A.median(), "share_present": 0, "bursts": 0}
-    if row["cycles"] < min(LEAST_CYCLES, row["seconds"] * float(rhythm.centre_frequency) / 2):
-        return row | absent | {"note": "The rhythm is not clear of the noise here."}
-    if _could_be_stray(present, frames):
-        few = f"This stage has only {present.burst.nunique()} of its {present.all_bursts.max()}"
-        return row | absent | {"note": f"{few} bursts, and so few could be false ones."}
+    fewest_cycles = min(LEAST_CYCLES, row["seconds"] * float(rhythm.centre_frequency) / 2)
+    why_absent = _why_absent(present, frames, has_few_cycles=row["cycles"] < fewest_cycles)
+    if why_absent:
+        return row | {"A": frames.A.median(), "share_present": 0, "bursts": 0, "note": why_absent}
     row |= {"A": present.A.median(), "f": present.f.median()}
     row |= {"share_present": len(present) / len(frames), "bursts": present.burst.nunique()}
     named = counts.drop("none")

@@ -27,7 +27,8 @@ def between_sites(z: np.ndarray) -> np.ndarray:
     """(..., site) without its mean, and of length 1."""
     centred = z - z.mean(axis=-1, keepdims=True)
     length = np.sqrt(np.vecdot(centred, centred).real)
-    return centred * (1 / (length[..., None] + 1e-12))
+    scale = 1 / (length + 1e-12)  # complex numbers multiply faster than they divide
+    return centred * scale[..., None]
 
 
 def score(z: np.ndarray, phase: np.ndarray) -> np.ndarray:
