@@ -52,6 +52,7 @@ CASES = {
     "from outside": Case(Train(origins=((-8, 2), (3, 9), (20, -20)))),
     "within 4 mm of the origin": Case(Train(reach=4)),
     "10 % of frames missing": Case(scene=replace(MINUTE, missing=0.1)),
+    "up states without a pause": Case(Train("up state", least_interval=0.45, mean_interval=0.95)),
     "one or two waves in 4 s": Case(Train(mean_interval=1.4), replace(SHEET, duration=4)),
 }
 NOISES = {

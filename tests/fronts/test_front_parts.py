@@ -11,11 +11,13 @@ from scipy import stats
 
 import fieldfilter as ff
 from fieldfilter.core.storage import load
-from fieldfilter.fronts.common_signal import common_signal
+from fieldfilter.fronts.common_signal import AverageReferenced
 from fieldfilter.fronts.linking import find_peaks
+from fieldfilter.fronts.noise import unlagged_share
+from fieldfilter.fronts.patches import find_patches, separate_arrays
 from fieldfilter.fronts.significance import significant
 from fieldfilter.fronts.surface import Arrivals, Shapes, fit_surface
-from fieldfilter.fronts.tables import _rate
+from fieldfilter.fronts.tables import _rate, _speed
 from fieldfilter.fronts.wavelets import Wavelet
 from fieldfilter.simulation.single_waves import Train, travel_times
 from fieldfilter.waves.layout import Layout
@@ -51,9 +53,20 @@ def test_the_mean_over_sites_is_restored_to_a_narrow_wave_but_a_wide_one_is_hidd
         frames = 50 + slowness * POSITIONS[:, 0]
         values = wavelet.weights(np.arange(100) - frames[:, None])
         mean = values.mean(axis=0)
-        common = common_signal(values - mean, np.arange(80), 50 + 3 * POSITIONS[:, 0], wavelet)
+        referenced = AverageReferenced(values - mean, wavelet)
+        common = referenced.common_signal(np.arange(80), 50 + 3 * POSITIONS[:, 0])
         assert common.travels == travels
         assert np.allclose(common.values, mean, atol=0.1 * mean.max()) == travels
+
+
+@given(st.floats(0.5, 2))
+def test_delays_that_were_taken_too_long_are_scaled_to_the_true_ones(slowness):
+    wavelet = Wavelet("peak", 3)
+    delays = slowness * (POSITIONS[:, 0] - POSITIONS[:, 0].mean())
+    values = wavelet.weights(np.arange(100) - 50 - delays[:, None])
+    referenced = AverageReferenced(values - values.mean(axis=0), wavelet)
+    frames = referenced.best_frames(np.arange(80), 50 + 2 * delays)
+    np.testing.assert_allclose(frames - 50, delays, rtol=0.04, atol=1e-9)
 
 
 def test_clusters_are_waves_only_if_noise_seldom_gives_as_many():
@@ -81,3 +94,28 @@ def test_a_stage_with_no_more_waves_than_could_be_false_gets_no_speed():
     table = ff.summarise(fronts, stages)
     assert table.waves.tolist() == [200, 198, 2]
     assert table.speed.notna().tolist() == [True, True, False]
+
+
+@pytest.mark.parametrize("lag", [0, 0.5])
+def test_the_unlagged_share_is_that_of_the_noise_only_if_the_wave_travels(lag):
+    phase = np.arange(8000) * 2 * np.pi / 8 - lag * np.arange(20)[:, None]
+    responses = 2 * np.cos(phase) + np.random.default_rng(0).standard_normal(phase.shape)
+    share = unlagged_share(responses, periods=1000)
+    np.testing.assert_allclose(share, 1 / 3 if lag else 1, atol=0.06)
+
+
+def test_a_stray_site_belongs_to_the_nearest_array():
+    positions = np.vstack([POSITIONS[:40], POSITIONS[40:] + 50, [[0, 18]]])
+    patches = find_patches(Layout(np.arange(81), positions, None))
+    arrays = sorted(array.tolist() for array in separate_arrays(patches))
+    assert arrays == [[*range(40), 80], [*range(40, 80)]]
+
+
+def test_the_interval_of_a_speed_allows_that_waves_without_one_are_the_fastest():
+    speeds = np.random.default_rng(0).lognormal(3, 0.4, 2000)
+    measured = speeds[speeds < np.quantile(speeds, 0.6)]
+    waves = pd.DataFrame({"speed": measured, "unpooled_speed": measured, "speed_sd": 1})
+    waves["reference_speed_sd"] = 0
+    row = _speed(waves, in_all=speeds.size)
+    assert row["speed"] < 0.85 * np.median(speeds)
+    assert np.median(speeds) < row["speed_high"] < 1.1 * np.median(speeds)

@@ -48,7 +48,8 @@ def _describe_stages(path: Path) -> list[str]:
         return _comment(str(error)) + snippet
     lines = [f"# {path} holds sleep stages up to {bouts.stop.max():g} s:"]
     for stage, lengths in (bouts.stop - bouts.start).groupby(bouts.stage):
-        lines.append(f"#   {stage}: {lengths.size} bouts, {lengths.sum():g} s")
+        noun = "bout" if lengths.size == 1 else "bouts"
+        lines.append(f"#   {stage}: {lengths.size} {noun}, {lengths.sum():g} s")
     return lines + snippet
 
 

@@ -9,11 +9,12 @@ sites, and is told from the reference's own signal by nothing.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft
+from scipy import fft, optimize
 
 from fieldfilter.fronts.wavelets import Wavelet
 
 _RIDGE = 0.003  # the slowest part of a waveform is wholly common, and must not be amplified
+_STRETCHES = (0.3, 1.5)  # the average reference mostly makes delays seem longer than they are
 
 
 class CommonSignal(NamedTuple):
@@ -22,29 +23,57 @@ class CommonSignal(NamedTuple):
     travels: bool  # the delays explain more than any one fixed map does
 
 
-def common_signal(
-    values: np.ndarray, sites: np.ndarray, frames: np.ndarray, wavelet: Wavelet
-) -> CommonSignal:
-    """`values` is (site, sample), of all sites. The wave reaches `sites` at `frames`."""
-    samples = values.shape[1]
-    length = fft.next_fast_len(2 * samples)
-    frequency = fft.rfftfreq(length, wavelet.block)
-    ends = np.linspace(values[:, 0], values[:, -1], samples, axis=1)
-    spectra = fft.rfft(values - ends, length)
+class _Beam(NamedTuple):
+    """Each is (frequency,)."""
 
-    delays = np.zeros(spectra.shape, complex)
-    delays[sites] = np.exp(-2j * np.pi * np.outer(frames - frames.mean(), frequency))
-    mean_delay = delays.mean(axis=0)
-    steering = delays - mean_delay
-    kept = (np.abs(steering) ** 2).sum(axis=0)
-    beam = (steering.conj() * spectra).sum(axis=0)
-    waveform = beam / (kept + _RIDGE * sites.size)
+    mean_delay: np.ndarray  # as a phase factor
+    kept: np.ndarray  # summed over sites
+    values: np.ndarray
 
-    gain = wavelet.power_gain(frequency)
-    by_delays = gain @ (np.abs(beam) ** 2 / (kept + 1e-9))
-    by_a_map = np.linalg.norm(fft.irfft(spectra * np.sqrt(gain), length), 2) ** 2 * length / 2
-    return CommonSignal(
-        values=fft.irfft(mean_delay * waveform, length)[:samples],
-        kept=float(gain @ kept / gain.sum() / sites.size),
-        travels=bool(by_delays > by_a_map),
-    )
+    def explained(self, gain: np.ndarray) -> float:
+        return float(gain @ (np.abs(self.values) ** 2 / (self.kept + 1e-9)))
+
+
+class AverageReferenced:
+    """The frames about one wave. `values` is (site, sample), of a whole array."""
+
+    def __init__(self, values: np.ndarray, wavelet: Wavelet) -> None:
+        self.samples = values.shape[1]
+        self.length = fft.next_fast_len(2 * self.samples)
+        self.frequency = fft.rfftfreq(self.length, wavelet.block)
+        self.gain = wavelet.power_gain(self.frequency)
+        ends = np.linspace(values[:, 0], values[:, -1], self.samples, axis=1)
+        self.spectra = fft.rfft(values - ends, self.length)
+
+    def _beam(self, sites: np.ndarray, delays: np.ndarray) -> _Beam:
+        factors = np.zeros(self.spectra.shape, complex)
+        factors[sites] = np.exp(-2j * np.pi * np.outer(delays, self.frequency))
+        mean_delay = factors.mean(axis=0)
+        steering = factors - mean_delay
+        kept = (np.abs(steering) ** 2).sum(axis=0)
+        return _Beam(mean_delay, kept, (steering.conj() * self.spectra).sum(axis=0))
+
+    def best_frames(self, sites: np.ndarray, frames: np.ndarray) -> np.ndarray:
+        """The multiple of the delays that explains most.
+
+        Restoring the mean and timing the wave in turn would get there too, but only slowly.
+        """
+        delays = frames - frames.mean()
+        best = optimize.minimize_scalar(
+            lambda stretch: -self._beam(sites, stretch * delays).explained(self.gain),
+            bounds=_STRETCHES,
+            options={"xatol": 0.02},
+        )
+        return frames.mean() + best.x * delays
+
+    def common_signal(self, sites: np.ndarray, frames: np.ndarray) -> CommonSignal:
+        """Of a wave that reaches `sites` at `frames`."""
+        beam = self._beam(sites, frames - frames.mean())
+        waveform = beam.values / (beam.kept + _RIDGE * sites.size)
+        filtered = fft.irfft(self.spectra * np.sqrt(self.gain), self.length)
+        by_a_map = np.linalg.norm(filtered, 2) ** 2 * self.length / 2
+        return CommonSignal(
+            values=fft.irfft(beam.mean_delay * waveform, self.length)[: self.samples],
+            kept=float(self.gain @ beam.kept / self.gain.sum() / sites.size),
+            travels=bool(beam.explained(self.gain) > by_a_map),
+        )

@@ -7,10 +7,10 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.progress import progress
-from fieldfilter.fronts.detection import VERY_SHORT, Detection, Traces, detect
+from fieldfilter.fronts.detection import VERY_SHORT, Detection, Traces, crowded_frequency, detect
 from fieldfilter.fronts.excerpts import site_noise
 from fieldfilter.fronts.landmark import choose_landmark, landmark_frames
-from fieldfilter.fronts.patches import find_patches, patch_traces
+from fieldfilter.fronts.patches import find_patches, patch_traces, separate_arrays
 from fieldfilter.fronts.paths import pooled_surfaces
 from fieldfilter.fronts.readings import pattern_if_still, pattern_if_torn, read_surface
 from fieldfilter.fronts.result import Collected
@@ -56,6 +56,9 @@ class Detected:
         self.facts: dict[str, Any] = {
             "is_very_short": int(recording.time.size < VERY_SHORT),
             "is_line": int(self.layout.heading is not None),
+            "separate_arrays": len(separate_arrays(patches)),
+            "crowded_frequency": crowded_frequency(traces, self.detection, search, rate),
+            "frame_interval": 1 / rate,
         }
         if not self.detection:
             return

@@ -12,8 +12,14 @@ import numpy as np
 
 from fieldfilter.fronts import linking, significance
 from fieldfilter.fronts.linking import Clusters
-from fieldfilter.fronts.noise import aperiodic_part, moderated, robust_level, without_drift
-from fieldfilter.fronts.patches import Patches
+from fieldfilter.fronts.noise import (
+    aperiodic_part,
+    moderated,
+    robust_level,
+    unlagged_share,
+    without_drift,
+)
+from fieldfilter.fronts.patches import FEWEST_PATCHES, Patches
 from fieldfilter.fronts.settings import FrontSearch
 from fieldfilter.fronts.wavelets import NARROWEST, Wavelet, block_means, widths_between
 from fieldfilter.preparation.gaps import centred
@@ -24,7 +30,6 @@ _WIDEST = 1 / 7  # of the recording
 _TRIED = 3  # wavelets
 _RANKED_PATCHES = 32
 _LEAST_EXTENT = 0.1  # of the patches
-_FEWEST_PATCHES = 4  # a cone has four parameters
 _SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
 RINGS_FOR = 2  # periods
 
@@ -71,11 +76,25 @@ class Traces:
             level = moderated(level, self.finest[patches], _FEWEST_PERIODS)
             exponent = 1 if self.frames < VERY_SHORT else 2
             return level * (wavelet.width / known.width) ** (exponent / 2)
-        level = moderated(
-            robust_level(response), self.finest[patches], self.frames / wavelet.period
-        )
-        rms = np.sqrt(np.nanmean(response**2, axis=1))
-        return np.minimum(level, rms * np.sqrt(self.aperiodic.share(wavelet)) + 1e-12)
+        return np.minimum(*self._bounds(wavelet, patches, response))
+
+    def _bounds(
+        self, wavelet: Wavelet, patches: slice, response: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """On the noise level: if waves are sparse or regular, and by what does not travel."""
+        periods = self.frames / wavelet.period
+        usual = moderated(robust_level(response), self.finest[patches], periods)
+        rms = np.sqrt(np.nanmean(response**2, axis=1)) + 1e-12
+        aperiodic = rms * np.sqrt(self.aperiodic.share(wavelet))
+        return np.minimum(usual, aperiodic), rms * np.sqrt(unlagged_share(response, periods))
+
+    def is_crowded(self, wavelet: Wavelet) -> bool:
+        """Even the usual moment holds activity that travels, and that is no rhythm."""
+        if not self.is_measurable(wavelet):
+            return False
+        response = self.response(wavelet, self.some_patches)
+        usual, unlagged = self._bounds(wavelet, self.some_patches, response)
+        return bool(np.mean(unlagged < usual) > 0.5)
 
 
 class Detection(NamedTuple):
@@ -137,7 +156,7 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection
         neighbours=patches.neighbours,
         width=wavelet.width / wavelet.block,
         slowness=linking.usual_slowness(peaks, patches.neighbours),
-        fewest=min(len(scores), max(_FEWEST_PATCHES, round(_LEAST_EXTENT * len(scores)))),
+        fewest=min(len(scores), max(FEWEST_PATCHES, round(_LEAST_EXTENT * len(scores)))),
     )
     clusters = link(peaks)
     simulated = significance.simulated_scores(scores, wavelet, traces.is_measurable(wavelet))
@@ -158,3 +177,12 @@ def detect(traces: Traces, patches: Patches, search: FrontSearch, rate: float) -
             if len(detection.frame):
                 return detection
     return None
+
+
+def crowded_frequency(
+    traces: Traces, detection: Detection | None, search: FrontSearch, rate: float
+) -> float:
+    """Hz: where waves run into each other, so that some or all are missed. Otherwise NaN."""
+    wavelets = [detection.wavelet] if detection else _wavelets(traces, search, rate)
+    crowded = [rate / wavelet.period for wavelet in wavelets if traces.is_crowded(wavelet)]
+    return float(np.median(crowded)) if crowded else np.nan

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.core.frames import evenly_spread
-from fieldfilter.fronts.common_signal import CommonSignal, common_signal
+from fieldfilter.fronts.common_signal import AverageReferenced, CommonSignal
 from fieldfilter.fronts.noise import robust_level
 from fieldfilter.fronts.patches import Patches
 from fieldfilter.fronts.surface import Shapes
@@ -37,6 +37,7 @@ class Excerpt:
         self, recording: xr.DataArray, layout: Layout, wavelet: Wavelet, frames: np.ndarray
     ) -> None:
         self.wavelet = wavelet
+        self.arrays = layout.arrays
         block = wavelet.block
         margin = (REACH + 1) * wavelet.width + block
         self.first = max(0, int(frames.min() - margin) // block)  # sample
@@ -47,9 +48,16 @@ class Excerpt:
         self.continued = wavelet.continued(self.values)
         self.as_read = self.values
 
-    def restore_common_signal(self, sites: np.ndarray, frames: np.ndarray) -> CommonSignal:
+    def restore_common_signal(
+        self, sites: np.ndarray, frames: np.ndarray, may_stretch: bool
+    ) -> CommonSignal:
         """To sites on the average reference, for a wave that reaches `sites` at `frames`."""
-        common = common_signal(self.as_read, sites, frames, self.wavelet)
+        array = next(array for array in self.arrays if sites[0] in array)
+        reached = np.searchsorted(array, sites)
+        referenced = AverageReferenced(self.as_read[array], self.wavelet)
+        if may_stretch:
+            frames = referenced.best_frames(reached, frames)
+        common = referenced.common_signal(reached, frames)
         self.values = self.as_read + common.values
         self.continued = self.wavelet.continued(self.values)
         return common

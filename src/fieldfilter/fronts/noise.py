@@ -1,13 +1,14 @@
 """How large a wavelet's response is where there is no wave.
 
 Sparse waves hardly move the median absolute deviation, so that is the noise level. Waves that
-follow each other without a pause are a rhythm, and the level is then that under its spectral peak.
+follow each other without a pause do move it. If they are regular they are a rhythm, and the level
+is that under its spectral peak. If they are not, it is at most that of what does not travel.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import fft, signal, stats
 
 from fieldfilter.fronts.wavelets import Wavelet
 from fieldfilter.waves import spectra
@@ -18,6 +19,8 @@ _LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firin
 _PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
 _MODES = 16
 _SAMPLED_FRAMES = 3000
+_LAGGED_MODES = 6  # a plane wave fills two, and each other path about two more
+_BY_CHANCE = 0.999  # the quantile of the coherence of noise that is taken off
 
 
 class Aperiodic(NamedTuple):
@@ -45,6 +48,24 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     total = summed[0]
     background = background_spectrum(total, rhythms) if rhythms else total.power
     return Aperiodic(total.frequency / rate, total.power, background)
+
+
+def unlagged_share(responses: np.ndarray, periods: float) -> np.ndarray:
+    """(patch,): of the variance of `responses` (patch, sample), which last so many `periods`.
+
+    It is what the leading modes cannot predict once they are turned by a quarter cycle: one less
+    the lagged coherence. Noise has no such coherence, however smooth it is in space.
+    """
+    responses = np.nan_to_num(responses)
+    _, shapes = np.linalg.eigh(responses @ responses.T)
+    courses = shapes[:, -_LAGGED_MODES:].T @ responses
+    samples = courses.shape[1]
+    turned = signal.hilbert(courses, fft.next_fast_len(samples)).imag[:, :samples]
+    products = responses @ turned.T
+    predicted = (products @ np.linalg.pinv(turned @ turned.T) * products).sum(axis=1)
+    coherence = predicted / (np.einsum("ps,ps->p", responses, responses) + 1e-30)
+    by_chance = stats.beta.ppf(_BY_CHANCE, len(courses) / 2, periods)
+    return ((1 - coherence) / (1 - by_chance)).clip(1e-4, 1)
 
 
 def without_drift(onsets: np.ndarray, is_long: bool) -> np.ndarray:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 from scipy import sparse
+from scipy.sparse import csgraph
 from scipy.spatial import KDTree
 
 from fieldfilter.core.frames import spans
@@ -16,6 +17,7 @@ from fieldfilter.waves.layout import Layout, spread_out
 from fieldfilter.waves.modes import Sample
 
 PATCHES = 100
+FEWEST_PATCHES = 4  # of a wave, since a cone has four parameters
 _NEIGHBOURS_PER_AXIS = 4
 _FARTHEST = 3  # times the usual distance between neighbours: beyond it lies another array
 
@@ -51,6 +53,19 @@ def find_patches(layout: Layout) -> Patches:
     sizes = np.bincount(of_site)
     centres = np.transpose([np.bincount(of_site, axis) / sizes for axis in layout.positions.T])
     return Patches(of_site, centres, _neighbours(centres))
+
+
+def separate_arrays(patches: Patches) -> tuple[np.ndarray, ...]:
+    """The sites of each part of the field that is too far from the rest to follow a wave into it.
+
+    Stray sites, which are too few to hold a wave, belong to the nearest part.
+    """
+    _, part = csgraph.connected_components(patches.neighbours)
+    sizes = np.bincount(part)[part]
+    is_in_an_array = sizes >= min(FEWEST_PATCHES, sizes.max())
+    _, nearest = KDTree(patches.positions[is_in_an_array]).query(patches.positions)
+    of_site = part[is_in_an_array][nearest][patches.of_site]
+    return tuple(np.flatnonzero(of_site == one) for one in np.unique(of_site))
 
 
 def patch_traces(recording: xr.DataArray, sample: Sample, patches: Patches) -> np.ndarray:

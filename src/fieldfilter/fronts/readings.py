@@ -11,7 +11,7 @@ from fieldfilter.fronts.surface import Shapes, Surface
 from fieldfilter.fronts.timing import Timed
 
 PATTERNS = ("plane", "radial", "curved", "rotating", "uniform", "none")
-_PLANAR = 0.95  # the local directions then lie within about 18 degrees of their mean
+PLANAR = 0.95  # the local directions then lie within about 18 degrees of their mean
 _MODEL_ERROR = 0.015  # of a speed: a median over sites is not the mean that has the band
 _FEWEST_TORN = 4  # pairs of patches
 _TURNING = 0.7  # the mean cosine between the phases and the bearings from the centre
@@ -78,4 +78,4 @@ def read_surface(timed: Timed, surface: Surface, shapes: Shapes, pattern: str | 
     origin = find_origin(surface, timed.arrivals.sites, shapes)
     if origin is not None:
         return reading._replace(pattern="radial", origin=origin)
-    return reading._replace(pattern="plane" if np.linalg.norm(heading) > _PLANAR else "curved")
+    return reading._replace(pattern="plane" if np.linalg.norm(heading) > PLANAR else "curved")

@@ -5,6 +5,7 @@ from scipy.spatial import KDTree
 
 from fieldfilter.fronts.detected import Detected
 from fieldfilter.fronts.detection import RINGS_FOR
+from fieldfilter.fronts.patches import find_patches, separate_arrays
 from fieldfilter.fronts.settings import FrontSearch
 from fieldfilter.waves.modes import Sample
 from fieldfilter.waves.reference import is_average_referenced
@@ -41,7 +42,8 @@ def allowing_for_the_reference(
     It hides waves that are much wider than the array. Those show only as recorded, where their
     speeds are right only if the reference is silent.
     """
-    layout = sample.layout._replace(offsets=sample.mean)
+    arrays = separate_arrays(find_patches(sample.layout))
+    layout = sample.layout._replace(offsets=sample.mean, arrays=arrays)
     averaged = sample._replace(layout=layout, mean=0 * sample.mean)
     detected = Detected(recording, averaged, search, rate)
     if is_average_referenced(sample.values):
@@ -50,8 +52,5 @@ def allowing_for_the_reference(
     if as_recorded.count < _FEWEST_AS_RECORDED:
         return _without_echoes(detected.measured("any"))
     if detected.often_travel() and not _hides_slower_waves(detected, as_recorded):
-        fronts = _without_echoes(detected.measured("any"))
-        most_have_a_speed = fronts.speed.count() > fronts.sizes["front"] / 2
-        if most_have_a_speed:
-            return fronts
+        return _without_echoes(detected.measured("any"))
     return as_recorded.measured("silent")

@@ -20,6 +20,7 @@ _OF_A_FRONT = {
     "planarity": about("agreement of its local directions, from 0 to 1"),
     "speed": about("median of its local speeds", "mm/s"),
     "speed_sd": about("standard deviation of speed", "mm/s"),
+    "reference_speed_sd": about("the part of that which an unknown reference adds", "mm/s"),
     "origin_x": about("where it starts", "mm"),
     "origin_y": about("where it starts", "mm"),
     "unpooled_speed": about("speed, without the waves that take the same path", "mm/s"),
@@ -61,6 +62,7 @@ class Collected:
         self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
         local_headings = surface.gradient * reading.local_speed[:, None]
         self.headings[sites] += np.nan_to_num(local_headings)
+        travel = self._travel(reading)
         self.rows.append(
             {
                 "time": np.median(arrival),
@@ -69,8 +71,9 @@ class Collected:
                 "pattern": reading.pattern,
                 "planarity": np.linalg.norm(reading.mean_heading),
                 "speed_sd": reading.speed_sd * self.rate,
+                "reference_speed_sd": timed.reference_error * travel["speed"],
             }
-            | self._travel(reading)
+            | travel
             | {f"unpooled_{name}": value for name, value in self._travel(unpooled).items()}
         )
 

@@ -9,13 +9,12 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from fieldfilter.core.storage import data_label
+from fieldfilter.fronts.doubts import doubts_of_a_stage
 from fieldfilter.fronts.readings import PATTERNS
 from fieldfilter.fronts.significance import FALSE_DISCOVERY_RATE
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
 from fieldfilter.waves import circular
-from fieldfilter.waves.doubts import ALONG_THE_LINE
 from fieldfilter.waves.layout import drawn_positions
-from fieldfilter.waves.tables import has_direction
 
 _OF_A_FRONT = [
     *("pattern", "amplitude", "extent", "direction", "planarity", "speed", "speed_sd"),
@@ -37,7 +36,7 @@ _FEWEST_FOR_A_SCATTER = 3  # waves
 
 
 def _rows(fronts: xr.Dataset) -> pd.DataFrame:
-    names = ["front", "time", *_OF_A_FRONT, *_UNPOOLED]
+    names = ["front", "time", "reference_speed_sd", *_OF_A_FRONT, *_UNPOOLED]
     return pd.DataFrame({name: fronts[name].values for name in names})
 
 
@@ -85,14 +84,19 @@ def _direction(waves: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _speed(waves: pd.DataFrame) -> dict[str, float]:
+def _speed(waves: pd.DataFrame, in_all: int) -> dict[str, float]:
+    """`waves` are those that have a speed, of so many `in_all`."""
     speed = waves.speed.median()
     logarithms = np.log(waves.unpooled_speed.to_numpy())
     of_one_wave = 2 * (waves.speed_sd / waves.speed).median()
     sampling = max(circular.median_margin(logarithms, len(waves)), of_one_wave / len(waves) ** 0.5)
     pooling = np.log(speed) - np.median(logarithms)
-    factor = np.exp(np.linalg.norm([sampling, pooling, _SPEED_BIAS]))
-    return {"speed": speed, "speed_low": speed / factor, "speed_high": speed * factor}
+    reference = 2 * (waves.reference_speed_sd / waves.speed).median()  # all waves share it
+    factor = np.exp(np.linalg.norm([sampling, pooling, reference, _SPEED_BIAS]))
+    # If all the others are faster, the median of all lies at a higher quantile of these.
+    of_all = np.quantile(logarithms, in_all / len(waves) / 2)
+    censoring = np.exp(of_all - np.median(logarithms))
+    return {"speed": speed, "speed_low": speed / factor, "speed_high": speed * factor * censoring}
 
 
 def _origin_margin(waves: pd.DataFrame, x: float, y: float) -> float:
@@ -122,27 +126,6 @@ def _commonest_origin(waves: pd.DataFrame, radius: float) -> dict[str, float]:
     }
 
 
-def _doubts(fronts: xr.Dataset, row: dict[str, Any], travelling: int) -> list[str]:
-    doubts = []
-    if travelling < row["waves"]:
-        others = row["waves"] - travelling
-        doubts.append(f"{others} of {row['waves']} are too fast or too unclear to have a speed.")
-    if "speed" in row and not has_direction(row):
-        doubts.append("No preferred direction is shown.")
-    if "speed" in row and fronts.attrs["is_line"]:
-        doubts.append(ALONG_THE_LINE)
-    if fronts.attrs["reference"] == "silent" and row["waves"]:
-        doubts.append(
-            "These waves are wider than the array, so all of this holds only if the reference "
-            "electrode is silent."
-        )
-    if fronts.attrs["reference"] == "any" and "speed" not in row:
-        doubts.append("The reference can hide a wave that is wider than the array, or its speed.")
-    if fronts.attrs["is_very_short"] and row["waves"]:
-        doubts.append("The recording is so short that a drift of the noise could pass for a wave.")
-    return doubts
-
-
 def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float) -> dict[str, Any]:
     """`share` is the stage's, of the time. So much of the false waves may fall in it."""
     row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)} | _rate(len(waves), seconds)
@@ -156,9 +139,9 @@ def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float
     # The fastest waves are those that get no speed. If they are most, the median is not known.
     if 2 * len(travelling) > len(waves):
         diagonal = np.linalg.norm(np.ptp(drawn_positions(fronts), axis=0))
-        row |= _direction(travelling) | _speed(travelling)
+        row |= _direction(travelling) | _speed(travelling, len(waves))
         row |= _commonest_origin(waves, _SAME_ORIGIN * float(diagonal))
-    return row | {"note": " ".join(_doubts(fronts, row, len(travelling)))}
+    return row | {"note": " ".join(doubts_of_a_stage(fronts, row, travelling))}
 
 
 def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:

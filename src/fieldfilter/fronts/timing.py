@@ -109,7 +109,8 @@ class Timer:
         is_averaged = self.layout.offsets is not None
         for number in range(2 * _ROUNDS if is_averaged else _ROUNDS):
             if is_averaged:
-                common = excerpt.restore_common_signal(sites, surface.frame)
+                may_stretch = number == _ROUNDS  # by then the surface has its shape
+                common = excerpt.restore_common_signal(sites, surface.frame, may_stretch)
             seen = excerpt.responses(sites, np.where(is_clean, own_frame, surface.frame))
             height = seen.height - drift
             height = np.where(is_clean, height, _patch_means(height, of_site))

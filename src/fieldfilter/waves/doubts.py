@@ -43,11 +43,11 @@ def _of_the_spacing(waves: xr.Dataset, f: float, k: np.ndarray) -> list[str]:
     ]
 
 
-def _of_the_scan(waves: xr.Dataset, f: float, k: np.ndarray) -> list[str]:
+def doubts_of_the_scan(height: float, frame: float, direction: float, speed: float) -> list[str]:
     """A rolling shutter or a laser reads the rows one after another, within one frame."""
-    crossing = abs(k[1]) / f * np.ptp(_used_positions(waves)[:, 1])
-    frame = float(waves.time[1] - waves.time[0])
-    if abs(k[1]) < _ALONG_THE_SCAN * np.linalg.norm(k) or crossing > frame / _ALONG_THE_SCAN:
+    across_the_rows = abs(np.sin(np.radians(direction)))
+    crossing = across_the_rows * height / speed
+    if across_the_rows < _ALONG_THE_SCAN or crossing > frame / _ALONG_THE_SCAN:
         return []
     return [
         "It crosses the rows within one frame, so a scanning laser or a rolling shutter could "
@@ -56,7 +56,10 @@ def _of_the_scan(waves: xr.Dataset, f: float, k: np.ndarray) -> list[str]:
 
 
 def doubts_of_a_plane(waves: xr.Dataset, f: float, direction: float, speed: float) -> list[str]:
+    if "y" in waves.dims:  # a pixel averages over its area, which takes shorter waves out
+        height = np.ptp(_used_positions(waves)[:, 1])
+        frame = float(waves.time[1] - waves.time[0])
+        return doubts_of_the_scan(height, frame, direction, abs(speed))
     angle = np.radians(direction)
     k = f / abs(speed) * np.array([np.cos(angle), np.sin(angle)])
-    # A pixel averages over its area, which takes shorter waves out.
-    return _of_the_scan(waves, f, k) if "y" in waves.dims else _of_the_spacing(waves, f, k)
+    return _of_the_spacing(waves, f, k)

@@ -40,6 +40,7 @@ class Layout(NamedTuple):
     positions: np.ndarray  # (site, 1 or 2), from their centre
     heading: float | None  # of a line, degrees; `None` for sites in a plane
     offsets: np.ndarray | None = None  # (site,): if given, sites are read on the average reference
+    arrays: tuple[np.ndarray, ...] = ()  # then the sites of each array, which has its own average
 
     @property
     def spread(self) -> np.ndarray:
@@ -60,8 +61,11 @@ class Layout(NamedTuple):
         if self.offsets is None:
             return values
         values = values - self.offsets
-        known = np.count_nonzero(~np.isnan(values), axis=1, keepdims=True)
-        return values - np.nansum(values, axis=1, keepdims=True) / known.clip(1)
+        for array in self.arrays:
+            own = values[:, array]
+            known = np.count_nonzero(~np.isnan(own), axis=1, keepdims=True)
+            values[:, array] = own - np.nansum(own, axis=1, keepdims=True) / known.clip(1)
+        return values
 
     def on_the_cortex(self, values: np.ndarray, recording: xr.DataArray) -> np.ndarray:
         """(..., site) in the shape of the recording's frames, with NaN where it was not used."""
