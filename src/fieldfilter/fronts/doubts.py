@@ -17,7 +17,7 @@ def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
     if crowded > 0:
         doubts.append(
             f"Activity near {crowded:.2g} Hz travels without a pause, so waves that run into each "
-            "other are missed. Set `band` about that frequency to measure it as a rhythm."
+            "other may be missed. Set `band` about that frequency to measure it as a rhythm."
         )
     arrays = fronts.attrs["separate_arrays"]
     if arrays > 1 and count:
