@@ -129,7 +129,7 @@ def test_a_hypnogram_in_edf_is_read(tmp_path):
     edfio.Edf([], annotations=[edfio.EdfAnnotation(*row) for row in rows]).write(tmp_path / "h.edf")
     bouts = read_stages(Staging(path=str(tmp_path / "h.edf")))
     assert bouts.values.tolist() == [[0, 60, "Wake"], [60, 150, "N3"]]
-    assert "N3: 1 bouts" in describe(tmp_path / "h.edf")
+    assert "N3: 1 bout," in describe(tmp_path / "h.edf")
 
 
 @pytest.mark.parametrize("name", ["trials-epo.fif", "trials.set", None])

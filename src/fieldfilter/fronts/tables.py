@@ -9,7 +9,7 @@ from scipy import stats
 from scipy.spatial import KDTree
 
 from fieldfilter.core.storage import data_label
-from fieldfilter.fronts.doubts import doubts_of_a_stage
+from fieldfilter.fronts.caveats import doubts_of_a_stage
 from fieldfilter.fronts.readings import PATTERNS
 from fieldfilter.fronts.significance import FALSE_DISCOVERY_RATE
 from fieldfilter.sleep.staging import frames_by_stage, stage_at
