@@ -18,7 +18,8 @@ def test_modules_share_a_name_only_where_they_play_one_role():
 
 
 def test_the_schema_and_the_key_tables_are_current():
-    for path, content in runpy.run_path(ROOT / "workflow/schemas/generate.py")["files"]().items():
+    generator = runpy.run_path(str(ROOT / "workflow/schemas/generate.py"))
+    for path, content in generator["files"]().items():
         assert path.read_text() == content, "run `make reference`"
 
 
