@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fieldfilter.fronts.origins import has_common_origin
 from fieldfilter.fronts.readings import PLANAR
 from fieldfilter.waves.doubts import ALONG_THE_LINE, doubts_of_the_scan
 from fieldfilter.waves.tables import has_direction
@@ -14,7 +15,7 @@ from fieldfilter.waves.tables import has_direction
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
     doubts = []
     crowded = fronts.attrs["crowded_frequency"]
-    if crowded > 0:
+    if not np.isnan(crowded):
         doubts.append(
             f"Activity near {crowded:.2g} Hz travels without a pause, so waves that run into each "
             "other may be missed. Set `band` about that frequency to measure it as a rhythm."
@@ -35,10 +36,11 @@ def _of_the_travel(fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataF
     planarity = travelling.planarity.median()
     if not has_direction(row):
         doubts.append("No preferred direction is shown.")
-    elif planarity < PLANAR and row["origin_share"] <= 0.5:
+    elif planarity < PLANAR and not has_common_origin(row["origin_share"]):
+        bend = np.degrees(np.arccos(planarity))
         doubts.append(
-            f"The waves bend, so their local directions lie some "
-            f"{np.degrees(np.arccos(planarity)):.0f} degrees from that mean. The map shows them."
+            f"The waves bend, so their local directions lie some {bend:.0f} degrees from that "
+            "mean. The map shows them."
         )
     elif "y" in fronts.dims:
         rows_reached = fronts.local_speed.dropna("y", how="all").y.values

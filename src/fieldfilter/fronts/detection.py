@@ -86,7 +86,8 @@ class Traces:
         usual = moderated(robust_level(response), self.finest[patches], periods)
         rms = np.sqrt(np.nanmean(response**2, axis=1)) + 1e-12
         aperiodic = rms * np.sqrt(self.aperiodic.share(wavelet))
-        return np.minimum(usual, aperiodic), rms * np.sqrt(unlagged_share(response, periods))
+        unlagged = rms * np.sqrt(unlagged_share(response, periods))
+        return np.minimum(usual, aperiodic), unlagged
 
     def is_crowded(self, wavelet: Wavelet) -> bool:
         """Even the usual moment holds activity that travels, and that is no rhythm."""

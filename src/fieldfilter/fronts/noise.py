@@ -62,8 +62,10 @@ def unlagged_share(responses: np.ndarray, periods: float) -> np.ndarray:
     samples = courses.shape[1]
     turned = signal.hilbert(courses, fft.next_fast_len(samples)).imag[:, :samples]
     products = responses @ turned.T
-    predicted = (products @ np.linalg.pinv(turned @ turned.T) * products).sum(axis=1)
-    coherence = predicted / (np.einsum("ps,ps->p", responses, responses) + 1e-30)
+    regression_weights = products @ np.linalg.pinv(turned @ turned.T)
+    predicted_energy = (regression_weights * products).sum(axis=1)
+    energy = np.einsum("ps,ps->p", responses, responses)
+    coherence = predicted_energy / (energy + 1e-30)
     by_chance = stats.beta.ppf(_BY_CHANCE, len(courses) / 2, periods)
     return ((1 - coherence) / (1 - by_chance)).clip(1e-4, 1)
 

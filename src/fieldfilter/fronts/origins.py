@@ -10,6 +10,11 @@ _BEYOND_THE_SITES = 0.2  # of the field's radius: a mask or a stimulating electr
 _FANNED_OUT = 0.9  # the early directions' mean is shorter than this only near a point source
 
 
+def has_common_origin(origin_share: float) -> bool:
+    """Most of a stage's waves start at one place, which then says more than their direction."""
+    return origin_share > 0.5
+
+
 def _focus(positions: np.ndarray, gradients: np.ndarray) -> np.ndarray | None:
     """The point nearest to the lines along which the wave leaves these sites, if they fan out."""
     headings = gradients / (np.linalg.norm(gradients, axis=1, keepdims=True) + 1e-30)

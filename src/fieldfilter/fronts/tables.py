@@ -94,8 +94,9 @@ def _speed(waves: pd.DataFrame, in_all: int) -> dict[str, float]:
     reference = 2 * (waves.reference_speed_sd / waves.speed).median()  # all waves share it
     factor = np.exp(np.linalg.norm([sampling, pooling, reference, _SPEED_BIAS]))
     # If all the others are faster, the median of all lies at a higher quantile of these.
-    of_all = np.quantile(logarithms, in_all / len(waves) / 2)
-    censoring = np.exp(of_all - np.median(logarithms))
+    share_with_a_speed = len(waves) / in_all
+    median_of_all = np.quantile(logarithms, 0.5 / share_with_a_speed)
+    censoring = np.exp(median_of_all - np.median(logarithms))
     return {"speed": speed, "speed_low": speed / factor, "speed_high": speed * factor * censoring}
 
 

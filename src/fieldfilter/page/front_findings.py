@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldfilter.fronts.origins import has_common_origin
 from fieldfilter.page.wording import (
     Finding,
     degrees,
@@ -31,7 +32,7 @@ def _of_a_stage(row: Any) -> tuple[str, str]:
     if np.isnan(row.speed):
         return f"{_how_many(row)}, with no measurable speed.", f"95 %: {rates}."
     trust = f"95 %: {rates}, {speed_interval(row)}."
-    if row.origin_share > 0.5:
+    if has_common_origin(row.origin_share):
         where = f"{'mostly ' * (row.origin_share < 1)}from near {place(row.origin_x, row.origin_y)}"
         trust += f" {percent(row.origin_share)} of {row.waves} start there."
     elif has_direction(row._asdict()):

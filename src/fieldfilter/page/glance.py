@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldfilter.fronts.origins import has_common_origin
 from fieldfilter.page.front_findings import stages_with_waves
 from fieldfilter.page.rhythm_findings import part_of_the_time, shape_in_words, shown_rows
 from fieldfilter.page.wording import figures, note_of, percent, place, stage_name
@@ -54,7 +55,7 @@ def _of_a_rhythm(row: Any) -> list[str]:
 def _of_single_waves(row: Any) -> list[str]:
     often = f"{figures(row.rate)} a minute ({figures(row.rate_low)} to {figures(row.rate_high)})"
     travels = "" if np.isnan(row.speed) else _heading(row)
-    if row.origin_share > 0.5:
+    if has_common_origin(row.origin_share):
         mostly = "mostly " if row.origin_share < 1 else ""
         travels = f"{mostly}from {place(row.origin_x, row.origin_y)}"
     name = f"{row.waves} single wave{'s' * (row.waves > 1)}"
