@@ -9,6 +9,7 @@ report: "workflow/report/workflow.rst"
 
 include: "workflow/rules/package.smk"
 include: "workflow/rules/common.smk"
+include: "workflow/rules/reruns.smk"
 
 
 pathvars:
@@ -38,50 +39,62 @@ include: "workflow/rules/projections.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/targets.smk"
+include: "workflow/rules/page_inputs.smk"
 include: "workflow/rules/page.smk"
 include: "workflow/rules/publish.smk"
 include: "workflow/rules/console.smk"
 
 
-# Each target ends in the results page, which asks for the files that rules/targets.smk lists.
+# rules/targets.smk lists each target's files. Each also ends in the results page.
 rule all:
     """Everything that the config describes."""
     default_target: True
     input:
-        results_page,
+        with_page("all"),
+        PAGE,
 
 
 rule waves:
     """The rhythms and the single waves of the config's recording."""
     input:
-        results_page,
+        with_page("waves"),
 
 
 rule recording:
     """Its waves, and the paper's line filters on its projections."""
     input:
-        results_page,
+        with_page("recording"),
 
 
 rule study:
     """The waves of every recording in the sheet, pooled by subject."""
     input:
-        results_page,
+        with_page("study"),
 
 
 rule synthetic:
     """The paper's experiment on a simulated chirp."""
     input:
-        results_page,
+        with_page("synthetic"),
 
 
 rule sensitivity:
     """The paper's Sobol analysis."""
     input:
-        results_page,
+        with_page("sensitivity"),
 
 
 rule sweeps:
     """Every point of every sweep."""
     input:
-        results_page,
+        with_page("sweeps"),
+
+
+for sweep_target in SWEEP_TARGETS.values():
+
+    rule:
+        """One sweep."""
+        name:
+            sweep_target
+        input:
+            with_page(sweep_target),

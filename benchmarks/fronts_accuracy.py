@@ -18,9 +18,9 @@ import xarray as xr
 from usual_fronts import usual_analysis
 
 import fieldfilter as ff
-from fieldfilter.simulation.references import against
-from fieldfilter.simulation.scenes import Scene, simulate_scene
-from fieldfilter.simulation.single_waves import SHEET, Train, simulate_train
+from fieldfilter.waves.scenes.references import against
+from fieldfilter.waves.scenes.scenes import Scene, simulate_scene
+from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
 
 FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
 SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.getenv("SEEDS", 10)))

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from scipy import signal
 
-from fieldfilter.waves.layout import drawn_positions
+from fieldfilter.waves.shared.sites import drawn_positions
 
 EVERY = 5  # frames between readings
 _LAG = 4  # pixels

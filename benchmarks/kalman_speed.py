@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 
 import fieldfilter as ff
-from fieldfilter.filters.estimate import warm_up
-from fieldfilter.simulation.cortex import simulate_recording
-from fieldfilter.simulation.settings import Simulation
+from fieldfilter.assimilation.filters.estimate import warm_up
+from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.settings import Simulation
 
 PRIORS = {"A": (0, 10), "nu": (0, 1), "f": (0, 1)}
 NESTED = {"parameter_particles": 500, "state_particles": 500, "process_noise": 0.1}

@@ -19,8 +19,8 @@ import h5py
 import numpy as np
 
 import fieldfilter as ff
-from fieldfilter.core.frames import save_movie
-from fieldfilter.core.storage import open_result
+from fieldfilter.base.frames import save_movie
+from fieldfilter.base.storage import open_result
 
 
 def filter_run(method: str, frames: int) -> Callable[[], object]:

@@ -17,9 +17,9 @@ import pandas as pd
 import xarray as xr
 
 import fieldfilter as ff
-from fieldfilter.simulation.cortex import simulate_recording
-from fieldfilter.simulation.settings import Simulation
-from fieldfilter.summary.scores import score
+from fieldfilter.assimilation.scores.errors import score
+from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.settings import Simulation
 
 CANDIDATES = [  # c for A, nu and f; the first is the chirp's
     (200, 50, 3),

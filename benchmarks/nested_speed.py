@@ -16,12 +16,12 @@ import pandas as pd
 from numpy_filters import blocked_float32, plain_float64
 
 import fieldfilter as ff
-from fieldfilter.filters.nested.algorithm import initialise, nested_step
-from fieldfilter.filters.nested.kernel import CompiledEnsembles
-from fieldfilter.filters.nested.settings import Options
-from fieldfilter.filters.problem import Priors, Problem
-from fieldfilter.model.field import Model
-from fieldfilter.model.observation import tukey
+from fieldfilter.assimilation.filters.nested.algorithm import initialise, nested_step
+from fieldfilter.assimilation.filters.nested.kernel import CompiledEnsembles
+from fieldfilter.assimilation.filters.nested.settings import Options
+from fieldfilter.assimilation.filters.problem import Priors, Problem
+from fieldfilter.assimilation.models.field import Model
+from fieldfilter.assimilation.models.observation import tukey
 
 WARM_UP, TURNS, FRAMES_PER_TURN = 400, 9, 3
 

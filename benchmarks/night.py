@@ -14,7 +14,7 @@ import h5py
 import numpy as np
 import yaml
 
-from fieldfilter.simulation.sleep_eeg import bout
+from fieldfilter.waves.scenes.sleep_eeg import bout
 
 BOUT = 300  # s
 CYCLE = ("W", "N2", "N2", "N3", "N2", "R")

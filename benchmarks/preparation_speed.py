@@ -20,7 +20,7 @@ CASES = {
 JOB = """
 import sys, time
 import fieldfilter as ff
-from fieldfilter.core.frames import save_movie
+from fieldfilter.base.frames import save_movie
 file, signal, size = sys.argv[1:]
 movie = ff.load_recording(file, axes="tyx", frame_rate=50, pixel_size=float(size))
 prepare = ff.prepare

@@ -17,10 +17,10 @@ import numpy as np
 import pandas as pd
 
 import fieldfilter as ff
-from fieldfilter.simulation.scenes import Scene, Source, simulate_scene
 from fieldfilter.study.contrasts import contrast_table
 from fieldfilter.study.pooling import pooled_table, side_by_side
-from fieldfilter.waves.tables import stage_table
+from fieldfilter.waves.rhythms.tables import stage_table
+from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
 
 STAGES = pd.DataFrame({"start": [0, 20], "stop": [20, 40], "stage": ["SWS", "REM"]})
 MICE = 5

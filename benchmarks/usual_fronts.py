@@ -11,8 +11,8 @@ import xarray as xr
 from scipy import signal
 from scipy.spatial import KDTree
 
-from fieldfilter.preparation.gaps import centred
-from fieldfilter.waves.layout import drawn_positions
+from fieldfilter.base.gaps import centred
+from fieldfilter.waves.shared.sites import drawn_positions
 
 _BAND = (0.5, 4)  # Hz
 _MARGIN = 0.3  # s about the true arrivals, in which the extreme is sought

@@ -20,8 +20,8 @@ import xarray as xr
 from hilbert_baseline import EVERY, baseline
 
 import fieldfilter as ff
-from fieldfilter.simulation.references import REFERENCES, against
-from fieldfilter.simulation.scenes import (
+from fieldfilter.waves.scenes.references import REFERENCES, against
+from fieldfilter.waves.scenes.scenes import (
     THREE_RHYTHMS,
     Scene,
     Source,
@@ -29,8 +29,8 @@ from fieldfilter.simulation.scenes import (
     simulate_scene,
     site_positions,
 )
-from fieldfilter.simulation.scenes import noise as scene_noise
-from fieldfilter.simulation.single_waves import SHEET, WAVEFORMS, Train, simulate_train
+from fieldfilter.waves.scenes.scenes import noise as scene_noise
+from fieldfilter.waves.scenes.single_waves import SHEET, WAVEFORMS, Train, simulate_train
 
 FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
 
@@ -163,7 +163,7 @@ def test() -> None:
 
 
 def field() -> None:
-    from fieldfilter.simulation.driven_field import driven_sheet
+    from fieldfilter.waves.scenes.driven_field import driven_sheet
 
     rows = []
     for seed in seeds(10):

@@ -20,9 +20,9 @@ import numpy as np
 from hilbert_baseline import baseline
 
 import fieldfilter as ff
-from fieldfilter.simulation.cortex import simulate_recording
-from fieldfilter.simulation.scenes import Scene, simulate_scene
-from fieldfilter.simulation.settings import Simulation
+from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.scenes import Scene, simulate_scene
+from fieldfilter.waves.scenes.settings import Simulation
 
 PIECE = 5000  # frames written at a time
 

@@ -11,7 +11,7 @@ import pytest
 from cheroot import wsgi
 from wsgidav.wsgidav_app import WsgiDAVApp
 
-from fieldfilter.recording.donders import transfer
+from fieldfilter.recordings.donders import transfer
 
 
 @contextmanager

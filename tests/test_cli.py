@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 import yaml
 
+from fieldfilter import InputError
 from fieldfilter.cli import main, snakemake_command
 from fieldfilter.config.settings import Config
 
@@ -37,3 +38,22 @@ def test_the_version_is_the_packages(capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["--version"])
     assert capsys.readouterr().out == f"fieldfilter {metadata.version('fieldfilter')}\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seeds: 1\nname: a\nseeds: 2\n", "line 3: 'seeds' is already set on line 1"),
+        ("recording:\n  frame_rate: 030\n", "line 2: YAML reads 030 as 24"),
+        ("synthetic: {duration: 1:30}", "reads 1:30 as 90"),
+        ("a: " + "[" * 2000 + "]" * 2000, "nested over 20 deep"),
+        ("a: &a [*a, *a]", "expands to over"),
+        ("a: [1", "not valid YAML"),
+    ],
+    ids=["twice", "octal", "base 60", "deep", "endless", "broken"],
+)
+def test_run_refuses_what_yaml_would_misread(text, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("my.yaml").write_text(text)
+    with pytest.raises(InputError, match=message):
+        snakemake_command(["--configfile=my.yaml"])

@@ -12,8 +12,8 @@ from snakemake.utils import update_config
 
 from fieldfilter.config.experiments import list_experiments
 from fieldfilter.config.settings import Config
-from fieldfilter.simulation.cortex import simulate_recording
-from fieldfilter.simulation.settings import Simulation
+from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.settings import Simulation
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]

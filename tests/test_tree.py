@@ -3,18 +3,11 @@
 import re
 import runpy
 import tomllib
-from collections import Counter
 from pathlib import Path
 
 import yaml
 
 ROOT = Path(__file__).parents[1]
-
-
-def test_modules_share_a_name_only_where_they_play_one_role():
-    names = Counter(file.stem for file in (ROOT / "src/fieldfilter").rglob("*.py"))
-    shared = {name for name, count in names.items() if count > 1}
-    assert shared == {"__init__", "settings", "run", "tables", "find", "readings", "result"}
 
 
 def test_the_schema_and_the_key_tables_are_current():

@@ -6,18 +6,18 @@ The names in `__all__` are the public interface. The subpackages are private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from fieldfilter.core.version import VERSION
+from fieldfilter.base.version import VERSION
 
 if TYPE_CHECKING:
-    from fieldfilter.core.errors import InputError
-    from fieldfilter.filters.estimate import estimate
-    from fieldfilter.fronts.find import find_fronts
-    from fieldfilter.preparation.prepare import prepare
-    from fieldfilter.projection.radon import project
-    from fieldfilter.recording.load import load_recording
-    from fieldfilter.simulation.chirp import simulate_chirp
-    from fieldfilter.summary.by_stage import summarise
-    from fieldfilter.waves.find import find_waves
+    from fieldfilter.assimilation.filters.estimate import estimate
+    from fieldfilter.assimilation.radon.projection import project
+    from fieldfilter.assimilation.twins.chirp import simulate_chirp
+    from fieldfilter.base.errors import InputError
+    from fieldfilter.recordings.cleaning.prepare import prepare
+    from fieldfilter.recordings.load import load_recording
+    from fieldfilter.report.summarise import summarise
+    from fieldfilter.waves.fronts.find import find_fronts
+    from fieldfilter.waves.rhythms.find import find_waves
 
 __all__ = [
     "InputError",
@@ -34,15 +34,15 @@ __version__ = VERSION
 
 # Imported on first use, so that each workflow job pays only for its own stage.
 _HOMES = {
-    "InputError": "core.errors",
-    "estimate": "filters.estimate",
-    "find_fronts": "fronts.find",
-    "find_waves": "waves.find",
-    "load_recording": "recording.load",
-    "prepare": "preparation.prepare",
-    "project": "projection.radon",
-    "simulate_chirp": "simulation.chirp",
-    "summarise": "summary.by_stage",
+    "InputError": "base.errors",
+    "estimate": "assimilation.filters.estimate",
+    "find_fronts": "waves.fronts.find",
+    "find_waves": "waves.rhythms.find",
+    "load_recording": "recordings.load",
+    "prepare": "recordings.cleaning.prepare",
+    "project": "assimilation.radon.projection",
+    "simulate_chirp": "assimilation.twins.chirp",
+    "summarise": "report.summarise",
 }
 
 

@@ -5,26 +5,39 @@ import os
 import sys
 from pathlib import Path
 
-from fieldfilter.core.errors import InputError
-from fieldfilter.core.text import read_text
-from fieldfilter.core.version import VERSION
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.text import read_text
+from fieldfilter.base.version import VERSION
+from fieldfilter.base.writing import save_text
+from fieldfilter.config.yaml_text import check_yaml
 
 # A wheel carries the workflow inside the package; a checkout has it at its root.
 _BUNDLE = Path(__file__).parent / "bundle"
 HOME = _BUNDLE if _BUNDLE.is_dir() else Path(__file__).parents[2]
+_FILE_OPTIONS = ("--configfile", "--configfiles", "--profile", "--workflow-profile")
 
 
-def _as_utf8(config: str) -> str:
-    """Snakemake reads only UTF-8, so any other config reaches it as a copy."""
+def _split(arguments: list[str]) -> list[str]:
+    """`--configfile=x` as two arguments."""
+    split = []
+    for argument in arguments:
+        is_joined = argument.partition("=")[0] in _FILE_OPTIONS
+        split += argument.split("=", 1) if is_joined else [argument]
+    return split
+
+
+def _checked_config(config: str) -> str:
+    """The config, checked. Snakemake reads only UTF-8, so any other reaches it as a copy."""
     path = Path(config)
     if not path.is_file():
         return config
-    text = read_text(path).encode()
-    if text == path.read_bytes():
+    text = read_text(path)
+    check_yaml(text, config)
+    if text.encode() == path.read_bytes():
         return config
     copy = Path(".snakemake/configs", "_".join(path.resolve().parts[1:]))
     copy.parent.mkdir(parents=True, exist_ok=True)
-    copy.write_bytes(text)
+    copy.write_bytes(text.encode())
     return str(copy)
 
 
@@ -32,15 +45,24 @@ def snakemake_command(arguments: list[str]) -> list[str]:
     """The user's arguments, with shipped configs and profiles found from any folder."""
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(HOME / "Snakefile")]
     option = ""  # the one that the next argument belongs to
-    for argument in arguments:
+    for argument in _split(arguments):
         if argument.startswith("-"):
             option = argument
-        elif option in ("--configfile", "--configfiles", "--profile", "--workflow-profile"):
+        elif option in _FILE_OPTIONS:
             if not Path(argument).exists() and (HOME / argument).exists():
                 argument = str(HOME / argument)
-            argument = _as_utf8(argument)
+            argument = _checked_config(argument)
         command.append(argument)
     return command
+
+
+def _run(arguments: list[str]) -> None:
+    if not any(argument.startswith(("-d", "--directory")) for argument in arguments):
+        # A full disk or a read-only folder is explained here, before Snakemake meets it.
+        probe = Path(".snakemake", f"probe{os.getpid()}")
+        save_text(VERSION, probe)
+        probe.unlink()
+    os.execv(sys.executable, snakemake_command(arguments))
 
 
 def _init(path: Path) -> None:
@@ -59,8 +81,8 @@ def _inspect(path: Path) -> None:
 
 
 def _example(folder: Path) -> None:
-    from fieldfilter.recording.montage import standard_positions  # slow to import too
-    from fieldfilter.simulation.sleep_eeg import CHANNELS, write_sleep
+    from fieldfilter.recordings.montage import standard_positions  # slow to import too
+    from fieldfilter.waves.scenes.sleep_eeg import CHANNELS, write_sleep
 
     eeg, hypnogram = write_sleep(folder, standard_positions(list(CHANNELS)))
     print(f"Wrote {eeg} and {hypnogram}.")
@@ -68,8 +90,6 @@ def _example(folder: Path) -> None:
 
 def main(arguments: list[str] | None = None) -> int:
     arguments = sys.argv[1:] if arguments is None else arguments
-    if arguments[:1] == ["run"]:
-        os.execv(sys.executable, snakemake_command(arguments[1:]))
     parser = argparse.ArgumentParser(prog="fieldfilter")
     parser.add_argument("--version", action="version", version=f"fieldfilter {VERSION}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
@@ -83,8 +103,10 @@ def main(arguments: list[str] | None = None) -> int:
     example = commands.add_parser("example", help="write a simulated sleep EEG and its hypnogram")
     example.add_argument("path", type=Path, nargs="?", default="data", help="default: data")
     example.set_defaults(action=_example)
-    chosen = parser.parse_args(arguments)
     try:
+        if arguments[:1] == ["run"]:
+            _run(arguments[1:])
+        chosen = parser.parse_args(arguments)
         chosen.action(chosen.path)
     except InputError as error:
         print(error, file=sys.stderr)

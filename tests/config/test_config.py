@@ -86,3 +86,21 @@ def test_reduced_sizes_apply_to_the_simulated_recording_alone():
     ):
         nested = Config.parse({"recording": recording | more}).recording.nested
         assert (nested.parameter_particles, nested.state_particles) == sizes
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [
+        ({"model": {"tau": 1e-12}}, "model.tau"),
+        ({"sensitivity": {"samples": 2**30}}, "65536"),
+        ({"synthetic": {"duration": 1e9}}, "86400"),
+        ({"recording": {"simulation": {"duration": 1e9}}}, "86400"),
+        (
+            {"sweeps": {"a": {"base": "synthetic", "grid": dict.fromkeys("Af", [1] * 1000)}}},
+            "1,000,000 points",
+        ),
+    ],
+)
+def test_sizes_beyond_the_stated_limits_are_refused(given, message):
+    with pytest.raises(InputError, match=message):
+        Config.parse(given)

@@ -6,7 +6,7 @@ from scipy.io import savemat
 
 from fieldfilter.config import costs
 from fieldfilter.config.validation import checked_config, feasible_experiments
-from fieldfilter.recording import outline  # noqa: F401 (its import must not count as reading)
+from fieldfilter.recordings import outline  # noqa: F401 (its import must not count as reading)
 
 
 @pytest.mark.parametrize("compressed", [False, True])

@@ -53,7 +53,7 @@ python - "$state" <<'PYTHON'
 import sys
 from pathlib import Path
 
-from fieldfilter.simulation.scenes import Scene, Source, simulate_scene
+from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
 
 folder = Path(sys.argv[1])
 scene = Scene((Source(f=1.5, A=1, speed=20, direction=75),), duration=15, rate=20, shape=(10, 12))

@@ -6,16 +6,16 @@ import pytest
 import yaml
 
 import fieldfilter as ff
+from fieldfilter.assimilation.analysis_settings import Scoring
+from fieldfilter.assimilation.scores.seeds import summarise
+from fieldfilter.base.storage import load, read_table
 from fieldfilter.config.experiments import list_experiments
 from fieldfilter.config.settings import Config
-from fieldfilter.core.storage import load, read_table
-from fieldfilter.figures.cleaning_steps import quality_report
-from fieldfilter.figures.cortex_maps import maps
-from fieldfilter.figures.fronts import local_speed
+from fieldfilter.report.figures.cleaning_steps import quality_report
+from fieldfilter.report.figures.cortex_maps import maps
+from fieldfilter.report.figures.fronts import local_speed
 from fieldfilter.study.pooling import FRONTS, pooled_table
-from fieldfilter.summary.seeds import summarise
-from fieldfilter.summary.settings import Scoring
-from fieldfilter.waves.tables import rhythm_table
+from fieldfilter.waves.rhythms.tables import rhythm_table
 
 FORMATS = sorted(Path(__file__).parent.glob("format*"))
 

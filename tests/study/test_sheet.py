@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fieldfilter.base.errors import InputError
 from fieldfilter.config.settings import Recording
-from fieldfilter.core.errors import InputError
 from fieldfilter.study.sheet import read_sheet
 
 SHARED = Recording.parse({"frame_rate": 25, "pixel_size": 0.3, "signal": "millivolt"}).plain()

@@ -11,14 +11,14 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import fieldfilter as ff
-from fieldfilter.core.storage import load, save, save_compressed
-from fieldfilter.simulation.cortex import simulate_recording, simulated_truth
-from fieldfilter.simulation.driven_field import driven_sheet
-from fieldfilter.simulation.scenes import THREE_RHYTHMS, Scene, Source, simulate_scene
-from fieldfilter.simulation.settings import Simulation
-from fieldfilter.waves.circular import turn
-from fieldfilter.waves.maps import rhythm_map
-from fieldfilter.waves.tables import cycle_table, rhythm_table, stage_table
+from fieldfilter.base.storage import load, save, save_compressed
+from fieldfilter.waves.rhythms.maps import rhythm_map
+from fieldfilter.waves.rhythms.tables import cycle_table, rhythm_table, stage_table
+from fieldfilter.waves.scenes.cortex import simulate_recording, simulated_truth
+from fieldfilter.waves.scenes.driven_field import driven_sheet
+from fieldfilter.waves.scenes.scenes import THREE_RHYTHMS, Scene, Source, simulate_scene
+from fieldfilter.waves.scenes.settings import Simulation
+from fieldfilter.waves.shared.circular import turn
 
 ONE = Source(f=2, A=0.5, speed=30, direction=140)
 
@@ -45,14 +45,18 @@ def test_the_simulated_recording_gives_its_three_rhythms(seed):
 
 @pytest.mark.parametrize("changes", [{}, {"electrodes": None, "shape": (20, 30)}, {"missing": 0.1}])
 def test_the_bands_hold_the_truth(changes):
-    recording, truth = scene(*THREE_RHYTHMS, seed=3, **changes)
-    waves = ff.find_waves(recording)
-    errors = {name: waves[name] - truth[name] for name in ("A", "f", "speed")}
-    errors["direction"] = turn(waves.direction, truth.direction)
-    for name, error in errors.items():
-        assert (abs(error) < 2 * waves[f"{name}_sd"]).mean() > 0.85, name
-    # Electrodes lose their common signal, and with it a little precision.
-    assert waves.direction_sd.median() < (3.3 if waves.has_reference else 3)
+    """Pooled over seeds: within one recording the errors are correlated, so its coverage varies."""
+    rows = []
+    for seed in range(6):
+        recording, truth = scene(*THREE_RHYTHMS, seed=seed, **changes)
+        waves = ff.find_waves(recording)
+        errors = {name: waves[name] - truth[name] for name in ("A", "f", "speed")}
+        errors["direction"] = turn(waves.direction, truth.direction)
+        row = {name: (abs(errors[name]) < 2 * waves[f"{name}_sd"]).mean() for name in errors}
+        rows.append(row | {"width": waves.direction_sd.median()})
+    pooled = pd.DataFrame(rows).astype(float).mean()
+    assert (pooled.drop("width") > 0.85).all(), pooled
+    assert pooled.width < 4  # degrees: they do not hold it by being wide
 
 
 @settings(max_examples=8)

@@ -9,12 +9,12 @@ import xarray as xr
 from scipy import signal
 
 import fieldfilter as ff
-from fieldfilter.page.rhythm_findings import of_waves
-from fieldfilter.simulation.references import REFERENCES, against
-from fieldfilter.simulation.scenes import Scene, Source, noise, simulate_scene
-from fieldfilter.simulation.single_waves import SHEET, Train, simulate_train
-from fieldfilter.waves.circular import turn
-from fieldfilter.waves.tables import cycle_table, rhythm_table
+from fieldfilter.report.page.rhythm_findings import of_waves
+from fieldfilter.waves.rhythms.tables import cycle_table, rhythm_table
+from fieldfilter.waves.scenes.references import REFERENCES, against
+from fieldfilter.waves.scenes.scenes import Scene, Source, noise, simulate_scene
+from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
+from fieldfilter.waves.shared.circular import turn
 
 NO_STAGES = pd.DataFrame({"start": [], "stop": [], "stage": []})
 

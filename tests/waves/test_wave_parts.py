@@ -8,10 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, signal, stats
 
-from fieldfilter.waves import circular, partitions
-from fieldfilter.waves.filling import conditional_mean
-from fieldfilter.waves.layout import Layout
-from fieldfilter.waves.planes import Beams, fit_planes
+from fieldfilter.waves.rhythms import change_points
+from fieldfilter.waves.rhythms.planes import Beams, fit_planes
+from fieldfilter.waves.shared import circular
+from fieldfilter.waves.shared.gap_filling import conditional_mean
+from fieldfilter.waves.shared.sites import Layout
 
 
 def test_a_gap_gets_its_conditional_mean():
@@ -28,7 +29,7 @@ def test_a_gap_gets_its_conditional_mean():
 
 
 def test_pooling_equals_the_sum_over_every_way_to_cut(monkeypatch):
-    monkeypatch.setattr(partitions, "_RATES", np.array([0.2]))
+    monkeypatch.setattr(change_points, "_RATES", np.array([0.2]))
     values = np.array([[0.1], [0.3], [0.2], [1.9], [1.4], [1.6], [-0.5]])
     total, moments = 0, np.zeros((2, 7))
     for cuts in product([False, True], repeat=6):
@@ -42,7 +43,7 @@ def test_pooling_equals_the_sum_over_every_way_to_cut(monkeypatch):
         total += weight
         moments += weight * own
     mean, square = moments / total
-    pooled = partitions._pool_standardised(values, np.full((7, 1, 1), 9.0))
+    pooled = change_points._pool_standardised(values, np.full((7, 1, 1), 9.0))
     np.testing.assert_allclose(pooled.mean[:, 0], mean)
     np.testing.assert_allclose(pooled.covariance[:, 0, 0], square - mean**2)
 

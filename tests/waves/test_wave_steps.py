@@ -8,20 +8,26 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from fieldfilter.preparation.mains import mains_lines
-from fieldfilter.waves import bands, peaks, scan, spectra
-from fieldfilter.waves.doubts import alias
-from fieldfilter.waves.harmonics import is_locked
-from fieldfilter.waves.layout import Layout
-from fieldfilter.waves.levelling import noise_level
-from fieldfilter.waves.modes import Courses
-from fieldfilter.waves.pauses import is_kept
-from fieldfilter.waves.phase_fits import Rings, fit_even_plane, fit_planes_of_parts, fit_rings
-from fieldfilter.waves.planes import Beams
-from fieldfilter.waves.presence import is_present, state_probabilities
-from fieldfilter.waves.stretches import find_stretches
-from fieldfilter.waves.templates import Templates
-from fieldfilter.waves.tracking import track
+from fieldfilter.recordings.cleaning.mains import mains_lines
+from fieldfilter.waves.rhythms import bands
+from fieldfilter.waves.rhythms.harmonics import is_locked
+from fieldfilter.waves.rhythms.noise_level import noise_level
+from fieldfilter.waves.rhythms.pauses import is_kept
+from fieldfilter.waves.rhythms.phase_fits import (
+    Rings,
+    fit_even_plane,
+    fit_planes_of_parts,
+    fit_rings,
+)
+from fieldfilter.waves.rhythms.planes import Beams
+from fieldfilter.waves.rhythms.presence import is_present, state_probabilities
+from fieldfilter.waves.rhythms.stretches import find_stretches
+from fieldfilter.waves.rhythms.templates import Templates
+from fieldfilter.waves.rhythms.tracking import track
+from fieldfilter.waves.shared import peak_search, peaks, spectra
+from fieldfilter.waves.shared.modes import Courses
+from fieldfilter.waves.shared.notes import alias
+from fieldfilter.waves.shared.sites import Layout
 
 POSITIONS = np.random.default_rng(0).uniform(-2, 2, (40, 2))
 POSITIONS -= POSITIONS.mean(axis=0)
@@ -57,8 +63,8 @@ def plane(kx, ky):
 @pytest.mark.parametrize("exponent", [0, 1, 2])
 def test_the_scan_passes_over_a_power_law_and_over_a_filters_cliff(exponent):
     power = FREQUENCY.clip(0.01) ** -exponent
-    assert not scan.candidates_in([spectrum(power)])
-    assert not scan.candidates_in([spectrum(power / (1 + (FREQUENCY / 14) ** 60))])
+    assert not peak_search.candidates_in([spectrum(power)])
+    assert not peak_search.candidates_in([spectrum(power / (1 + (FREQUENCY / 14) ** 60))])
 
 
 @given(st.floats(2, 12))

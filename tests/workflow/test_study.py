@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 from projects import Project
 
-from fieldfilter.simulation.scenes import Scene, Source, simulate_scene
+from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
 
 STAGE = "<i>doze</i> & $5"  # a scorer's own label, which must stay plain text
 STUDY = {"study": {"sheet": "mice.csv"}, "recording": {"stages": "stages.csv"}}
@@ -62,7 +62,7 @@ def test_a_new_row_runs_only_its_own_jobs_and_the_pooling(study):
     (study.folder / "mice.csv").write_text(before)
     assert {"recordings/m4/waves/waves.nc", "study/tables/contrasts.csv"} <= pending
     others = {file for file in pending if not file.startswith(("recordings/m4/", "study/"))}
-    assert others == {"index.html", "findings.txt"}
+    assert others == {".contents/study.json"}
 
 
 def test_one_bad_recording_is_named_and_does_not_cost_the_others(tmp_path):
@@ -72,7 +72,7 @@ def test_one_bad_recording_is_named_and_does_not_cost_the_others(tmp_path):
     (tmp_path / "bad.nc").write_bytes(b"cut short")
     printed = project.run("study", succeeds=False, **STUDY)
     assert "line 3 (bad)" in printed and "Traceback" not in printed
-    assert not (tmp_path / "results").exists()
+    assert not list(tmp_path.rglob("waves.nc"))
 
     printed = project.run("study", "--keep-going", succeeds=False, **STUDY)
     assert "bad.nc" in printed and "have no result: bad." in printed

@@ -13,10 +13,10 @@ import pytest
 import xarray as xr
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = {"index.html", "findings.txt"}
+PAGE = {"index.html", "findings.txt", ".contents/all.json"}
 FINGERPRINT = """
 import pathlib, sys
-from fieldfilter.core.sources import fingerprint
+from fieldfilter.base.sources import fingerprint
 print(fingerprint(pathlib.Path(sys.argv[1])))
 """
 
@@ -75,7 +75,7 @@ def test_a_new_seed_runs_only_itself_and_its_summaries(finished):
 
 
 def test_editing_a_plot_redraws_it_and_no_more(finished):
-    with edited(finished.folder / "src/fieldfilter/figures/sensitivity.py"):
+    with edited(finished.folder / "src/fieldfilter/report/figures/sensitivity.py"):
         figure = {f"sensitivity/figures/sobol.{end}" for end in ("png", "pdf")}
         assert finished.pending() == figure | PAGE
 
@@ -83,22 +83,25 @@ def test_editing_a_plot_redraws_it_and_no_more(finished):
 def test_editing_a_filter_reruns_all_of_its_runs(finished):
     results = finished.folder / "results/tiny"
     nested = {str(file.relative_to(results)) for file in results.rglob("nested/seed*.nc")}
-    with edited(finished.folder / "src/fieldfilter/filters/nested/streams.py"):
+    with edited(finished.folder / "src/fieldfilter/assimilation/filters/nested/streams.py"):
         assert runs(finished.pending()) == nested
     assert len(nested) == 3
 
 
 def test_editing_code_that_is_imported_inside_a_function_reruns_its_job(finished):
     package = finished.folder / "src/fieldfilter"
-    baseline, helper = package / "preparation/baseline.py", package / "preparation/helper.py"
+    baseline, helper = (
+        package / "recordings/cleaning/baseline.py",
+        package / "recordings/cleaning/helper.py",
+    )
     helper.write_text("")
-    lazily = b"\ndef later():\n    from fieldfilter.preparation import helper\n"
+    lazily = b"\ndef later():\n    from fieldfilter.recordings.cleaning import helper\n"
     with edited(baseline, lazily):
         command = [sys.executable, "-c", FINGERPRINT, baseline]
         before = subprocess.check_output(command, cwd=package.parent)
         with edited(helper):
             assert subprocess.check_output(command, cwd=package.parent) != before
-    with edited(package / "preparation/filtering.py"):
+    with edited(package / "recordings/cleaning/filtering.py"):
         assert "recording/prepared.nc" in finished.pending()
 
 
@@ -207,3 +210,10 @@ def test_replacing_a_companion_file_by_an_older_one_reads_the_recording_again(pr
     assert not project.pending(target, recording=recording)
     write_part(2)
     assert "recording/prepared.nc" in project.pending(target, recording=recording)
+
+
+def test_editing_the_style_of_tables_reruns_no_filter(finished):
+    with edited(finished.folder / "src/fieldfilter/report/tables.py"):
+        pending = finished.pending()
+    assert "synthetic/tables/errors.html" in pending
+    assert not any(file.endswith(".nc") for file in pending)

@@ -5,19 +5,20 @@ from collections import defaultdict
 
 from snakemake.exceptions import WorkflowError
 
-from fieldfilter.config import costs, sweeps, user_files
+from fieldfilter.config import costs
+from fieldfilter.config import sweeps
+from fieldfilter.config import user_files
 from fieldfilter.config.validation import checked_config, feasible_experiments
 from fieldfilter.config.experiments import movie_settings
 from fieldfilter.config.sizes import assumed_size, recording_size
-from fieldfilter.core.errors import InputError
-from fieldfilter.core.sources import fingerprint, module_file
-from fieldfilter.filters.methods import METHODS
-from fieldfilter.fronts.settings import FrontSearch
-from fieldfilter.recording.settings import Collection
-from fieldfilter.sensitivity.settings import SobolDesign
-from fieldfilter.study.sheet import read_sheet, unreadable
-from fieldfilter.summary.settings import Comparison, Scoring, Selection
-from fieldfilter.waves.settings import WaveSearch
+from fieldfilter.base.errors import InputError
+from fieldfilter.assimilation.filters.methods import METHODS
+from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.recordings.settings import Collection
+from fieldfilter.assimilation.sensitivity.settings import SobolDesign
+from fieldfilter.study.sheet import read_sheet
+from fieldfilter.assimilation.analysis_settings import Comparison, Scoring, Selection
+from fieldfilter.waves.shared.settings import WaveSearch
 
 try:
     CONFIG = checked_config(config)
@@ -37,7 +38,6 @@ for one in EXPERIMENTS.values():
 
 RESULTS = Path("results", CONFIG.name)
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
-ON_CLUSTER = workflow.remote_exec or workflow.resource_settings.nodes is not None
 
 
 # What a job's wildcards stand for.
@@ -83,12 +83,25 @@ def recording_files(wildcards):
     return user_files.recording_files(recording(wildcards), size(wildcards))
 
 
+def stage_files(wildcards):
+    return user_files.stage_files(recording(wildcards).stages)
+
+
 def summaries(experiments, methods=METHODS):
     return [
         f"<results>/{one.folder}/{method}/summary.nc"
         for one in experiments
         for method in one.methods
         if method in methods
+    ]
+
+
+def run_times(experiments):
+    return [
+        f"<results>/{one.folder}/seconds/{method}/seed{seed}.txt"
+        for one in experiments
+        for method in one.methods
+        for seed in one.seeds_of(method)
     ]
 
 
@@ -139,12 +152,7 @@ def table(stem):
     return [f"{stem}.csv", shown(f"{stem}.html")]
 
 
-# When a job runs again, and what it needs.
-
-
-def code_of(script):
-    """Changes with any module of the package that the script imports."""
-    return lambda wildcards: fingerprint(HOME / f"workflow/scripts/{script}.py")
+# What a job needs.
 
 
 def needs(cost_of):

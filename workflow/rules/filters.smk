@@ -9,13 +9,15 @@ rule filter:
     """
     input:
         observed=lambda wildcards: f"<results>/{experiment(wildcards).observed_in}/observed.nc",
+        settings=newer_if_settings_differ("filter"),
     output:
-        "<results>/{experiment}/{method}/seed{seed}.nc",
+        estimates="<results>/{experiment}/{method}/seed{seed}.nc",
+        seconds="<results>/{experiment}/seconds/{method}/seed{seed}.txt",
     log:
         "<logs>/{experiment}/{method}/seed{seed}.log",
     conda:
         ENVIRONMENT
-    threads: lambda wildcards: costs.filter_threads(experiment(wildcards), wildcards.method, ON_CLUSTER)
+    threads: lambda wildcards: costs.filter_threads(experiment(wildcards), wildcards.method)
     resources:
         **needs(lambda wildcards: costs.filter_cost(experiment(wildcards), wildcards.method)),
     params:
@@ -35,6 +37,7 @@ rule summarise:
             "<results>/{{experiment}}/{{method}}/seed{seed}.nc",
             seed=experiment(wildcards).seeds_of(wildcards.method),
         ),
+        settings=newer_if_settings_differ("summarise"),
     output:
         "<results>/{experiment}/{method}/summary.nc",
     log:
@@ -44,6 +47,7 @@ rule summarise:
     resources:
         **FOR_A_SUMMARY,
     params:
+        seeds=lambda wildcards: len(experiment(wildcards).seeds_of(wildcards.method)),
         scoring=CONFIG.analysis.part(Scoring),
         code=code_of("summarise"),
     script:

@@ -4,7 +4,8 @@
 rule find_fronts:
     """Find each single wave, and map when it arrives where."""
     input:
-        "<results>/{root}recording/prepared.nc",
+        movie="<results>/{root}recording/prepared.nc",
+        settings=newer_if_settings_differ("find_fronts"),
     output:
         "<results>/{root}fronts/fronts.nc",
     log:

@@ -1,16 +1,18 @@
-# The tables and figures of the targets that were asked for -> one page.
+# The tables and figures of each target -> the one page that they share.
 
 
 rule page:
-    """Write the findings, figures and methods of the targets that were asked for on one page."""
+    """Write the findings, figures and methods of every target on one page."""
     input:
-        results=lambda wildcards: files_asked_for(),
+        results=results_to_show,
         templates=expand(
             "{folder}/{file}",
-            folder=module_file("fieldfilter.page.render").parent,
+            folder=module_file("fieldfilter.report.page.render").parent,
             file=["index.html", "methods.html", "style.css"],
         ),
+        if_deleted=newer_if_page_is_gone,
     output:
+        contents="<results>/.contents/all.json",
         page="<results>/index.html",
         words="<results>/findings.txt",
     log:
@@ -19,8 +21,16 @@ rule page:
     conda:
         ENVIRONMENT
     params:
-        captions=lambda wildcards: captions(files_asked_for()),
-        settings=CONFIG.model_dump(mode="json", exclude={"checkpoint_interval", "max_threads"}),
+        captions=captions,
+        config=config_and_data,
         code=code_of("page"),
     script:
         "../scripts/page.py"
+
+
+# Snakemake lets one rule own a file, so a single target's output is its list of contents.
+use rule page as page_of_target with:
+    output:
+        contents="<results>/.contents/{target,(?!all\\.json)[^/]+}.json",
+    log:
+        "<logs>/page_of_{target}.log",

@@ -30,7 +30,7 @@ use rule project as project_aimed with:
     log:
         "<logs>/recording/{aim}/observed.log",
     params:
-        angle="{aim}",
+        angle=lambda wildcards: wildcards.aim,
         code=code_of("project"),
 
 
@@ -40,6 +40,7 @@ rule tabulate_recording:
         summaries=summaries(PROJECTIONS),
         stages="<results>/recording/stages.csv",
         waves="<results>/waves/tables/by_stage.csv",
+        settings=newer_if_settings_differ("tabulate_recording"),
     output:
         errors=table("<results>/recording/tables/errors"),
         seeds=table("<results>/recording/tables/seeds"),
@@ -63,6 +64,7 @@ rule explore:
     input:
         movie="<results>/recording/prepared.nc",
         stages="<results>/recording/stages.csv",
+        settings=newer_if_settings_differ("explore"),
     output:
         "<results>/recording/exploration.nc",
     log:
@@ -104,7 +106,8 @@ rule plot_movie:
 rule compare:
     """Set the estimates at `analysis.angle` against the observations."""
     input:
-        summaries(SHOWN),
+        summaries=summaries(SHOWN),
+        settings=newer_if_settings_differ("compare"),
     output:
         "<results>/recording/comparison.nc",
     log:
@@ -128,6 +131,7 @@ rule plot_fits:
         comparison="<results>/recording/comparison.nc",
         trust="<results>/recording/tables/trust.csv",
         stages="<results>/recording/stages.csv",
+        settings=newer_if_settings_differ("plot_fits"),
     output:
         **{
             method: figure(f"<results>/recording/figures/parameters_{method}")

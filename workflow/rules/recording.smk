@@ -6,6 +6,8 @@ rule download:
 
     The files themselves are not outputs: Snakemake would delete them, and any half-fetched part.
     """
+    input:
+        settings=newer_if_settings_differ("download"),
     output:
         "<results>/recording/download.json",
     log:
@@ -25,7 +27,8 @@ rule prepare:
     """Read or simulate a recording, and clean, mask and bin it."""
     input:
         download=download_receipt,
-        files=recording_files,
+        files=lambda wildcards: user_files.declarable(recording_files(wildcards)),
+        settings=newer_if_settings_differ("prepare"),
     output:
         movie="<results>/{root}recording/prepared.nc",
         quality="<results>/{root}recording/quality.nc",
@@ -47,11 +50,12 @@ rule stages:
     """Read the sleep stages as bouts, on the clock of the recording."""
     input:
         download=download_receipt,
-        files=lambda wildcards: user_files.stage_files(recording(wildcards).stages),
+        files=lambda wildcards: user_files.declarable(stage_files(wildcards)),
         quality=branch(
             lambda wildcards: not recording(wildcards).is_simulated,
             then="<results>/{root}recording/quality.nc",
         ),
+        settings=newer_if_settings_differ("stages"),
     output:
         stages="<results>/{root}recording/stages.csv",
         warnings="<results>/{root}recording/stage_warnings.json",
@@ -64,9 +68,7 @@ rule stages:
     params:
         staging=lambda wildcards: recording(wildcards).stages.plain(),
         simulation=lambda wildcards: movie_settings(recording(wildcards)).get("simulation"),
-        files=lambda wildcards: user_files.stamp(
-            user_files.stage_files(recording(wildcards).stages)
-        ),
+        files=lambda wildcards: user_files.stamp(stage_files(wildcards)),
         code=code_of("stages"),
     script:
         "../scripts/stages.py"
@@ -74,6 +76,8 @@ rule stages:
 
 rule simulated_truth:
     """Write down the waves that the simulated recording really holds."""
+    input:
+        settings=newer_if_settings_differ("simulated_truth"),
     output:
         "<results>/recording/simulated_truth.nc",
     log:

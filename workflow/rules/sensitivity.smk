@@ -6,6 +6,8 @@ RANGES = {name: bounds.plain() for name, bounds in CONFIG.sensitivity.ranges.ite
 
 rule sobol_runs:
     """Run the field for each wave of Saltelli's design, within one range of A, nu and f."""
+    input:
+        settings=newer_if_settings_differ("sobol_runs"),
     output:
         "<results>/sensitivity/{range}.nc",
     log:
@@ -26,7 +28,8 @@ rule sobol_runs:
 rule sobol_indices:
     """Estimate the first-order and total Sobol indices in every range."""
     input:
-        expand("<results>/sensitivity/{range}.nc", range=RANGES),
+        runs=expand("<results>/sensitivity/{range}.nc", range=RANGES),
+        settings=newer_if_settings_differ("sobol_indices"),
     output:
         table("<results>/sensitivity/tables/sobol"),
     log:
@@ -36,6 +39,7 @@ rule sobol_indices:
     resources:
         **LITTLE,
     params:
+        ranges=list(RANGES),
         code=code_of("sobol_indices"),
     script:
         "../scripts/sobol_indices.py"

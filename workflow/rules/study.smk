@@ -3,11 +3,30 @@
 IDS = [member.id for member in MEMBERS]
 
 
+rule check_study:
+    """Name every row that cannot be read, before the others have taken hours."""
+    output:
+        "<results>/study/checked",
+    log:
+        "<logs>/study/checked.log",
+    priority: 10
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        sheet=lambda wildcards: CONFIG.study.sheet,
+        shared=lambda wildcards: CONFIG.recording.plain(),
+        rows=lambda wildcards: digest([member.recording.plain() for member in MEMBERS]),
+    script:
+        "../scripts/check_study.py"
+
+
 rule pool:
     """Set the recordings side by side, pool them by group, and test their differences."""
     input:
         rhythms=expand("<results>/recordings/{id}/waves/tables/by_stage.csv", id=IDS),
         fronts=expand("<results>/recordings/{id}/fronts/tables/by_stage.csv", id=IDS),
+        settings=newer_if_settings_differ("pool"),
     output:
         by_stage=table("<results>/study/tables/by_stage"),
         pooled=table("<results>/study/tables/pooled"),

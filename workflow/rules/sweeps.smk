@@ -4,6 +4,8 @@
 
 # Simulate the chirp anew for a point that changes it.
 use rule simulate_chirp as simulate_point with:
+    input:
+        settings=newer_if_settings_differ("simulate_point"),
     output:
         "<results>/sweeps/{sweep}/{point}/observed.nc",
     log:
@@ -14,6 +16,10 @@ use rule simulate_chirp as simulate_point with:
 
 # Prepare the recording anew for a point that changes its preparation.
 use rule prepare as prepare_point with:
+    input:
+        download=download_receipt,
+        files=lambda wildcards: user_files.declarable(recording_files(wildcards)),
+        settings=newer_if_settings_differ("prepare_point"),
     output:
         movie="<results>/sweeps/{sweep}/{point}/prepared.nc",
         quality="<results>/sweeps/{sweep}/{point}/quality.nc",
@@ -29,6 +35,7 @@ use rule project as project_point with:
             lambda wildcards: experiment(wildcards).angle == "along",
             then="<results>/waves/tables/rhythms.csv",
         ),
+        settings=newer_if_settings_differ("project_point"),
     output:
         "<results>/sweeps/{sweep}/{point}/observed.nc",
     log:
@@ -44,6 +51,8 @@ rule tabulate_sweep:
     """Tabulate the errors and checks at every point."""
     input:
         summaries=lambda wildcards: summaries(SWEEPS[wildcards.sweep]),
+        seconds=lambda wildcards: run_times(SWEEPS[wildcards.sweep]),
+        settings=newer_if_settings_differ("tabulate_sweep"),
     output:
         errors=table("<results>/sweeps/{sweep}/tables/errors"),
         seeds=table("<results>/sweeps/{sweep}/tables/seeds"),
@@ -64,7 +73,8 @@ rule tabulate_sweep:
 rule plot_sweep:
     """Draw all points' parameters in one picture."""
     input:
-        lambda wildcards: summaries(SWEEPS[wildcards.sweep]),
+        summaries=lambda wildcards: summaries(SWEEPS[wildcards.sweep]),
+        settings=newer_if_settings_differ("plot_sweep"),
     output:
         figure("<results>/sweeps/{sweep}/figures/overlay"),
     log:
@@ -78,6 +88,25 @@ rule plot_sweep:
         code=code_of("plot_sweep"),
     script:
         "../scripts/plot_sweep.py"
+
+
+rule plot_sweep_errors:
+    """Draw the errors against the one number that a sweep varies."""
+    input:
+        "<results>/sweeps/{sweep}/tables/seeds.csv",
+    output:
+        figure("<results>/sweeps/{sweep}/figures/errors_against"),
+    log:
+        "<logs>/sweeps/{sweep}/errors_against.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LITTLE,
+    params:
+        setting=lambda wildcards: sweeps.only_number(points(SWEEPS[wildcards.sweep])),
+        code=code_of("plot_sweep_errors"),
+    script:
+        "../scripts/plot_sweep_errors.py"
 
 
 rule plot_point:

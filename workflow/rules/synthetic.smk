@@ -3,6 +3,8 @@
 
 rule simulate_chirp:
     """Drive a finely resolved field with the chirp, and observe it through noise."""
+    input:
+        settings=newer_if_settings_differ("simulate_chirp"),
     output:
         "<results>/synthetic/observed.nc",
     log:
@@ -20,6 +22,8 @@ rule simulate_chirp:
 
 rule model_table:
     """List the constants of the neural field."""
+    input:
+        settings=newer_if_settings_differ("model_table"),
     output:
         table("<results>/synthetic/tables/model"),
     log:
@@ -38,6 +42,7 @@ rule tabulate_synthetic:
     """Tabulate each method's errors against the truth, and its checks."""
     input:
         summaries=expand("<results>/synthetic/{method}/summary.nc", method=CONFIG.methods),
+        settings=newer_if_settings_differ("tabulate_synthetic"),
     output:
         errors=table("<results>/synthetic/tables/errors"),
         seeds=table("<results>/synthetic/tables/seeds"),

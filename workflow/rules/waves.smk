@@ -4,7 +4,8 @@
 rule find_waves:
     """Find each rhythm, and follow its pattern, direction and speed."""
     input:
-        "<results>/{root}recording/prepared.nc",
+        movie="<results>/{root}recording/prepared.nc",
+        settings=newer_if_settings_differ("find_waves"),
     output:
         "<results>/{root}waves/waves.nc",
     log:

@@ -10,8 +10,8 @@ from typing import Any
 
 import yaml
 
+from fieldfilter.base.settings import Settings
 from fieldfilter.config.settings import Config, Filters, Sweep
-from fieldfilter.core.settings import Settings
 
 ROOT = Path(__file__).parents[2]
 MARK = "<!-- The rest is written by `make reference`. -->\n"

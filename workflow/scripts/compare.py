@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load, save
-from fieldfilter.summary.comparison import compare
-from fieldfilter.summary.settings import Comparison
+job = start()
 
-summaries = [load(path) for path in job.input]
+
+from fieldfilter.assimilation.analysis_settings import Comparison
+from fieldfilter.assimilation.scores.comparison import compare
+from fieldfilter.base.storage import load, save
+
+summaries = [load(path) for path in job.input.summaries]
 save(compare(summaries, Comparison.parse(job.params.comparison)), job.output[0])

@@ -1,10 +1,12 @@
+from job import start
+
+job = start()
+
 import json
 
-from job import job
-
-from fieldfilter.core.storage import atomic
-from fieldfilter.recording.donders.collection import fetch
-from fieldfilter.recording.settings import Collection
+from fieldfilter.base.writing import atomic
+from fieldfilter.recordings.donders.collection import fetch
+from fieldfilter.recordings.settings import Collection
 
 local_paths = fetch(Collection.parse(job.params.collection), job.params.extras)
 with atomic(job.output[0]) as scratch:

@@ -1,9 +1,12 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import open_result, read_table, save
-from fieldfilter.preparation.geometry import as_movie
-from fieldfilter.summary.exploration import explore
-from fieldfilter.summary.settings import Selection
+job = start()
+
+
+from fieldfilter.assimilation.analysis_settings import Selection
+from fieldfilter.assimilation.radon.exploration import explore
+from fieldfilter.base.geometry import as_movie
+from fieldfilter.base.storage import open_result, read_table, save
 
 stages = read_table(job.input.stages)
 selection = Selection.parse(job.params.selection)

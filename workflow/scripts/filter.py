@@ -1,11 +1,16 @@
+from job import start
+
+job = start()
+
+import time
 from pathlib import Path
 
 from filelock import FileLock
-from job import job
 
-from fieldfilter.core.storage import load, save
-from fieldfilter.filters.estimate import estimate, warm_up
-from fieldfilter.simd.compilation import processor_kind
+from fieldfilter.assimilation.filters.estimate import estimate, warm_up
+from fieldfilter.base.simd.compilation import processor_kind
+from fieldfilter.base.storage import load, save
+from fieldfilter.base.writing import save_text
 
 # One job fills Numba's cache while the others wait. This is not a rule of its own: as an input it
 # would rerun finished filters, and as an `ancient` one it hides their changes from Snakemake.
@@ -16,10 +21,12 @@ with FileLock(f"{compiled}.lock"):
         warm_up(job.wildcards.method)
         compiled.touch()
 
-checkpoint = Path(job.output[0]).with_suffix(".checkpoint")
+checkpoint = Path(job.output.estimates).with_suffix(".checkpoint")
 # Not among the settings, so that changing it reruns nothing.
 interval = job.config["checkpoint_interval"]
 observed = load(job.input.observed).observed
+is_resumed = checkpoint.exists()
+started = time.perf_counter()
 run = estimate(
     observed,
     job.wildcards.method,
@@ -28,5 +35,7 @@ run = estimate(
     checkpoint_interval=interval,
     **job.params.settings,
 )
-save(run, job.output[0])
+# Kept apart from the run, which is the same whenever it is made. A resumed run's time is unknown.
+save_text("nan" if is_resumed else f"{time.perf_counter() - started:.3g}", job.output.seconds)
+save(run, job.output.estimates)
 checkpoint.unlink(missing_ok=True)

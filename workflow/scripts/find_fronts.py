@@ -1,7 +1,10 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import open_result, save_compressed
-from fieldfilter.fronts.find import find_fronts
+job = start()
 
-with open_result(job.input[0]) as prepared:
+
+from fieldfilter.base.storage import open_result, save_compressed
+from fieldfilter.waves.fronts.find import find_fronts
+
+with open_result(job.input.movie) as prepared:
     save_compressed(find_fronts(prepared.movie, **job.params.settings), job.output[0])

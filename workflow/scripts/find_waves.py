@@ -1,7 +1,10 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import open_result, save_compressed
-from fieldfilter.waves.find import find_waves
+job = start()
 
-with open_result(job.input[0]) as prepared:
+
+from fieldfilter.base.storage import open_result, save_compressed
+from fieldfilter.waves.rhythms.find import find_waves
+
+with open_result(job.input.movie) as prepared:
     save_compressed(find_waves(prepared.movie, **job.params.settings), job.output[0])

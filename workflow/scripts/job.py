@@ -1,4 +1,4 @@
-"""Imported first by every script: gives it its job, with logging and plain error messages."""
+"""What every script does first: `job = start()`."""
 
 import atexit
 import gc
@@ -10,30 +10,44 @@ from pathlib import Path
 from types import TracebackType
 from typing import Any
 
-from fieldfilter.core.errors import InputError
+from fieldfilter.base import made_with
+from fieldfilter.base.errors import InputError
 
-job: Any = sys.modules["__main__"].snakemake
 warnings: list[str] = []  # all that the job has given so far
-os.environ["NUMBA_NUM_THREADS"] = str(job.threads)  # Snakemake limits BLAS, but not Numba
-# The libraries make many objects and no garbage. Searching them for it would take a third of a job.
-gc.set_threshold(200_000)
-atexit.register(gc.freeze)
+_log = logging.getLogger("fieldfilter")
+
+
+def start() -> Any:
+    """Snakemake's job, with its log, plain error messages and a record of its settings.
+
+    Call it before the libraries are imported, since it sets their threads and speeds their loading.
+    """
+    job = sys.modules["__main__"].snakemake
+    os.environ["NUMBA_NUM_THREADS"] = str(job.threads)  # Snakemake limits BLAS, but not Numba
+    # The libraries make many objects and no garbage. Searching them would take a third of a job.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    sys.excepthook = _report
+    _log_for(job)
+    made_with.record(job.output[0], dict(job.params.items()))
+    return job
+
+
+def _log_for(job: Any) -> None:
+    console = logging.StreamHandler()
+    console.setLevel(logging.WARNING)
+    console.setFormatter(logging.Formatter(f"%(levelname)s for {job.output[0]}:\n  %(message)s"))
+    console.addFilter(_remember)
+    _log.setLevel(logging.INFO)
+    _log.propagate = False
+    _log.addHandler(console)
+    _log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
+    logging.raiseExceptions = False  # on a full disk, the console still gets the message
 
 
 def _remember(record: logging.LogRecord) -> bool:
     warnings.append(record.getMessage())
     return True
-
-
-_console = logging.StreamHandler()
-_console.setLevel(logging.WARNING)
-_console.setFormatter(logging.Formatter(f"%(levelname)s for {job.output[0]}:\n  %(message)s"))
-_console.addFilter(_remember)
-_log = logging.getLogger("fieldfilter")
-_log.setLevel(logging.INFO)
-_log.propagate = False
-_log.addHandler(_console)
-_log.addHandler(logging.FileHandler(job.log[0], encoding="utf-8"))
 
 
 def _report(kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
@@ -42,10 +56,7 @@ def _report(kind: type[BaseException], error: BaseException, trace: TracebackTyp
         _log.error("%s", error, exc_info=None if isinstance(error, InputError) else error)
 
 
-sys.excepthook = _report
-
-
-def downloaded(key: str, otherwise: Any) -> Any:
+def downloaded(job: Any, key: str, otherwise: Any) -> Any:
     """The local copy of the file that a config key names, if it came from a repository."""
     receipt = job.input.download
     return json.loads(Path(receipt).read_text()).get(key, otherwise) if receipt else otherwise

@@ -1,8 +1,11 @@
-import pandas as pd
-from job import job
+from job import start
 
-from fieldfilter.core.storage import save_shown_table
-from fieldfilter.model.field import Model
+job = start()
+
+import pandas as pd
+
+from fieldfilter.assimilation.models.field import Model
+from fieldfilter.report.tables import save_shown_table
 
 rows = [
     {"key": key, "value": value, "meaning": Model.model_fields[key].description}

@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load, read_table
-from fieldfilter.figures import fronts as draw
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import load, read_table
+from fieldfilter.report.figures import fronts as draw
+from fieldfilter.report.figures.style import save_figure
 
 fronts = load(job.input.fronts)
 stages = read_table(job.input.stages)

@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load
-from fieldfilter.figures import movie
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import load
+from fieldfilter.report.figures import movie
+from fieldfilter.report.figures.style import save_figure
 
 exploration = load(job.input[0])
 save_figure(movie.snapshots(exploration), job.output.snapshots)

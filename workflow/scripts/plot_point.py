@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load
-from fieldfilter.figures.parameters import tracks
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import load
+from fieldfilter.report.figures.parameters import tracks
+from fieldfilter.report.figures.style import save_figure
 
 summaries = [load(path) for path in job.input]
 save_figure(tracks(summaries, title=job.params.title), job.output)

@@ -1,7 +1,10 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load
-from fieldfilter.figures.cleaning_steps import quality_report
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import load
+from fieldfilter.report.figures.cleaning_steps import quality_report
+from fieldfilter.report.figures.style import save_figure
 
 save_figure(quality_report(load(job.input[0])), job.output)

@@ -1,7 +1,10 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import read_table
-from fieldfilter.figures.sensitivity import sobol
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import read_table
+from fieldfilter.report.figures.sensitivity import sobol
+from fieldfilter.report.figures.style import save_figure
 
 save_figure(sobol(read_table(job.input[0])), job.output)

@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import read_table
-from fieldfilter.figures import subjects
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import read_table
+from fieldfilter.report.figures import subjects
+from fieldfilter.report.figures.style import save_figure
 
 rhythms = subjects.of_rhythms(read_table(job.input.by_stage), read_table(job.input.pooled))
 save_figure(rhythms, job.output.rhythms)

@@ -1,8 +1,12 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load
-from fieldfilter.figures.style import save_figure
-from fieldfilter.figures.sweep import overlay
+job = start()
 
-summaries = [load(path) for path in job.input]
-save_figure(overlay(summaries, job.params.labels, f"Sweep '{job.wildcards.sweep}'"), job.output)
+
+from fieldfilter.base.storage import load
+from fieldfilter.report.figures.style import save_figure
+from fieldfilter.report.figures.sweep import overlay
+
+title = f"Sweep '{job.wildcards.sweep}'"
+summaries = [load(path) for path in job.input.summaries]
+save_figure(overlay(summaries, job.params.labels, title), job.output)

@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load, read_table
-from fieldfilter.figures import checks, parameters, state
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import load, read_table
+from fieldfilter.report.figures import checks, parameters, state
+from fieldfilter.report.figures.style import save_figure
 
 summaries = [load(path) for path in job.input.summaries]
 save_figure(parameters.frequency(summaries), job.output.frequency)

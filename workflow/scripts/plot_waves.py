@@ -1,9 +1,13 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import atomic, load, open_result, read_table
-from fieldfilter.figures import cortex_maps, rhythms
-from fieldfilter.figures.first_picture import overview
-from fieldfilter.figures.style import save_figure
+job = start()
+
+
+from fieldfilter.base.storage import load, open_result, read_table
+from fieldfilter.base.writing import atomic
+from fieldfilter.report.figures import cortex_maps, rhythms
+from fieldfilter.report.figures.first_picture import overview
+from fieldfilter.report.figures.style import save_figure
 
 waves = rhythms.to_draw(open_result(job.input.waves))
 stages = read_table(job.input.stages)

@@ -1,6 +1,10 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import read_table, save_shown_table
+job = start()
+
+
+from fieldfilter.base.storage import read_table
+from fieldfilter.report.tables import save_shown_table
 from fieldfilter.study.contrasts import contrast_table
 from fieldfilter.study.pooling import FRONTS, fronts_side_by_side, pooled_table, side_by_side
 

@@ -1,9 +1,12 @@
-from job import job
+from job import start
 
-from fieldfilter.core.errors import InputError
-from fieldfilter.core.storage import open_result, provenance, read_table, save
-from fieldfilter.projection.aim import aimed_angle
-from fieldfilter.projection.radon import project
+job = start()
+
+
+from fieldfilter.assimilation.radon.aim import aimed_angle
+from fieldfilter.assimilation.radon.projection import project
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.storage import open_result, provenance, read_table, save
 
 angle = job.params.angle
 if job.input.get("rhythms"):

@@ -1,8 +1,10 @@
+from job import start
+
+job = start()
+
 import shutil
 
-from job import job
-
-from fieldfilter.core.storage import atomic
+from fieldfilter.base.writing import atomic
 
 for source, target in zip(job.input, job.output, strict=True):
     with atomic(target) as scratch:

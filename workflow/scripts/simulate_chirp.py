@@ -1,6 +1,9 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import save
-from fieldfilter.simulation.chirp import simulate_chirp
+job = start()
+
+
+from fieldfilter.assimilation.twins.chirp import simulate_chirp
+from fieldfilter.base.storage import save
 
 save(simulate_chirp(**job.params.settings), job.output[0])

@@ -1,7 +1,10 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import save
-from fieldfilter.simulation.cortex import simulated_truth
-from fieldfilter.simulation.settings import Simulation
+job = start()
+
+
+from fieldfilter.base.storage import save
+from fieldfilter.waves.scenes.cortex import simulated_truth
+from fieldfilter.waves.scenes.settings import Simulation
 
 save(simulated_truth(Simulation.parse(job.params.simulation)), job.output[0])

@@ -1,11 +1,15 @@
+from job import start
+
+job = start()
+
 from pathlib import Path
 
 import pandas as pd
-from job import job
 
-from fieldfilter.core.storage import load, save_shown_table
-from fieldfilter.sensitivity.sobol import indices
+from fieldfilter.assimilation.sensitivity.sobol import indices
+from fieldfilter.base.storage import load
+from fieldfilter.report.tables import save_shown_table
 
-by_range = {Path(path).stem: indices(load(path)) for path in job.input}
+by_range = {Path(path).stem: indices(load(path)) for path in job.input.runs}
 table = pd.concat(by_range, names=["range"]).reset_index("range")
 save_shown_table(table, job.output)

@@ -1,9 +1,12 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import save
-from fieldfilter.model.field import Model
-from fieldfilter.sensitivity.settings import Range, SobolDesign
-from fieldfilter.sensitivity.sobol import sample_runs
+job = start()
+
+
+from fieldfilter.assimilation.models.field import Model
+from fieldfilter.assimilation.sensitivity.settings import Range, SobolDesign
+from fieldfilter.assimilation.sensitivity.sobol import sample_runs
+from fieldfilter.base.storage import save
 
 design = SobolDesign.parse(job.params.design)
 bounds = Range.parse(job.params.bounds)

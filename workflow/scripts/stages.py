@@ -1,16 +1,19 @@
+from job import downloaded, start, warnings
+
+job = start()
+
 import json
 
-from job import downloaded, job, warnings
-
-from fieldfilter.core.storage import load, save_table, save_text
-from fieldfilter.simulation.cortex import simulated_stages
-from fieldfilter.simulation.settings import Simulation
-from fieldfilter.sleep.bouts import read_stages
-from fieldfilter.sleep.settings import Staging
+from fieldfilter.base.storage import load, save_table
+from fieldfilter.base.writing import save_text
+from fieldfilter.recordings.stages.bouts import read_stages
+from fieldfilter.recordings.stages.settings import Staging
+from fieldfilter.waves.scenes.cortex import simulated_stages
+from fieldfilter.waves.scenes.settings import Simulation
 
 staging = job.params.staging
-staging["path"] = downloaded("recording.stages.path", staging["path"])
-staging["codes"] = downloaded("recording.stages.codes", staging["codes"])
+staging["path"] = downloaded(job, "recording.stages.path", staging["path"])
+staging["codes"] = downloaded(job, "recording.stages.codes", staging["codes"])
 if job.params.simulation and not staging["path"]:
     stages = simulated_stages(Simulation.parse(job.params.simulation))
 else:

@@ -1,8 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import load, save
-from fieldfilter.summary.seeds import summarise
-from fieldfilter.summary.settings import Scoring
+job = start()
+
+
+from fieldfilter.assimilation.analysis_settings import Scoring
+from fieldfilter.assimilation.scores.seeds import summarise
+from fieldfilter.base.storage import load, save
 
 runs = [load(path) for path in job.input.runs]
 save(summarise(load(job.input.observed), runs, Scoring.parse(job.params.scoring)), job.output[0])

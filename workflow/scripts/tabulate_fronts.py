@@ -1,7 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import open_result, read_table, save_shown_table, save_table
-from fieldfilter.fronts.tables import front_table, stage_table
+job = start()
+
+
+from fieldfilter.base.storage import open_result, read_table, save_table
+from fieldfilter.report.tables import save_shown_table
+from fieldfilter.waves.fronts.tables import front_table, stage_table
 
 stages = read_table(job.input.stages)
 with open_result(job.input.fronts) as fronts:

@@ -1,7 +1,11 @@
-from job import job
+from job import start
 
-from fieldfilter.core.storage import open_result, read_table, save_shown_table, save_table
-from fieldfilter.waves.tables import cycle_table, rhythm_table, stage_table
+job = start()
+
+
+from fieldfilter.base.storage import open_result, read_table, save_table
+from fieldfilter.report.tables import save_shown_table
+from fieldfilter.waves.rhythms.tables import cycle_table, rhythm_table, stage_table
 
 waves = open_result(job.input.waves)
 stages = read_table(job.input.stages)

@@ -3,15 +3,18 @@
 import math
 from typing import NamedTuple
 
+from fieldfilter.assimilation.filters.methods import METHODS
+from fieldfilter.assimilation.sensitivity.settings import SobolDesign
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.memory import require_memory
 from fieldfilter.config.experiments import Experiment
 from fieldfilter.config.sizes import Size, recording_size
-from fieldfilter.core.memory import require_memory
-from fieldfilter.filters.methods import METHODS
-from fieldfilter.sensitivity.settings import SobolDesign
 
 _BASE_BYTES, _BASE_SECONDS = 7e8, 120  # Python, the libraries, and compiling
 _MARGIN = 2
-_CLUSTER_THREADS = 8
+_MOST_THREADS = 8
+_DAY = 86400  # s
+_MOST_DAYS = 30  # of one core, for one job
 
 
 class Cost(NamedTuple):
@@ -42,19 +45,20 @@ def filter_cost(experiment: Experiment, method: str) -> Cost:
     return Cost(options.memory(size.frames, size.nodes), options.seconds(size.frames, size.nodes))
 
 
-def filter_threads(experiment: Experiment, method: str, on_cluster: bool) -> int:
-    """One for every five minutes of work, as far as the method and the config allow."""
+def filter_threads(experiment: Experiment, method: str) -> int:
+    """One for every ten minutes of work, as far as the method and the config allow."""
     if not METHODS[method].threaded:
         return 1
-    most = experiment.config.max_threads or (_CLUSTER_THREADS if on_cluster else 1)
-    return min(most, math.ceil(filter_cost(experiment, method).seconds / 300))
+    most = experiment.config.max_threads or _MOST_THREADS
+    return min(most, math.ceil(filter_cost(experiment, method).seconds / 600))
 
 
 def data_cost(experiment: Experiment) -> Cost:
     """Simulating, preparing, projecting or exploring its data."""
     size, chirp = size_of(experiment), experiment.config.synthetic
     if experiment.base == "synthetic":
-        steps = chirp.duration / min(chirp.time_step, chirp.truth_time_step)
+        longest = experiment.config.model.tau * experiment.config.model.max_step_ratio
+        steps = chirp.duration / min(chirp.time_step, chirp.truth_time_step, longest)
         entries = chirp.truth_nodes**2
         return Cost(50 * entries + 32 * size.frames * size.nodes, steps * (1e-4 + 1e-9 * entries))
     return recording_cost(size)
@@ -89,11 +93,20 @@ def sobol_cost(design: SobolDesign) -> Cost:
     )
 
 
+def _require(cost: Cost, task: str, cure: str) -> None:
+    require_memory(cost.memory, task, cure)
+    if cost.seconds > _MOST_DAYS * _DAY:
+        raise InputError(
+            f"{task} would take about {cost.seconds / _DAY:,.0f} days, and a job may take "
+            f"{_MOST_DAYS}. {cure}"
+        )
+
+
 def refuse_what_cannot_fit(experiments: list[Experiment], design: SobolDesign) -> None:
     for experiment in experiments:
         costs = {f"The {name} filter": filter_cost(experiment, name) for name in experiment.methods}
         costs |= {"Making the data": data_cost(experiment), "The summary": summary_cost(experiment)}
         for task, cost in costs.items():
             cure = "Use fewer particles, nodes, seeds or frames, or a coarser resolution."
-            require_memory(cost.memory, f"{task} of {experiment.folder}", cure)
-    require_memory(sobol_cost(design).memory, "The Sobol analysis", "Lower sensitivity.nodes.")
+            _require(cost, f"{task} of {experiment.folder}", cure)
+    _require(sobol_cost(design), "The Sobol analysis", "Lower its nodes, samples or duration.")

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
+from fieldfilter.assimilation.filters.methods import METHODS
+from fieldfilter.assimilation.filters.problem import Assumptions
+from fieldfilter.assimilation.twins.settings import Chirp
+from fieldfilter.base.errors import InputError
 from fieldfilter.config import sweeps
 from fieldfilter.config.settings import Angle, Config, Recording, Sweep
-from fieldfilter.core.errors import InputError
-from fieldfilter.filters.methods import METHODS
-from fieldfilter.filters.problem import Assumptions
-from fieldfilter.preparation.settings import Preparation
-from fieldfilter.recording.settings import Source
-from fieldfilter.simulation.settings import Chirp
+from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.settings import Source
 
 
 @dataclass(frozen=True)

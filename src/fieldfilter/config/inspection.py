@@ -7,16 +7,16 @@ from pathlib import Path
 
 import numpy as np
 
-from fieldfilter.core import sheets
-from fieldfilter.core.errors import InputError, SettingNeeded, without_warnings
-from fieldfilter.recording.arrangement import candidates, choose_array, stated_axes, usual_axes
-from fieldfilter.recording.clock import read_clock
-from fieldfilter.recording.formats.catalogue import arrays_in, listing, reading
-from fieldfilter.recording.formats.stored import Stored, squeezed
-from fieldfilter.recording.montage import standard_positions
-from fieldfilter.recording.position_tables import read_positions
-from fieldfilter.sleep.bouts import read_stages
-from fieldfilter.sleep.settings import Staging
+from fieldfilter.base import sheets
+from fieldfilter.base.errors import InputError, SettingNeeded, without_warnings
+from fieldfilter.recordings.arrangement import candidates, choose_array, stated_axes, usual_axes
+from fieldfilter.recordings.clock import read_clock
+from fieldfilter.recordings.formats.catalogue import arrays_in, listing, reading
+from fieldfilter.recordings.formats.stored import Stored, squeezed
+from fieldfilter.recordings.montage import standard_positions
+from fieldfilter.recordings.position_tables import read_positions
+from fieldfilter.recordings.stages.bouts import read_stages
+from fieldfilter.recordings.stages.settings import Staging
 
 _SAMPLED_FRAMES = 20
 _MOST_TABLES = 20  # that are tried for positions

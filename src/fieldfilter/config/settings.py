@@ -1,24 +1,28 @@
 """The whole config, assembled from the settings that each stage defines."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fieldfilter.core.settings import NonNegative, Settings, merged
-from fieldfilter.filters.kalman.settings import Options as KalmanOptions
-from fieldfilter.filters.methods import METHODS, find_method
-from fieldfilter.filters.nested.settings import Options as NestedOptions
-from fieldfilter.filters.nested.settings import RecordingOptions
-from fieldfilter.filters.problem import Assumptions
-from fieldfilter.fronts.settings import FrontSearch
-from fieldfilter.model.field import Model
-from fieldfilter.preparation.settings import Preparation
-from fieldfilter.recording.settings import Collection, Source
-from fieldfilter.sensitivity.settings import Sensitivity
-from fieldfilter.simulation.settings import Chirp, Simulation
-from fieldfilter.sleep.settings import Staging
-from fieldfilter.summary.settings import Analysis
+from fieldfilter.assimilation.analysis_settings import Analysis
+from fieldfilter.assimilation.filters.kalman.settings import Options as KalmanOptions
+from fieldfilter.assimilation.filters.methods import METHODS, find_method
+from fieldfilter.assimilation.filters.nested.settings import Options as NestedOptions
+from fieldfilter.assimilation.filters.nested.settings import RecordingOptions
+from fieldfilter.assimilation.filters.problem import Assumptions
+from fieldfilter.assimilation.models.field import Model
+from fieldfilter.assimilation.sensitivity.settings import Sensitivity
+from fieldfilter.assimilation.twins.settings import Chirp
+from fieldfilter.base.settings import NonNegative, Settings, merged
+from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.settings import Collection, Source
+from fieldfilter.recordings.stages.settings import Staging
+from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.scenes.settings import Simulation
+
+MOST_POINTS = 1000  # of a sweep: each is checked whenever the Snakefile is read
 
 
 def folder_name(name: str) -> str:
@@ -40,7 +44,7 @@ def _method_name(name: str) -> str:
 
 
 Name = Annotated[str, AfterValidator(folder_name)]
-Seeds = Annotated[int, Field(ge=1)]
+Seeds = Annotated[int, Field(ge=1, le=1000)]
 Angles = Annotated[list[float], Field(min_length=1), AfterValidator(_distinct)]
 Angle = float | str  # degrees, or `along` or `across` the strongest rhythm
 Methods = Annotated[
@@ -113,6 +117,16 @@ class Sweep(Settings):
             raise ValueError("give either `grid` or `points`, and set the other to null")
         return self
 
+    @model_validator(mode="after")
+    def _not_too_many(self) -> Self:
+        sizes = [len(values) for values in (self.grid or {}).values() if values]
+        count = len(self.points) if self.points else math.prod(sizes)
+        if count > MOST_POINTS:
+            raise ValueError(
+                f"it has {count:,} points, and a sweep may have {MOST_POINTS:,}. Use fewer values."
+            )
+        return self
+
 
 class Study(Settings):
     sheet: str | None = None
@@ -130,7 +144,7 @@ class Config(Settings):
     checkpoint_interval: NonNegative = 60
     """Seconds between a filter's checkpoints. Changing it reruns nothing."""
     max_threads: Annotated[int, Field(ge=1)] | None = None
-    """The most threads that one long nested run gets. `null`: 8 on a cluster, and otherwise 1.
+    """The most threads that a nested run gets, at one for every ten minutes of its work. `null`: 8.
     Results do not depend on it."""
     model: Model = Model()
     synthetic: Synthetic = Synthetic()

@@ -5,13 +5,13 @@ import math
 from functools import cache
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from fieldfilter.base.geometry import find_grid
 from fieldfilter.config.settings import Recording
-from fieldfilter.preparation.geometry import find_grid
-from fieldfilter.recording.settings import Source
-from fieldfilter.simulation.settings import PIXEL_SIZE, Simulation
+from fieldfilter.recordings.settings import Source
+from fieldfilter.waves.scenes.settings import PIXEL_SIZE, Simulation
 
 if TYPE_CHECKING:
-    from fieldfilter.recording.outline import Outline
+    from fieldfilter.recordings.outline import Outline
 
 Layout = Literal["movie", "line", "scattered"]  # electrodes that fill a grid count as a movie
 
@@ -40,7 +40,7 @@ def _on_a_grid(recording: Recording, shape: tuple[int, ...], pixel_size: float |
 
 @cache
 def _outline(source_as_json: str) -> "Outline":
-    from fieldfilter.recording.outline import outline  # slow to import; simulations do without
+    from fieldfilter.recordings.outline import outline  # slow to import; simulations do without
 
     return outline(Source.parse(json.loads(source_as_json)))
 

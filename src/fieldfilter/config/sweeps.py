@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
+from fieldfilter.assimilation.filters.methods import METHODS
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.settings import unknown
 from fieldfilter.config.settings import Config, Sweep
-from fieldfilter.core.errors import InputError
-from fieldfilter.core.settings import unknown
-from fieldfilter.filters.methods import METHODS
-from fieldfilter.recording.settings import Collection
+from fieldfilter.recordings.settings import Collection
 
 _NOT_SWEPT = ("if_simulated", "stages", "band", "polarity", *Collection.model_fields)
 
@@ -91,3 +91,13 @@ def folder_name(point: Mapping[str, Any]) -> str:
     label = ",".join(f"{key}={show(value)}" for key, value in sorted(point.items())) or "base"
     safe = re.sub(r"[^\w.,=+-]", "_", label)[:100]
     return safe if safe == label else f"{safe}-{hashlib.sha256(label.encode()).hexdigest()[:8]}"
+
+
+def only_number(points: list[dict[str, Any]]) -> str | None:
+    """The setting that sets these points apart, if there is just one and it is a number."""
+    keys = {key for point in points for key in point}
+    varied = [key for key in keys if any(one.get(key) != points[0].get(key) for one in points)]
+    if len(varied) != 1:
+        return None
+    are_numbers = all(type(point.get(varied[0])) in (int, float) for point in points)
+    return varied[0] if are_numbers else None

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from fieldfilter.config.settings import Recording
 from fieldfilter.config.sizes import Size
-from fieldfilter.sleep.bids import sidecar
-from fieldfilter.sleep.settings import Staging
+from fieldfilter.recordings.stages.bids import sidecar
+from fieldfilter.recordings.stages.settings import Staging
 
 
 def existing(*settings: object) -> list[str]:
@@ -35,6 +35,11 @@ def recording_files(recording: Recording, size: Size) -> list[str]:
     """Those that the config names, and those that reading them opens."""
     named = existing(recording.path, recording.mask, recording.positions)
     return list(dict.fromkeys([*named, *size.other_files]))
+
+
+def declarable(files: list[str]) -> list[str]:
+    """Snakemake reads braces and angle brackets in a name as variables. `stamp` watches those."""
+    return [file for file in files if not set(file) & set("{}<>")]
 
 
 def to_download(recording: Recording) -> dict[str, str]:

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import stats
 
-from fieldfilter.waves import circular
+from fieldfilter.waves.shared import circular
 
 _DRAWS = 100_000  # so the least p is 0.00001
 

@@ -27,7 +27,7 @@ from fieldfilter.study.pooling import (
     centred,
     is_on_lines,
 )
-from fieldfilter.waves import circular
+from fieldfilter.waves.shared import circular
 
 _COLUMNS = [
     *("measure", "between", "first", "second", "within", "paired", "subjects_first"),

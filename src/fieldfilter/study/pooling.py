@@ -12,8 +12,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 from scipy.spatial.distance import squareform
 
 from fieldfilter.study.agreement import p_of_agreement
-from fieldfilter.waves import circular
-from fieldfilter.waves.tables import has_direction
+from fieldfilter.waves.shared import circular
+from fieldfilter.waves.shared.circular import has_direction
 
 FEWEST_SUBJECTS = 3
 TOO_FEW = f"Too few subjects: an interval or a test needs {FEWEST_SUBJECTS}."

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from fieldfilter.base import sheets
+from fieldfilter.base.errors import InputError, without_warnings
+from fieldfilter.base.rows import Row
+from fieldfilter.base.settings import merged, misspelt
 from fieldfilter.config.settings import Recording, folder_name
 from fieldfilter.config.sizes import recording_size
 from fieldfilter.config.sweeps import flatten
-from fieldfilter.core import sheets
-from fieldfilter.core.errors import InputError, without_warnings
-from fieldfilter.core.rows import Row
-from fieldfilter.core.settings import merged, misspelt
-from fieldfilter.recording.formats.catalogue import reading, require_content
-from fieldfilter.sleep.bouts import read_stages
+from fieldfilter.recordings.formats.catalogue import reading, require_content
+from fieldfilter.recordings.stages.bouts import read_stages
 
 _IDENTITY = ("id", "subject", "group")
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")

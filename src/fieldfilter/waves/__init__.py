@@ -1,1 +1,1 @@
-"""Every rhythm across the cortex: its frequency, pattern, direction and speed."""
+"""What travels in the data: rhythms, single waves, and simulated scenes to judge them by."""

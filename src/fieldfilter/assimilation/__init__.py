@@ -1,0 +1,1 @@
+"""The core: neural fields, the filters that assimilate data into them, and their scores."""

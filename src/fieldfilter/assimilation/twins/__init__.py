@@ -1,0 +1,1 @@
+"""Twin experiments: simulated observations with a known truth."""

@@ -1,0 +1,62 @@
+"""Twin experiments: a finely resolved field, observed on a coarse grid through noise."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.assimilation.models.field import Model, NeuralField
+from fieldfilter.assimilation.models.forcing import Forcing, Wave
+from fieldfilter.assimilation.twins.settings import Chirp
+from fieldfilter.base.storage import PARAMETERS, POSITION, TIME, about, attributes
+
+
+def simulate_twin(chirp: Chirp, model: Model, forcing: Forcing) -> xr.Dataset:
+    """`observed` and `true_state` under any `forcing(r, t)`, on the grids that `chirp` sets."""
+    fine_r = np.linspace(0, chirp.length, chirp.truth_nodes)
+    ratio = min(model.max_step_ratio, chirp.truth_time_step / model.tau)
+    field = NeuralField(model.model_copy(update={"max_step_ratio": ratio}), fine_r, chirp.time_step)
+    r = np.linspace(0, chirp.length, chirp.nodes)
+    truth = np.empty((chirp.frames, chirp.nodes))
+    u = np.sin(np.pi * fine_r)
+    for frame in range(chirp.frames):
+        u = field.advance(u, frame * chirp.time_step, forcing)
+        truth[frame] = np.interp(r, fine_r, u)
+    observed = truth + np.random.default_rng(chirp.noise_seed).normal(0, chirp.noise, truth.shape)
+    origin = {"simulated": 1, "source": "simulated twin experiment"}
+    return xr.Dataset(
+        {
+            "observed": (("time", "r"), observed, about("simulated observations", "mV") | origin),
+            "true_state": (("time", "r"), truth, about("true activity", "mV")),
+        },
+        {
+            "time": ("time", np.arange(1, chirp.frames + 1) * chirp.time_step, TIME),
+            "r": ("r", r, POSITION),
+        },
+        origin | attributes(chirp.plain() | model.plain()),
+    )
+
+
+def simulate_chirp(**settings: Any) -> xr.Dataset:
+    """Simulate the paper's synthetic experiment.
+
+    Keywords are the config's `synthetic` data settings (`A`, `nu`, `f`, `duration`, `noise`, ...)
+    and its `model` settings. Returns `observed` and `true_state` on (time, r), and on time
+    `true_A`, `true_nu`, `true_f` (the real frequency) and `nominal_f` (the paper's f* + a t).
+    """
+    model = Model.parse({key: settings.pop(key) for key in Model.model_fields if key in settings})
+    chirp = Chirp.parse(settings)
+    twin = simulate_twin(chirp, model, Wave(chirp.A, chirp.nu, chirp.f, chirp.chirp_rate))
+    time = twin.time.values
+    # (nu, f) and (-nu, -f) are one wave; estimates take the sign that has nu >= 0.
+    sign = -1 if chirp.nu < 0 else 1
+    truths = {
+        "A": np.full_like(time, chirp.A),
+        "nu": np.full_like(time, sign * chirp.nu),
+        "f": sign * (chirp.f + 2 * chirp.chirp_rate * time),
+    }
+    for name, meaning in PARAMETERS.items():
+        described = about(f"true {meaning['long_name']}", meaning["units"])
+        twin[f"true_{name}"] = "time", truths[name], described
+    twin["nominal_f"] = "time", sign * (chirp.f + chirp.chirp_rate * time), about("f* + a t", "Hz")
+    return twin

@@ -1,0 +1,135 @@
+"""Typed settings. One definition checks keyword arguments and the config, and documents both."""
+
+import difflib
+import re
+from collections.abc import Collection, Iterable, Mapping
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from fieldfilter.base.errors import InputError
+
+
+def _increasing(bounds: tuple[float, float]) -> tuple[float, float]:
+    if bounds[0] >= bounds[1]:
+        raise ValueError(f"give [low, high] with low below high, not {list(bounds)}")
+    return bounds
+
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Interval = Annotated[tuple[float, float], AfterValidator(_increasing)]
+_DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(?!\d{3}$)\d+)")  # 1,000 could be a thousand
+
+
+def misspelt(kind: str, name: object, valid: Iterable[str]) -> str:
+    """A message for a misspelt name, with the nearest valid one."""
+    by_case = {option.lower(): option for option in valid}
+    nearest = difflib.get_close_matches(str(name).lower(), by_case, n=1, cutoff=0)[0]
+    return f"unknown {kind} '{name}'. Did you mean '{by_case[nearest]}'?"
+
+
+def unknown(kind: str, name: object, valid: Collection[str]) -> str:
+    """The same, with all the valid names."""
+    return f"{misspelt(kind, name, valid)} Valid here: {', '.join(valid)}"
+
+
+def merged(below: Any, above: Any) -> Any:
+    """`above` laid over `below`, as Snakemake merges config files."""
+    if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
+        return above
+    return {**below, **{key: merged(below.get(key), value) for key, value in above.items()}}
+
+
+def _holds(annotation: Any, kind: type) -> bool:
+    return annotation is kind or any(_holds(part, kind) for part in get_args(annotation))
+
+
+def _is_choice(annotation: Any) -> bool:
+    return get_origin(annotation) is Literal or any(map(_is_choice, get_args(annotation)))
+
+
+class Settings(BaseModel):
+    """An immutable group of settings that refuses unknown keys."""
+
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        defer_build=True,
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            return given
+        by_case = {key.lower(): key for key in cls.model_fields}
+        settings: dict[str, Any] = {}
+        for typed, value in given.items():
+            key = by_case.get(str(typed).strip().lower())
+            if key is None:
+                raise ValueError(unknown("key", typed, cls.model_fields))
+            settings[key] = merged(settings.get(key), value)
+        return settings
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _as_typed(cls, value: Any, info: ValidationInfo) -> Any:
+        annotation = cls.model_fields[str(info.field_name)].annotation
+        # YAML reads `yes` and `on` as True, which would pass for the number 1.
+        if isinstance(value, bool) and not _holds(annotation, bool):
+            raise ValueError(f"this is not a true/false setting (got {value})")
+        if isinstance(value, str) and _is_choice(annotation):
+            return value.strip().lower()
+        if isinstance(value, str) and _holds(annotation, float) and _DECIMAL_COMMA.fullmatch(value):
+            return value.replace(",", ".")
+        return value
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Check and coerce `given`, or raise one readable InputError."""
+        try:
+            return cls.model_validate(given)
+        except ValidationError as failure:
+            raise InputError("\n".join(map(_explain, failure.errors()))) from None
+
+    @classmethod
+    def pick(cls, given: Mapping[str, Any]) -> Self:
+        """`parse` for those of `given` that belong to this group."""
+        return cls.parse({key: given[key] for key in cls.model_fields if key in given})
+
+    def plain(self) -> dict[str, Any]:
+        """The settings as built-in types only."""
+        return self.model_dump(mode="json")
+
+    def part(self, group: type["Settings"]) -> dict[str, Any]:
+        """Those of the settings that `group` defines, as built-in types."""
+        return self.model_dump(mode="json", include=set(group.model_fields))
+
+
+def _explain(error: Mapping[str, Any]) -> str:
+    # A value that fits no side of a union is reported once for each, under the side's type.
+    names = [str(name) for name in error["loc"] if not re.search(r"[\[(]|^(str|float)$", str(name))]
+    where = ".".join(names)
+    if error["type"] == "value_error":
+        what = str(error["ctx"]["error"])
+    elif error["type"] == "missing":
+        what = "a value is required"
+    elif error["type"] == "model_type":
+        what = f"should be a group of `key: value` settings (got {error['input']!r})"
+    else:
+        what = f"{error['msg'].removeprefix('Input ')} (got {error['input']!r})"
+    return f"{where}: {what}" if where else what

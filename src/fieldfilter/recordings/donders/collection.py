@@ -1,0 +1,140 @@
+"""From a DOI to verified local files."""
+
+import json
+import logging
+import os
+import re
+from contextlib import suppress
+from fnmatch import fnmatchcase
+from pathlib import Path, PurePosixPath, PureWindowsPath
+from urllib.parse import quote, urlsplit
+
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.writing import atomic
+from fieldfilter.recordings.donders.transfer import ChecksumError, Client, NotFoundError
+from fieldfilter.recordings.formats.catalogue import READERS
+from fieldfilter.recordings.settings import Collection
+
+_LICENCE = "LICENSE.txt"
+_log = logging.getLogger(__name__)
+
+
+def resolve(client: Client, doi: str) -> str:
+    """The collection's folder on the WebDAV server: unit/collection_vN."""
+    datacite = os.getenv("FIELDFILTER_DATACITE_URL", "https://api.datacite.org").rstrip("/")
+    try:
+        record = json.loads(client.read(f"{datacite}/dois/{quote(doi)}"))["data"]["attributes"]
+        page = re.fullmatch(r"/collections/[^/]+/([^/]+)/([^/]+)/?", urlsplit(record["url"]).path)
+    except NotFoundError:
+        raise InputError(f"The DOI {doi} is unknown to DataCite. Check recording.doi.") from None
+    except (ValueError, KeyError, TypeError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"DataCite's answer for {doi} cannot be read. Try again later.") from None
+    if page:
+        unit, name = page.groups()
+        versioned = re.compile(rf"{re.escape(name)}_v\d+")
+        found = versioned.search(json.dumps(record.get("identifiers")))
+        if not found:
+            landing = client.read(record["url"]).decode(errors="replace")
+            found = versioned.search(" ".join(re.findall(r'"contentUrl"\s*:\s*"(.*?)"', landing)))
+        if found:
+            return f"{unit}/{found[0]}"
+    raise InputError(
+        f"{doi} leads to {record['url']}, which is not a published collection of the Donders "
+        "Repository. Fetch the file by hand and set recording.path."
+    )
+
+
+def parse_manifest(text: str) -> dict[str, str]:
+    """Each path's SHA-256. Only a line feed ends a line: a path may hold a carriage return."""
+    lines = [re.fullmatch(r"([0-9a-fA-F]{64}) (.+)", line) for line in text.split("\n") if line]
+    if not lines or not all(lines):
+        raise InputError("The collection's MANIFEST.txt is malformed. Fetch the file by hand.")
+    return {line[2]: line[1].lower() for line in lines if line}
+
+
+def _fits(path: str, pattern: str) -> bool:
+    names = path, PurePosixPath(path).name
+    return pattern in names or any(fnmatchcase(name.lower(), pattern.lower()) for name in names)
+
+
+def choose(manifest: dict[str, str], pattern: str, key: str) -> str:
+    """The one file that fits, or the one folder if the pattern ends in a slash."""
+    if pattern.endswith("/"):
+        options = sorted({f"{PurePosixPath(path).parent}/" for path in manifest})
+    elif key == "recording.file":
+        options = [path for path in manifest if PurePosixPath(path).suffix.lower() in READERS]
+    else:
+        options = list(manifest)
+    fitting = [pattern] if pattern in options else [p for p in options if _fits(p, pattern)]
+    if len(fitting) == 1:
+        return fitting[0]
+    shown = fitting or options or list(manifest)
+    lines = shown[:40]
+    if len(shown) > len(lines):
+        lines.append(f"and {len(shown) - len(lines)} more")
+    raise InputError(
+        f"{len(fitting)} files of the collection fit '{pattern}'. Set {key} to one of these, or to "
+        "a folder of frames with a closing slash:\n  " + "\n  ".join(lines)
+    )
+
+
+def _descriptions(manifest: dict[str, str], events: str) -> list[str]:
+    """The BIDS files that may describe an events file: those in its folder, or above it."""
+    folders = PurePosixPath(events).parents
+    described = [path for path in manifest if path.endswith("events.json")]
+    return [path for path in described if PurePosixPath(path).parent in folders]
+
+
+def _inside(folder: Path, path: str) -> Path:
+    target = folder / path
+    climbs = ".." in PureWindowsPath(path).parts or PureWindowsPath(path).anchor
+    if climbs or not target.resolve().is_relative_to(folder.resolve()):
+        raise InputError(f"The manifest's path {path!r} leads out of {folder}, and is refused.")
+    return target
+
+
+def fetch(collection: Collection, extras: dict[str, str]) -> dict[str, str]:
+    """Download the recording, the licence, and those `extras` (by config key) that it holds.
+
+    Returns the local paths by config key. Once all is fetched, no network is needed.
+    """
+    doi = re.sub(r"^(doi:\s*|https?://(dx\.)?doi\.org/)", "", str(collection.doi).strip().lower())
+    server = os.getenv("FIELDFILTER_WEBDAV_URL", "https://webdav.data.ru.nl").rstrip("/")
+    home = Path(collection.data_folder) / re.sub(r"[^\w-]", "_", doi)
+    folder, index = home / "files", home / "index.json"
+    with Client(server) as client:
+        if not index.is_file():
+            remote = resolve(client, doi)
+            listed = client.read(f"{server}/{quote(remote)}/MANIFEST.txt").decode(errors="replace")
+            with atomic(index) as scratch:
+                scratch.write_text(json.dumps({"folder": remote, "files": parse_manifest(listed)}))
+        remote, manifest = json.loads(index.read_text()).values()
+        wanted = {key: p for key, p in extras.items() if any(_fits(path, p) for path in manifest)}
+        wanted["recording.file"] = collection.file
+        chosen = {key: choose(manifest, pattern, key) for key, pattern in wanted.items()}
+        needed = set(chosen.values())
+        paths = [p for p in manifest if {p, f"{PurePosixPath(p).parent}/"} & needed]
+        if "recording.stages.path" in chosen:
+            paths += _descriptions(manifest, chosen["recording.stages.path"])
+        for path, target in [(path, _inside(folder, path)) for path in paths]:
+            client.download(f"{server}/{quote(f'{remote}/{path}')}", target, manifest[path])
+        _fetch_licence(client, f"{server}/{quote(remote)}/{_LICENCE}", folder, manifest)
+    return {key: str(folder / path) for key, path in chosen.items()}
+
+
+def _fetch_licence(client: Client, url: str, folder: Path, manifest: dict[str, str]) -> None:
+    """The repository's licences do not always match their manifests; that stops nothing."""
+    unverified = folder / f"{_LICENCE}.unverified"
+    if unverified.exists():
+        return
+    try:
+        if _LICENCE in manifest:
+            with suppress(ChecksumError):
+                return client.download(url, folder / _LICENCE, manifest[_LICENCE])
+        with atomic(unverified) as scratch:
+            scratch.write_bytes(client.read(url))
+        _log.warning("The licence does not match the manifest. It is kept as %s.", unverified)
+    except NotFoundError:
+        _log.warning("The collection has no %s. See its web page for the terms.", _LICENCE)

@@ -1,0 +1,297 @@
+"""Open a recording as a labelled array, in seconds and millimetres, and in mV if it is a voltage.
+
+Whatever the file states about time, position, channel or unit is used, or named in a message.
+"""
+
+import json
+import logging
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.frames import Stream, on_demand
+from fieldfilter.base.storage import POSITION, TIME, about
+from fieldfilter.recordings import channels
+from fieldfilter.recordings.arrangement import arrange, choose_array
+from fieldfilter.recordings.clock import Clock, read_clock
+from fieldfilter.recordings.companions import read_mask
+from fieldfilter.recordings.formats.catalogue import arrays_in, listing, reading
+from fieldfilter.recordings.formats.mne_raw import from_raw
+from fieldfilter.recordings.formats.numbered import continuation
+from fieldfilter.recordings.formats.stored import Stored
+from fieldfilter.recordings.settings import Source
+from fieldfilter.recordings.sites import Sites, find_sites, warn_of_unused
+
+if TYPE_CHECKING:
+    import mne
+
+_WIDEST_CORTEX = 300  # mm
+_UNITS = {"frame_rate": "Hz", "pixel_size": "mm"}
+_log = logging.getLogger(__name__)
+
+
+class _Opened(NamedTuple):
+    source: Source
+    path: Path
+    arrays: dict[str, Stored]  # all that the file holds
+    name: str
+    array: Stored  # the recording
+    axes: str  # as stored
+
+    def length(self, axis: str) -> int:
+        return self.array.shape[self.axes.index(axis)]
+
+
+class _Space(NamedTuple):
+    dims: tuple[str, ...]
+    coords: dict[str, tuple]
+    order: tuple[Any, ...]  # takes a stored frame, as (y, x) or (channel), to these coordinates
+    description: str
+    files: Sequence[Path] = ()  # that were read for it
+
+
+def _open(source: Source, arrays: dict[str, Stored] | None) -> _Opened:
+    path = Path(str(source.path)).expanduser()
+    arrays = arrays or arrays_in(path)
+    wanted = source.axes or ("tr" if source.positions is not None else None)
+    name = choose_array(path, arrays, source.variable, wanted)
+    array, axes = arrange(path, arrays[name], source.axes)
+    if array.note:
+        _log.warning("%s: %s", path, array.note)
+    warn_of_unused(path, array)
+    if path.suffix.lower() in (".tif", ".tiff"):
+        later = continuation(path, list(path.parent.iterdir()))
+        if later and later[0] not in array.other_files:
+            _log.warning(
+                "%s seems to go on in %s. To read all parts, point `path` at their folder.",
+                path,
+                later[0].name,
+            )
+    return _Opened(source, path, arrays, name, array, axes)
+
+
+def _settle(opened: _Opened, key: str, stated: float | None) -> float:
+    """The setting if there is one, and otherwise what the file states."""
+    given = getattr(opened.source, key)
+    if given and stated and not np.isclose(given, stated, rtol=1e-2):
+        _log.warning("%s states %s = %g; the setting %g is used.", opened.path, key, stated, given)
+    value = given or stated
+    if value:
+        return value
+    cure = f"Set `{key}`, in {_UNITS[key]}"
+    if key == "pixel_size" and "r" in opened.axes:
+        cure += ", for an evenly spaced line, or else `positions` (`standard` for 10-20 names)"
+    message = f"{opened.path} does not state its {key.replace('_', ' ')}."
+    if key in opened.array.unclear:
+        message += f" {opened.array.unclear[key]}"
+    raise InputError(f"{message} {cure}.\nIt holds:\n{listing(opened.arrays)}")
+
+
+def _even_space(opened: _Opened) -> _Space:
+    """Pixels, or sites along a line. An axis whose coordinate decreases is turned round."""
+    dims = ("r",) if "r" in opened.axes else ("y", "x")
+    size = _settle(opened, "pixel_size", opened.array.pixel_size)
+    width = size * max(map(opened.length, dims))
+    if width > _WIDEST_CORTEX:
+        raise InputError(
+            f"With pixels of {size:g} mm, {opened.path} would be {width:g} mm across. "
+            "Set `pixel_size` in millimetres, and check `axes`."
+        )
+    coords: dict[str, tuple] = {
+        dim: (dim, np.arange(opened.length(dim)) * size, POSITION) for dim in dims
+    }
+    if dims == ("r",) and len(opened.array.site_names or ()) == opened.length("r"):
+        coords["site"] = "r", opened.array.site_names, about("electrode")
+    steps = [-1 if opened.axes.index(dim) in opened.array.backwards else 1 for dim in dims]
+    return _Space(dims, coords, tuple(slice(None, None, step) for step in steps), f"{size:g} mm")
+
+
+def _site_space(sites: Sites) -> _Space:
+    dim = "r" if sites.positions.shape[1] == 1 else "site"
+    coords: dict[str, tuple] = {"site": (dim, sites.names, about("electrode"))}
+    for name, values in zip("r" if dim == "r" else "xy", sites.positions.T, strict=True):
+        coords[name] = dim, values, POSITION
+    description = ", ".join(filter(None, [f"{len(sites.names)} sites", sites.flattening]))
+    return _Space((dim,), coords, (sites.channels,), description, sites.files)
+
+
+def _space(opened: _Opened) -> _Space:
+    source, path, arrays, _, array, axes = opened
+    if "r" not in axes:
+        if source.positions is not None:
+            raise InputError(f"`positions` are for electrodes, but {path} holds a movie.")
+        return _even_space(opened)
+    sites = find_sites(source, path, arrays, array, opened.length("r"))
+    if sites is None and "positions" in array.unclear:
+        advice = f"{path} seems to hold the electrodes' positions. To use them, set "
+        advice += f"`positions: {array.unclear['positions']}`."
+        if not (source.pixel_size or array.pixel_size):
+            raise InputError(f"{advice} For an evenly spaced line, set `pixel_size`.")
+        _log.warning("%s The sites are read as an evenly spaced line.", advice)
+    if sites is None:
+        return _even_space(opened)
+    if source.pixel_size and source.positions is None:
+        spacing = np.linalg.norm(np.diff(sites.positions, axis=0), axis=1)
+        if not np.isclose(np.median(spacing), source.pixel_size, rtol=1e-2):
+            _log.warning(
+                "%s states its electrodes' positions, so `pixel_size` is not used. To overrule "
+                "them, set `positions`.",
+                path,
+            )
+    return _site_space(sites)
+
+
+def _frames(opened: _Opened, clock: Clock, rate: float, space: _Space) -> Stream:
+    """Time first, then any channels, then space. Dropped and invalid frames are NaN."""
+    array = opened.array
+    order = [opened.axes.index(axis) for axis in "tcyxr" if axis in opened.axes]
+    no_frames = np.empty((0, *(array.shape[axis] for axis in order[1:])))
+    frame_shape = no_frames[(..., *space.order)].shape[1:]
+
+    def read(start: int, stop: int) -> np.ndarray:
+        first, last = map(int, np.searchsorted(clock.places, [start, stop]))
+        dtype = np.result_type(array.dtype, np.float32)
+        frames = np.full((stop - start, *frame_shape), np.nan, dtype)
+        if last > first:
+            key = tuple(slice(first, last) if axis == "t" else slice(None) for axis in opened.axes)
+            with reading(opened.path):
+                stored = array.read(key).transpose(order)
+            if array.unused_sites:
+                stored = np.array(stored, dtype)
+                stored[:, list(array.unused_sites)] = np.nan
+            frames[clock.places[first:last] - start] = stored[(..., *space.order)]
+        time = (clock.start or 0) + np.arange(start, stop) / rate
+        for begin, end in np.searchsorted(time, np.reshape(array.invalid_times, (-1, 2))):
+            frames[begin:end] = np.nan
+        return frames
+
+    return Stream(read, (int(clock.places[-1]) + 1, *frame_shape))
+
+
+def _mask(opened: _Opened, space: _Space) -> np.ndarray:
+    stored_space = "".join(axis for axis in opened.axes if axis in "yxr")
+    shape = tuple(opened.length(axis) for axis in "yxr" if axis in opened.axes)
+    setting = str(opened.source.mask)
+    cortex, is_ordered = read_mask(setting, opened.path, opened.arrays, stored_space, shape)
+    return cortex if is_ordered and len(shape) == 2 else cortex[space.order]
+
+
+def _attributes(opened: _Opened, start: float | None, origin: str) -> dict[str, Any]:
+    array = opened.array
+    attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
+    attrs |= {"source": origin, "simulated": int(array.is_simulated)}
+    stated: dict[str, Any] = {
+        "start_time": start,
+        "stored_unit": array.voltage_unit,
+        "counter": array.counter,
+    }
+    stated["stages"] = array.stages and json.dumps(array.stages)
+    return attrs | {key: value for key, value in stated.items() if value}
+
+
+def open_recording(
+    source: Source, lazy: bool = False, arrays: dict[str, Stored] | None = None
+) -> xr.DataArray:
+    """`load_recording` from checked settings. With `lazy`, no frame is read yet.
+
+    `arrays` stand in for the file's own.
+    """
+    opened = _open(source, arrays)
+    clock = read_clock(opened.path, opened.array, opened.length("t"), source.frame_rate)
+    rate = _settle(opened, "frame_rate", clock.rate)
+    space = _space(opened)
+    every_frame = _frames(opened, clock, rate, space)
+    movie = channels.separate(opened.path, source, every_frame)
+
+    origin = f"{opened.path.name} {opened.name}".strip()
+    origin += f", axes {opened.axes}, {rate:g} Hz, {space.description}"
+    dropped = every_frame.shape[0] - clock.places.size
+    if dropped and opened.array.resumes:
+        _log.warning(
+            "%s pauses for %g s in all, which count as missing.", opened.path, dropped / rate
+        )
+        origin += f", paused for {dropped / rate:g} s"
+    elif dropped:
+        _log.warning("%s: %d dropped frames are marked as missing.", opened.path, dropped)
+        origin += f", {dropped} dropped frames"
+    if opened.array.invalid_times:
+        _log.warning("%s marks some times as invalid. They count as missing.", opened.path)
+
+    time = np.arange(movie.shape[0]) * (source.interleaved or 1) / rate
+    coords: dict[str, tuple] = {"time": ("time", time, TIME), **space.coords}
+    dims = ("time", *space.dims)
+    if source.reference is not None:
+        coords["channel"] = "channel", channels.ROLES, about("imaging channel")
+        dims = ("time", "channel", *space.dims)
+    if source.mask:
+        coords["mask"] = space.dims, _mask(opened, space), about("cortex")
+    data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)
+    recording = xr.DataArray(data, coords, dims, attrs=_attributes(opened, clock.start, origin))
+    recording.encoding["other_files"] = [
+        str(file) for file in [*opened.array.other_files, *space.files]
+    ]
+    return recording
+
+
+def _positions_setting(positions: Any) -> Any:
+    if positions is None or isinstance(positions, str):
+        return positions
+    if isinstance(positions, os.PathLike):
+        return str(positions)
+    if isinstance(positions, pd.DataFrame):
+        return positions.to_dict("list")
+    return np.asarray(positions).tolist()
+
+
+def load_recording(
+    path: "str | Path | mne.io.BaseRaw",
+    *,
+    frame_rate: float | None = None,
+    pixel_size: float | None = None,
+    variable: str | None = None,
+    axes: str | None = None,
+    mask: str | Path | None = None,
+    positions: str | Path | pd.DataFrame | ArrayLike | None = None,
+    interleaved: int | None = None,
+    channel: int | None = None,
+    reference: int | None = None,
+) -> xr.DataArray:
+    """Open a movie as (time [s], y [mm], x [mm]), or electrodes as (time, site) or (time, r).
+
+    `path` is a MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, a folder of frames, what an
+    acquisition system wrote, an EEG or ECoG file that MNE reads, or an `mne.io.Raw`.
+
+    Keywords that are left out are taken from the file; if it does not
+    state one, the error says so. `axes` is the stored order, such as "yxt". `mask` and `positions`
+    are a variable of the file, or another file; `positions` may also be a table or an array, in mm,
+    or "standard" for channels with 10-20 or 10-05 names.
+    Of several imaging channels, `channel` is loaded, with any `reference` on a dimension `channel`.
+
+    Time starts at 0, and the attribute `start_time` holds that moment on the file's own clock.
+    Voltages are in mV, dropped frames are NaN, and a long recording is read only as it is used.
+    """
+    arrays = None
+    if not isinstance(path, str | os.PathLike):
+        if not hasattr(path, "ch_names"):
+            raise InputError(f"`path` must name a file, or be an mne.io.Raw; not {type(path)}.")
+        arrays = {"": from_raw(path, "This object of MNE")}
+    settings = {
+        "path": "MNE Raw" if arrays else str(path),
+        "frame_rate": frame_rate,
+        "pixel_size": pixel_size,
+        "variable": variable,
+        "axes": axes,
+        "mask": mask and str(mask),
+        "positions": _positions_setting(positions),
+        "interleaved": interleaved,
+        "channel": channel,
+        "reference": reference,
+    }
+    return open_recording(Source.parse(settings), arrays=arrays)

@@ -1,0 +1,56 @@
+"""The standard places of the 10-20 and 10-05 names, on MNE's template head."""
+
+import logging
+from functools import cache
+
+import numpy as np
+
+from fieldfilter.base.errors import InputError, missing_extra
+from fieldfilter.recordings.flattening import about_the_vertex, fit_sphere
+from fieldfilter.recordings.site_names import plain_name, without_reference
+
+_RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+_REFERENCES = ("a1", "a2", "m1", "m2")  # ears and mastoids
+_log = logging.getLogger(__name__)
+
+
+@cache
+def _template() -> dict[str, np.ndarray]:
+    """In mm, with x to the right ear and y to the nose."""
+    try:
+        import mne
+    except ImportError as error:
+        raise missing_extra("`positions: standard`", "MNE", error) from None
+    places = mne.channels.make_standard_montage("colin27_1005").get_positions()["ch_pos"]
+    return {name.lower(): 1000 * place for name, place in places.items()}
+
+
+def standard_places(names: list[str]) -> np.ndarray:
+    """(name, 3), with NaN for a name that has no standard place on the scalp."""
+    keys = [_RENAMED.get(key, key) for key in map(without_reference, names)]
+    known = {key: place for key, place in _template().items() if key not in _REFERENCES}
+    return np.array([known.get(key, np.full(3, np.nan)) for key in keys])
+
+
+def standard_positions(names: list[str] | None) -> np.ndarray:
+    """(name, 2). The whole template is flattened, so a place does not depend on the others."""
+    places = standard_places(names or [""])
+    is_placed = ~np.isnan(places[:, 0])
+    if names is None or is_placed.sum() < 3:
+        raise InputError(
+            "`positions: standard` needs channels with 10-20 or 10-05 names, each against one "
+            f"common reference, such as Fp1 or EEG C3-REF. These are {(names or ['unnamed'])[:5]}. "
+            "Give a table of positions."
+        )
+    placed = [name for name, has_place in zip(names, is_placed, strict=True) if has_place]
+    references = {plain_name(name).removeprefix(without_reference(name)) for name in placed}
+    if len(references) > 1:
+        _log.warning(
+            "The channels have different references (%s), which bends every wave. Refer them all "
+            "to one.",
+            ", ".join(sorted(one or "none named" for one in references)),
+        )
+    centre, radius = fit_sphere(np.array(list(_template().values())))
+    return about_the_vertex(
+        places - centre, radius, _template()["cz"] - centre, np.array([0, 1, 0])
+    )

@@ -1,0 +1,87 @@
+"""A table of electrodes: its coordinates in mm, and the columns that could name its rows."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldfilter.base import sheets
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.units import MILLIMETRES, factor
+from fieldfilter.recordings.formats.bids_folder import stated_unit
+from fieldfilter.recordings.formats.catalogue import reading, require_content
+
+# Mediolateral, anteroposterior and dorsoventral stand for x, y and z.
+_COORDINATES = ("x", "ml", "y", "ap", "z", "dv", "r", "depth", "position")
+_NAMES = (
+    *("name", "label", "channel", "chan", "ch", "electrode", "elec", "contact", "site", "sensor"),
+    *("id", "number", "no", "nr", "index"),
+)
+_FILLER = ("in", "rel", "pos", "coord", "coordinate", *_NAMES)
+
+
+class NameColumn(NamedTuple):
+    heading: str
+    cells: list[str]
+    is_usual: bool  # its heading says that it holds names
+
+
+class Listed(NamedTuple):
+    positions: np.ndarray  # (row, coordinate), mm
+    columns: tuple[NameColumn, ...] = ()  # the likeliest first
+    has_unit: bool = False  # it was stated, and not assumed
+
+
+def _coordinate_of(heading: str) -> str | None:
+    words = sheets.words(heading)
+    return next((name for name in _COORDINATES if name in words), None)
+
+
+def _unit(path: Path, heading: str) -> float | None:
+    others = [word for word in sheets.words(heading) if word not in (*_COORDINATES, *_FILLER)]
+    scale = factor(others[0], MILLIMETRES) if others else None
+    if others and scale is None:
+        raise InputError(f"{path}: the column '{heading}' is in no known unit. Give it in mm.")
+    return scale
+
+
+def _is_number(cell: str) -> bool:
+    return cell.lstrip("-").replace(".", "", 1).replace(",", "", 1).isdigit()
+
+
+def is_header(cells: list[str]) -> bool:
+    """A row of data may hold `R` or `depth` too, but holds numbers beside it."""
+    return any(map(_coordinate_of, cells)) and not any(map(_is_number, cells))
+
+
+def _name_columns(sheet: sheets.Sheet, others: list[int]) -> tuple[NameColumn, ...]:
+    found = []
+    for column in others:
+        heading = sheet.header[column]
+        words = [word.removesuffix("s") for word in sheets.words(heading)]
+        rank = min((_NAMES.index(word) for word in words if word in _NAMES), default=len(_NAMES))
+        cells = [row.cells[column] for row in sheet.rows]
+        is_text = len(set(cells)) == len(cells) and not all(map(_is_number, cells))
+        if rank < len(_NAMES) or is_text:
+            found.append((rank, NameColumn(heading, cells, rank < len(_NAMES))))
+    return tuple(column for _, column in sorted(found, key=lambda pair: pair[0]))
+
+
+def from_sheet(path: Path, sheet: sheets.Sheet | None, unit: float | None = None) -> Listed:
+    """`unit` is in mm, for the columns whose heading names none."""
+    if sheet is None or not sheet.rows or not is_header(sheet.header):
+        raise InputError(f"{path} has no columns of positions. Give it a header such as name,x,y.")
+    kinds = [_coordinate_of(heading) for heading in sheet.header]
+    columns = [at for name in _COORDINATES for at, kind in enumerate(kinds) if kind == name]
+    if {"x", "y", "z"} <= set(kinds):  # any other is then a remark, such as a depth or a radius
+        columns = [at for at in columns if kinds[at] in ("x", "y", "z")]
+    units = [_unit(path, sheet.header[column]) or unit for column in columns]
+    positions = np.transpose(sheets.numbers(sheet, columns, "a position"))
+    others = [column for column, kind in enumerate(kinds) if kind is None]
+    return Listed(positions * [one or 1 for one in units], _name_columns(sheet, others), all(units))
+
+
+def read_positions(path: Path) -> Listed:
+    require_content(path)
+    with reading(path):
+        return from_sheet(path, sheets.find_sheet(path, is_header), stated_unit(path))

@@ -1,0 +1,152 @@
+"""The columns of a table that tell time: what each means, and its values in seconds.
+
+A heading is read word by word, so `t_start`, `Start Time (ms)` and `onset` all start a bout.
+A column that seems to tell time is used, or is named in a message.
+"""
+
+import logging
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldfilter.base import sheets
+from fieldfilter.base.errors import InputError, SettingNeeded
+from fieldfilter.base.sheets import Sheet
+from fieldfilter.base.units import SECONDS, factor
+from fieldfilter.recordings.stages.clock_times import clock_seconds, is_clock, lengths_of_time
+
+_ROLES = {
+    "start": {"start", "onset", "begin", "from", "tstart", "starttime"},
+    "stop": {"stop", "end", "to", "offset", "finish", "tend", "tstop", "endtime", "stoptime"},
+    "duration": {"duration", "length", "dur"},
+}
+_TIME = {"time", "timestamp", "stamp", "t", "clock", "datetime", "elapsed"}
+_COUNTED = {"epoch": "epochs", "frame": "frames", "sample": "frames", "index": "frames"}
+_FILLER = {"in", "at", "of", "bout", "episode", "stage", "state", "date", "no", "nr", "number"}
+_FILLER |= {"hh", "mm", "ss", "num", "id"}
+_log = logging.getLogger(__name__)
+
+
+class Column(NamedTuple):
+    place: int
+    heading: str
+    role: str  # start, stop or duration
+    unit: float | str  # seconds in one unit, or "epochs", "frames" or "unknown"
+    is_implied: bool  # a bare `time` or `epoch`: a column that says `start` comes before it
+
+    @property
+    def rank(self) -> tuple[bool, bool, bool]:
+        """Lower for the column that is the better one for its role."""
+        return self.unit in ("frames", "unknown"), self.unit == "epochs", self.is_implied
+
+
+def _understand(place: int, heading: str) -> Column | None:
+    words = sheets.words(heading)
+    role = next((role for role, names in _ROLES.items() if names & set(words)), None)
+    rest = [word for word in words if word not in _ROLES.get(role or "", set()) | _TIME | _FILLER]
+    counted = [_COUNTED[word.rstrip("s")] for word in rest if word.rstrip("s") in _COUNTED]
+    scales = [scale for scale in (factor(word, SECONDS) for word in rest) if scale]
+    is_understood = len(counted) + len(scales) == len(rest)
+    says_time = bool(_TIME & set(words))
+    if not (role or says_time or (rest and is_understood and words != ["index"])):
+        return None
+    unit: float | str = 1.0
+    if not is_understood:
+        unit = "unknown"
+    elif scales:
+        unit = scales[0]
+    elif counted and not (words[0] == "epoch" and (says_time or role == "duration")):
+        unit = counted[0]
+    return Column(place, heading, role or "start", unit, is_implied=role is None)
+
+
+def _with_units_row(sheet: Sheet, label: int) -> Sheet:
+    """A row such as `s,s,` below the header becomes part of it."""
+    cells = sheet.rows[0].cells
+    of_time = [cells[place] for place, name in enumerate(sheet.header) if _understand(place, name)]
+    has_digits = any(character.isdigit() for cell in of_time for character in cell)
+    if has_digits or all(map(sheets.is_missing, of_time)):
+        return sheet
+    header = [
+        heading if place == label else f"{heading} {cell}".strip()
+        for place, (heading, cell) in enumerate(zip(sheet.header, cells, strict=True))
+    ]
+    return sheet._replace(header=header, rows=sheet.rows[1:])
+
+
+def _choose(sheet: Sheet, label: int, epoch: float | None) -> dict[str, Column]:
+    found = [_understand(place, heading) for place, heading in enumerate(sheet.header)]
+    columns = [column for column in found if column and column.place != label]
+    chosen: dict[str, Column] = {}
+    for column in sorted(columns, key=lambda column: column.rank):
+        best = chosen.setdefault(column.role, column)
+        if best is not column and (column.unit == "unknown" or column.rank == best.rank):
+            _log.warning("%s: the column '%s' is not used.", sheet.path, column.heading)
+    for spare in "duration", "stop":  # either follows from the other two
+        others = [chosen[role] for role in chosen if role != spare]
+        is_covered = len(others) == 2 and not any(isinstance(one.unit, str) for one in others)
+        if is_covered and spare in chosen and isinstance(chosen[spare].unit, str):
+            del chosen[spare]
+    for column in chosen.values():
+        if column.unit == "epochs" and (column.role == "duration" and not epoch):
+            raise SettingNeeded(
+                f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to "
+                "their length in seconds."
+            )
+        if column.unit in ("frames", "unknown") or (column.unit, column.role) == ("epochs", "stop"):
+            raise InputError(
+                f"{sheet.path}: the column '{column.heading}' seems to tell time, but not in "
+                f"seconds. Convert it, and name it `{column.role}`; or remove it."
+            )
+    return chosen
+
+
+def _epoch_starts(
+    sheet: Sheet, column: Column, numbers: np.ndarray, length: float | None
+) -> np.ndarray:
+    if not length:
+        raise SettingNeeded(
+            f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to "
+            "their length in seconds."
+        )
+    if numbers.min() > 1:
+        _log.warning("%s: '%s' is taken to count from 1.", sheet.path, column.heading)
+    return (numbers - min(1, numbers.min())) * length
+
+
+def read_times(
+    sheet: Sheet, label: int, epoch: float | None
+) -> tuple[Sheet, dict[str, np.ndarray]]:
+    """The sheet without any row of units, and those of start, stop and duration that it has."""
+    sheet = _with_units_row(sheet, label)
+    if not sheet.rows:
+        return sheet, {}
+    chosen = _choose(sheet, label, epoch)
+    times: dict[str, np.ndarray] = {}
+    clocks = [role for role in _ROLES if role in chosen and is_clock(sheet, chosen[role].place)]
+    moments = [role for role in clocks if role != "duration"]
+    if moments:
+        headings = [sheets.words(heading) for heading in sheet.header]
+        date = headings.index(["date"]) if ["date"] in headings else None
+        values = clock_seconds(sheet, [chosen[role].place for role in moments], date)
+        times |= dict(zip(moments, values, strict=True))
+    if "duration" in clocks:
+        times["duration"] = lengths_of_time(sheet, chosen["duration"].place)
+
+    plain = [column for role, column in chosen.items() if role not in clocks]
+    numbers = sheets.numbers(sheet, [column.place for column in plain], "a number of seconds")
+    for column, column_values in zip(plain, map(np.array, numbers), strict=True):
+        if column.role != "duration" and np.isnan(column_values).any():
+            line = sheet.rows[np.isnan(column_values).argmax()].line
+            raise InputError(f"{sheet.path}, line {line}: '{column.heading}' is blank. Fill it in.")
+        scale = 1 if column.unit == "epochs" else column.unit
+        if (column.unit, column.role) == ("epochs", "duration"):
+            scale = epoch or 1
+        times[column.role] = column_values * float(scale)
+
+    if "start" in chosen and chosen["start"].unit == "epochs":
+        counts = times.pop("start")
+        just_counts_rows = counts[0] <= 1 and (np.diff(counts) == 1).all()
+        if not just_counts_rows:
+            times["start"] = _epoch_starts(sheet, chosen["start"], counts, epoch)
+    return sheet, times

@@ -1,0 +1,42 @@
+"""One picture of a recording: its strongest rhythms, and one of its single waves."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.figure import Figure
+
+from fieldfilter.base.staging import stage_at
+from fieldfilter.report.figures import cortex_maps, style
+from fieldfilter.report.figures.fronts import one_wave
+from fieldfilter.report.figures.rhythms import rhythm_name
+
+_PANELS = 3
+
+
+def _typical(fronts: xr.Dataset) -> int:
+    """Among the half of the waves that reach furthest, the one with the median speed."""
+    numbers = np.flatnonzero(fronts.speed.notnull())
+    extent = fronts.extent.values[numbers]
+    wide = numbers[extent >= np.median(extent)]
+    by_speed = wide[np.argsort(fronts.speed.values[wide])]
+    return int(by_speed[wide.size // 2])
+
+
+def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Figure:
+    title = "When each place is reached"
+    has_a_wave = bool(2 * fronts.speed.count() > fronts.sizes["front"])
+    is_shown = (waves.kind == "rhythm") & (waves.pattern != "none").any("time")
+    strongest = [number for number in np.argsort(-waves.share.values) if is_shown[number]]
+    rhythms = sorted(strongest[: _PANELS - has_a_wave])
+    if not rhythms and not has_a_wave:
+        return style.only_words(title, waves, "No rhythm or single wave has a pattern to draw.")
+    figure, (panels,) = style.canvas(1, len(rhythms) + has_a_wave, title, waves, 1.8)
+    for axes, number in zip(panels, rhythms, strict=False):
+        cortex_maps.delays(axes, waves, number)
+        axes.set_title(f"{rhythm_name(waves.isel(rhythm=number))} rhythm", loc="left")
+    if has_a_wave:
+        typical = _typical(fronts)
+        stage = stage_at(fronts.time.values, stages)[typical]
+        one_wave(panels[-1], fronts, fronts.isel(front=typical), stage)
+        panels[-1].set_title(f"A single wave\n{panels[-1].get_title('left')}", loc="left")
+    return figure

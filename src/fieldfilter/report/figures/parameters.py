@@ -1,0 +1,93 @@
+"""The wave's parameters over time."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fieldfilter.report.figures import style
+from fieldfilter.report.figures.long_runs import after_burn_in, in_blocks, time_label
+from fieldfilter.report.figures.style import ESTIMATE, GREY, LABELS, SYMBOLS, TIME_LABEL, TRUTH
+
+
+def draw_truth(axes: Axes, summary: xr.Dataset, name: str) -> None:
+    if f"true_{name}" in summary:
+        axes.plot(summary.time, summary[f"true_{name}"], color="k", ls="--", label="truth")
+    if name == "f" and "nominal_f" in summary:
+        axes.plot(summary.time, summary.nominal_f, color="k", ls=":", label="$f^* + at$")
+
+
+def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
+    """The pooled estimate and its band, over each seed's own track."""
+    time, mean, sd = summary.time.values, summary[name].values, summary[f"{name}_sd"].values
+    if summary.seed.size > 1:
+        for track, flagged in zip(summary[f"{name}_by_seed"], summary.wrong_mode, strict=True):
+            colour, label = (TRUTH, "seed with low evidence") if flagged else (GREY, "seed")
+            axes.plot(time, track, color=colour, lw=0.4, alpha=0.7, label=label)
+    band = mean - 2 * sd, mean + 2 * sd
+    axes.fill_between(
+        time, *band, color=ESTIMATE, alpha=0.25, lw=0, label=r"$\pm 2\sigma$", rasterized=True
+    )
+    axes.plot(time, mean, color=ESTIMATE, label="mean")
+    if f"{name}_smoothed" in summary:
+        axes.plot(time, summary[f"{name}_smoothed"], color=style.COLOURS[4], label="smoothed")
+    draw_truth(axes, summary, name)
+    axes.set_ylabel(LABELS[name])
+
+
+def _row_title(summary: xr.Dataset) -> str:
+    title = summary.attrs["method"] + style.angle_of(summary)
+    if summary.seed.size > 1:
+        title += f", {summary.seed.size} seeds"
+    if "collapsed" in summary and summary.collapsed.any():
+        title += f", {int(summary.collapsed.sum())} collapsed"
+    return title
+
+
+def tracks(
+    summaries: Sequence[xr.Dataset], stages: pd.DataFrame | None = None, title: str = ""
+) -> Figure:
+    """A row for each summary."""
+    title = title or "The wave's parameters"
+    figure, grid = style.canvas(len(summaries), 3, title, summaries[0], sharex=True)
+    shown = [in_blocks(after_burn_in(summary)) for summary in summaries]
+    for row, summary in zip(grid, shown, strict=True):
+        for axes, name in zip(row, LABELS, strict=True):
+            draw_track(axes, summary, name)
+            style.shade_stages(axes, stages)
+        row[0].set_title(_row_title(summary), loc="left")
+    for axes in grid[-1]:
+        axes.set_xlabel(time_label(shown[-1]))
+    style.legend(figure)
+    return figure
+
+
+def frequency(summaries: Sequence[xr.Dataset]) -> Figure:
+    """Each method's f, side by side."""
+    title = "The frequency of a chirp"
+    figure, (row,) = style.canvas(1, len(summaries), title, summaries[0], 2.2, sharey=True)
+    for axes, summary in zip(row, map(after_burn_in, summaries), strict=True):
+        draw_track(axes, summary, "f")
+        axes.set(title=_row_title(summary), xlabel=TIME_LABEL)
+    style.legend(figure)
+    return figure
+
+
+def tracks_and_errors(summaries: Sequence[xr.Dataset]) -> Figure:
+    """Two rows for each summary of a twin experiment."""
+    title = "The wave's parameters and their errors"
+    figure, grid = style.canvas(2 * len(summaries), 3, title, summaries[0], sharex=True)
+    for rows, summary in zip(grid.reshape(-1, 2, 3), map(after_burn_in, summaries), strict=True):
+        for (above, below), name in zip(rows.T, LABELS, strict=True):
+            draw_track(above, summary, name)
+            below.plot(summary.time, summary[f"error_to_true_{name}"], color=ESTIMATE, lw=0.5)
+            below.set(yscale="log", ylim=(1e-4, 1e2), ylabel=f"relative error of {SYMBOLS[name]}")
+        look = {"color": style.COLOURS[2], "lw": 0.5, "label": "error against $f^* + at$"}
+        rows[1, 2].plot(summary.time, summary.error_to_nominal_f, **look)
+        rows[0, 0].set_title(_row_title(summary), loc="left")
+    for axes in grid[-1]:
+        axes.set_xlabel(TIME_LABEL)
+    style.legend(figure)
+    return figure

@@ -1,0 +1,61 @@
+"""What the table of single waves says, in plain sentences."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fieldfilter.report.page.wording import (
+    Finding,
+    degrees,
+    figures,
+    note_of,
+    percent,
+    place,
+    speed_interval,
+    stage_name,
+)
+from fieldfilter.waves.fronts.origins import has_common_origin
+from fieldfilter.waves.shared.circular import has_direction
+
+_FEWEST_FOR_A_RATE = 10  # waves; fewer are counted
+
+
+def _how_many(row: Any) -> str:
+    if row.waves >= _FEWEST_FOR_A_RATE:
+        return f"{figures(row.rate)} single waves a minute"
+    return f"{row.waves} single wave{'s' * (row.waves > 1)} in {figures(row.seconds)} s"
+
+
+def _of_a_stage(row: Any) -> tuple[str, str]:
+    rates = f"{figures(row.rate_low)} to {figures(row.rate_high)} a minute"
+    if np.isnan(row.speed):
+        return f"{_how_many(row)}, with no measurable speed.", f"95 %: {rates}."
+    trust = f"95 %: {rates}, {speed_interval(row)}."
+    if has_common_origin(row.origin_share):
+        where = f"{'mostly ' * (row.origin_share < 1)}from near {place(row.origin_x, row.origin_y)}"
+        trust += f" {percent(row.origin_share)} of {row.waves} start there."
+    elif has_direction(row._asdict()):
+        where = f"on average towards {degrees(row.direction)}"
+    else:
+        where = "in no preferred direction"
+    proviso = ", if the reference is silent" * (row.reference == "silent")
+    return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s{proviso}.", trust
+
+
+def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:
+    """Those with more than could be false. The whole is left out if one stage has nearly all."""
+    rows = by_stage[(by_stage.waves > by_stage.most_false) & (by_stage.stage != "unclassified")]
+    scored = rows[rows.stage != "all"]
+    return scored if len(scored) == 1 and scored.waves.sum() > 0.9 * rows.waves.max() else rows
+
+
+def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:
+    if not by_stage.waves.any():
+        return [Finding("No single wave was found.", note_of(by_stage.iloc[0]), is_headline=True)]
+    found = []
+    for row in stages_with_waves(by_stage).itertuples():
+        sentence, trust = _of_a_stage(row)
+        trust = f"{trust} {note_of(row)}".strip()
+        found.append(Finding(f"{stage_name(row.stage)}: {sentence}", trust, is_headline=True))
+    return found

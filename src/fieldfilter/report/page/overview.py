@@ -1,0 +1,178 @@
+"""All that the results page says, gathered from a run's tables."""
+
+import json
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fieldfilter.base.storage import open_result, read_table
+from fieldfilter.config.sweeps import describe
+from fieldfilter.report.page import findings, glance
+from fieldfilter.report.page.front_findings import of_fronts
+from fieldfilter.report.page.paper import chirp_beside_paper, sobol_beside_paper
+from fieldfilter.report.page.rhythm_findings import of_waves
+from fieldfilter.report.page.study_findings import of_a_study
+from fieldfilter.report.page.wording import Finding
+
+_QUALITY = "recording/quality.nc"
+_SWEEP_SCORES = ("rmse_forecast", "evidence", "rmse_truth", "rmse_f", "seconds")
+
+
+@dataclass
+class Provenance:
+    """What was done to one recording."""
+
+    root: str
+    source: str
+    steps: list[str]
+    warnings: list[str]
+    simulated: bool
+
+    @property
+    def name(self) -> str:
+        return Path(self.root).name
+
+
+@dataclass
+class Glance:
+    """The picture and the table that open the page, for a recording or a study."""
+
+    heading: str
+    picture: str  # its path within the results
+    table: pd.DataFrame
+
+
+@dataclass
+class Overview:
+    glances: list[Glance] = field(default_factory=list)
+    earlier: list[str] = field(default_factory=list)  # the results of other targets
+    findings: dict[str, list[Finding]] = field(default_factory=dict)  # by heading
+    doubts: list[str] = field(default_factory=list)  # about the findings
+    filter_doubts: list[str] = field(default_factory=list)  # about the line filters alone
+    recordings: list[Provenance] = field(default_factory=list)
+    beside_paper: dict[str, pd.DataFrame] = field(default_factory=dict)  # by heading
+    sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)  # by name
+    made_with: dict[str, dict[str, Any]] = field(default_factory=dict)  # each result's attributes
+
+
+def _attributes(file: Path) -> dict[str, Any]:
+    with open_result(file) as result:
+        facts = {name: np.asarray(value).tolist() for name, value in result.attrs.items()}
+        if "seed" in result.dims:
+            facts["seeds"] = result.seed.size
+    for name, value in facts.items():
+        if isinstance(value, str) and value.startswith(("[", "{", "null")):
+            with suppress(ValueError):
+                facts[name] = json.loads(value)
+    return facts
+
+
+def _sweep_at_a_glance(errors: pd.DataFrame) -> pd.DataFrame:
+    varied = list(errors.loc[:, "data":"method"])
+    scores = [name for name in errors if name.startswith("error_") or name in _SWEEP_SCORES]
+    return errors[varied + scores]
+
+
+def _provenance(folder: Path, root: str) -> Provenance:
+    with open_result(folder / root / _QUALITY) as quality:
+        facts = quality.attrs
+    warnings = json.loads(facts["warnings"])
+    warnings += json.loads((folder / root / "recording/stage_warnings.json").read_text())
+    steps = facts["preparation"].split("; ")
+    return Provenance(root, facts["source"], steps, warnings, bool(facts["simulated"]))
+
+
+def _filter_doubts(errors: pd.DataFrame, where: str) -> list[str]:
+    doubts = []
+    varied = errors.loc[:, "data":"method"].columns[1:-1]
+    for row in errors[errors.warnings.notna()].to_dict("records"):
+        point = {name: row[name] for name in varied if pd.notna(row[name])}
+        at = f" at {describe(point)}" if point else ""
+        doubts.append(f"{row['method']} on {where}{at}: {row['warnings']}")
+    return doubts
+
+
+def _add_waves(overview: Overview, folder: Path, table: Any) -> None:
+    with open_result(folder / "waves/waves.nc") as waves:
+        is_line = bool(waves.attrs["is_line"])
+        heading = "The simulated recording" if waves.attrs["simulated"] else "The recording"
+        if waves.rmse_forecast > waves.rmse_persistence:
+            overview.doubts.append(
+                "The first half forecasts the second worse than repeating the last frame does, so "
+                "the recording changes over time. Look at the tracks before you rely on a median."
+            )
+    found = of_waves(table("waves", "by_stage"), table("waves", "rhythms"), is_line)
+    found += of_fronts(table("fronts", "by_stage"))
+    if table("recording", "trust") is not None:
+        found += findings.of_the_field(table("recording", "trust"))
+        overview.filter_doubts += _filter_doubts(table("recording", "errors"), "the recording")
+    overview.findings[heading] = found
+    overview.glances.append(_glance(heading, "", table))
+
+
+def _glance(heading: str, root: str, table: Any) -> Glance:
+    tables = table(f"{root}waves", "by_stage"), table(f"{root}fronts", "by_stage")
+    return Glance(heading, f"{root}waves/figures/overview.png", glance.of_a_recording(*tables))
+
+
+def _add_study(overview: Overview, table: Any) -> None:
+    is_simulated = any(one.simulated for one in overview.recordings if one.root)
+    heading = "The simulated study" if is_simulated else "The study"
+    rhythms, fronts = table("study", "pooled"), table("study", "fronts_pooled")
+    overview.findings[heading] = [
+        *of_a_study(rhythms, table("study", "contrasts")),
+        *of_a_study(fronts, table("study", "fronts_contrasts")),
+    ]
+    picture = "study/figures/subjects.png" if len(rhythms) else "study/figures/fronts_subjects.png"
+    overview.glances.append(Glance(heading, picture, glance.of_a_study(rhythms, fronts)))
+    for one in overview.recordings:
+        if one.root:
+            name = f"{one.name} (simulated)" if one.simulated else one.name
+            overview.glances.append(_glance(name, one.root, table))
+
+
+def _earlier(folder: Path, files: list[str]) -> list[str]:
+    patterns = ["**/figures/*.png", "**/figures/*.gif", "**/tables/*.csv"]
+    found = {file.relative_to(folder).as_posix() for one in patterns for file in folder.glob(one)}
+    return sorted(found - set(files))
+
+
+def gather(folder: Path, files: list[str]) -> Overview:
+    """Only `files` are read: other results in the `folder` may be out of date, and are linked."""
+
+    wanted = set(files)
+
+    def table(section: str, name: str) -> Any:
+        file = f"{section}/tables/{name}.csv"
+        return read_table(folder / file) if file in wanted else None
+
+    roots = [file.removesuffix(_QUALITY) for file in files if file.endswith(_QUALITY)]
+    overview = Overview(recordings=[_provenance(folder, root) for root in roots])
+    overview.earlier = _earlier(folder, files)
+    for one in overview.recordings:
+        overview.doubts += [f"{one.name}: {text}".removeprefix(": ") for text in one.warnings]
+    if "" in roots:
+        _add_waves(overview, folder, table)
+    if table("study", "pooled") is not None:
+        _add_study(overview, table)
+    errors = table("synthetic", "errors")
+    if errors is not None:
+        overview.findings["The paper's simulated chirp"] = findings.of_the_chirp(errors)
+        overview.filter_doubts += _filter_doubts(errors, "the chirp")
+        overview.beside_paper["The synthetic experiment"] = chirp_beside_paper(errors)
+    indices = table("sensitivity", "sobol")
+    if indices is not None:
+        overview.findings["The model's sensitivity"] = findings.of_sensitivity(indices)
+        overview.beside_paper["Sobol indices"] = sobol_beside_paper(indices)
+    for file in map(Path, files):
+        if file.suffix == ".nc":
+            overview.made_with[file.as_posix()] = _attributes(folder / file)
+        if file.match("sweeps/*/tables/errors.csv"):
+            errors = read_table(folder / file)
+            overview.sweeps[file.parts[1]] = _sweep_at_a_glance(errors)
+            overview.filter_doubts += _filter_doubts(errors, f"the sweep '{file.parts[1]}'")
+    return overview

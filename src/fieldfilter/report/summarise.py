@@ -1,0 +1,35 @@
+"""The workflow's table by sleep stage, for a notebook."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from fieldfilter.base.errors import InputError
+from fieldfilter.recordings.stages.bouts import bouts_of_table, read_stages
+from fieldfilter.recordings.stages.settings import Staging
+from fieldfilter.waves.fronts import tables as of_fronts
+from fieldfilter.waves.rhythms import tables as of_rhythms
+
+
+def summarise(
+    found: xr.Dataset, stages: str | Path | pd.DataFrame | Mapping[str, Any] | None = None
+) -> pd.DataFrame:
+    """Sum up a result of `find_waves` or `find_fronts` by sleep stage, with 95 % intervals.
+
+    `stages` is a file of sleep stages; or a table with the columns start, stop and stage, in
+    seconds from the first frame; or the config's `stages` as a dict. Without it, any stages in the
+    recording's own annotations are used. The result is the workflow's
+    `by_stage.csv`. Its stage "all" is the whole recording.
+    """
+    if not isinstance(found, xr.Dataset) or not {"rhythm", "front"} & set(found.dims):
+        raise InputError("summarise() takes the whole Dataset that find_waves or find_fronts gave.")
+    if isinstance(stages, pd.DataFrame):
+        bouts = bouts_of_table(stages)
+    else:
+        given = dict(stages) if isinstance(stages, Mapping) else {"path": stages and str(stages)}
+        bouts = read_stages(Staging.parse(given), found.attrs)
+    tables = of_fronts if "front" in found.dims else of_rhythms
+    return tables.stage_table(found, bouts)

@@ -1,0 +1,189 @@
+"""When waves pass: their time scale and sign, and each one's time in every patch that it reaches.
+
+Every wavelet is tried on the patches' traces. Those whose clear peaks hold the most energy come
+first, and the first whose clusters are significant gives the waves.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldfilter.base.gaps import centred
+from fieldfilter.waves.fronts import significance
+from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, Clusters, find_peaks, link, usual_slowness
+from fieldfilter.waves.fronts.noise import (
+    aperiodic_part,
+    moderated,
+    robust_level,
+    unlagged_share,
+    without_drift,
+)
+from fieldfilter.waves.fronts.patches import FEWEST_PATCHES, Patches
+from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.fronts.wavelets import NARROWEST, Wavelet, block_means, widths_between
+
+_FEWEST_PERIODS = 6  # of a wavelet in the recording, for its noise level to be measured
+VERY_SHORT = 100  # frames
+_WIDEST = 1 / 7  # of the recording
+_TRIED = 3  # wavelets
+_RANKED_PATCHES = 32
+_LEAST_EXTENT = 0.1  # of the patches
+_SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
+RINGS_FOR = 2  # periods
+
+
+class Traces:
+    """The patches' traces, and their responses to wavelets in units of the noise."""
+
+    def __init__(self, values: np.ndarray, rate: float) -> None:
+        """`values` is (patch, time). Its gaps are bridged in place."""
+        self.is_missing = np.isnan(values)
+        self.frames = values.shape[1]
+        for trace in values:
+            trace[:] = centred(trace)
+        self.some_patches = slice(None, None, 1 + (len(values) - 1) // _RANKED_PATCHES)
+        self.aperiodic = aperiodic_part(values, rate)
+        self.in_blocks = {1: values}
+        self.finest = robust_level(self.response(Wavelet("peak", NARROWEST), slice(None)))
+
+    def samples(self, block: int) -> np.ndarray:
+        if block not in self.in_blocks:
+            self.in_blocks[block] = block_means(self.samples(block // 2), 2)
+        return self.in_blocks[block]
+
+    def response(self, wavelet: Wavelet, patches: slice) -> np.ndarray:
+        """(patch, sample), with NaN where most of the frames under the wavelet are missing."""
+        response = wavelet.response(self.samples(wavelet.block)[patches])
+        if wavelet.shape == "onset":
+            response = without_drift(response, self.is_measurable(wavelet))
+        if self.is_missing.any():
+            response[wavelet.share_missing(self.is_missing[patches]) > 0.5] = np.nan
+        return response
+
+    def is_measurable(self, wavelet: Wavelet) -> bool:
+        return self.frames >= _FEWEST_PERIODS * wavelet.period
+
+    def level(self, wavelet: Wavelet, patches: slice, response: np.ndarray) -> np.ndarray:
+        """(patch,): of the noise in that `response`."""
+        if not self.is_measurable(wavelet):
+            # From the widest scale that is known, no aperiodic noise grows faster than a random
+            # walk. A recording of a few dozen frames could then show no wave, and is held to 1/f.
+            known_width = wavelet.width * self.frames / (_FEWEST_PERIODS * wavelet.period)
+            known = wavelet._replace(width=max(NARROWEST, known_width * (1 - 1e-9)))
+            level = robust_level(self.response(known, patches))
+            level = moderated(level, self.finest[patches], _FEWEST_PERIODS)
+            exponent = 1 if self.frames < VERY_SHORT else 2
+            return level * (wavelet.width / known.width) ** (exponent / 2)
+        return np.minimum(*self._bounds(wavelet, patches, response))
+
+    def _bounds(
+        self, wavelet: Wavelet, patches: slice, response: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """On the noise level: if waves are sparse or regular, and by what does not travel."""
+        periods = self.frames / wavelet.period
+        usual = moderated(robust_level(response), self.finest[patches], periods)
+        rms = np.sqrt(np.nanmean(response**2, axis=1)) + 1e-12
+        aperiodic = rms * np.sqrt(self.aperiodic.share(wavelet))
+        unlagged = rms * np.sqrt(unlagged_share(response, periods))
+        return np.minimum(usual, aperiodic), unlagged
+
+    def is_crowded(self, wavelet: Wavelet) -> bool:
+        """Even the usual moment holds activity that travels, and that is no rhythm."""
+        if not self.is_measurable(wavelet):
+            return False
+        response = self.response(wavelet, self.some_patches)
+        usual, unlagged = self._bounds(wavelet, self.some_patches, response)
+        return bool(np.mean(unlagged < usual) > 0.5)
+
+
+class Detection(NamedTuple):
+    wavelet: Wavelet
+    frame: np.ndarray  # (wave, patch): when each passes; NaN where it does not
+
+
+def _wavelets(traces: Traces, search: FrontSearch, rate: float) -> Iterator[Wavelet]:
+    """A wave that fills most of a recording may show only its onset."""
+    low, high = search.band or (0, np.inf)
+    widths = widths_between(NARROWEST, max(NARROWEST, _WIDEST * traces.frames))
+    frequencies = np.array([rate / Wavelet("peak", width).period for width in widths])
+    is_in_band = (low <= frequencies) & (frequencies <= high)
+    if not is_in_band.any():  # a band between two half octaves
+        is_in_band[np.abs(np.log(frequencies / high)).argmin()] = True
+    for width in widths[is_in_band]:
+        yield Wavelet("peak", width)
+        if not traces.is_measurable(Wavelet("peak", width)):
+            yield Wavelet("onset", width)
+
+
+def clear_energies(traces: Traces, search: FrontSearch, rate: float) -> dict[Wavelet, float]:
+    """For each wavelet of either sign, the energy of the peaks that are clear of the noise."""
+    some = traces.some_patches
+    energies = {}
+    for wavelet in _wavelets(traces, search, rate):
+        response = traces.response(wavelet, some)
+        level = traces.level(wavelet, some, response)
+        for polarity in [search.polarity] if search.polarity else [1, -1]:
+            signed = wavelet._replace(polarity=polarity)
+            if polarity == -1:
+                response = -response if wavelet.shape == "peak" else traces.response(signed, some)
+            peaks = find_peaks(response / level[:, None])
+            heights = peaks.height * np.repeat(level, np.diff(peaks.starts))
+            energy = (heights[peaks.height > CLEAR_PEAK] ** 2).sum() / level.size
+            energies[signed] = float(energy)
+    return energies
+
+
+def _without_side_lobes(clusters: Clusters, period: float) -> Clusters:
+    """A wave's rebound, or the wavelet's own ringing, leaves a weak copy just beside it."""
+    order = np.argsort(np.nanmedian(clusters.time, axis=1))
+    clusters = clusters.take(order)
+    is_lobe = np.zeros(order.size, bool)
+    for wave, (time, height) in enumerate(zip(*clusters, strict=True)):
+        near = clusters.take(slice(max(0, wave - 4), wave + 5))
+        is_close = np.abs(near.time - time) < RINGS_FOR * period
+        is_masked = (is_close & (height < _SIDE_LOBE * near.height)).any(axis=0)
+        is_lobe[wave] = 2 * is_masked.sum() > np.count_nonzero(~np.isnan(time))
+    return clusters.take(~is_lobe)
+
+
+def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection:
+    response = traces.response(wavelet, slice(None))
+    scores = response / traces.level(wavelet, slice(None), response)[:, None].astype(np.float32)
+    peaks = find_peaks(scores)
+    clustered = partial(
+        link,
+        neighbours=patches.neighbours,
+        width=wavelet.width / wavelet.block,
+        slowness=usual_slowness(peaks, patches.neighbours),
+        fewest=min(len(scores), max(FEWEST_PATCHES, round(_LEAST_EXTENT * len(scores)))),
+    )
+    clusters = clustered(peaks)
+    simulated = significance.simulated_scores(scores, wavelet, traces.is_measurable(wavelet))
+    of_noise = clustered(find_peaks(simulated))
+    by_chance = significance.count_above(clusters.mass, of_noise.mass, len(scores))
+    expected = by_chance * scores.shape[1] / simulated.shape[1]
+    quiet = significance.quiet_share(scores, simulated)
+    waves = clusters.take(significance.significant(clusters.mass, expected, quiet))
+    waves = _without_side_lobes(waves, wavelet.period / wavelet.block)
+    return Detection(wavelet, wavelet.frame_of(waves.time))
+
+
+def detect(traces: Traces, patches: Patches, search: FrontSearch, rate: float) -> Detection | None:
+    energies = clear_energies(traces, search, rate)
+    for wavelet in sorted(energies, key=lambda one: -energies[one])[:_TRIED]:
+        if energies[wavelet] > 0:
+            detection = detect_with(wavelet, traces, patches)
+            if len(detection.frame):
+                return detection
+    return None
+
+
+def crowded_frequency(
+    traces: Traces, detection: Detection | None, search: FrontSearch, rate: float
+) -> float:
+    """Hz: where waves run into each other, so that some or all are missed. Otherwise NaN."""
+    wavelets = [detection.wavelet] if detection else _wavelets(traces, search, rate)
+    crowded = [rate / wavelet.period for wavelet in wavelets if traces.is_crowded(wavelet)]
+    return float(np.median(crowded)) if crowded else np.nan

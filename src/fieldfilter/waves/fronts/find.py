@@ -1,0 +1,81 @@
+"""Find every single wave in a recording, and map when it arrives where.
+
+1. `patches`: the sites are averaged into patches.
+2. `detection`: wavelets of every width and sign find the waves, as `clusters` of the patches'
+   peaks that are tested for `significance`.
+3. `landmark`: the moment of the waveform that can be timed best is chosen.
+4. `timing`: each wave is timed at the sites themselves, about a smooth `surface`.
+5. `paths`: waves that take one path are pooled.
+6. `propagation`: the surface gives its pattern, direction, local speeds and origin.
+"""
+
+import logging
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.base.frames import on_demand
+from fieldfilter.base.geometry import rising, time_first
+from fieldfilter.base.storage import attributes, provenance
+from fieldfilter.waves.fronts.measurement import Detected
+from fieldfilter.waves.fronts.patches import PATCHES
+from fieldfilter.waves.fronts.referencing import allowing_for_the_reference
+from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.shared.modes import take_sample
+from fieldfilter.waves.shared.reference import has_reference
+from fieldfilter.waves.shared.sampling import frame_rate
+
+_TRACE_VALUES = 2**26  # the search holds about ten times as many
+_COMPARED_FRAMES = 300  # of the sample, which are kept to tell its reference by
+_log = logging.getLogger(__name__)
+
+
+def _within_bounds(recording: xr.DataArray, rate: float) -> tuple[xr.DataArray, float]:
+    """A night's frames are averaged in blocks, so that the patches' traces fit in memory."""
+    frames, *space = recording.shape
+    block = math.ceil(frames * min(PATCHES, math.prod(space)) / _TRACE_VALUES)
+    if block == 1:
+        return recording, rate
+    _log.warning(
+        "The recording is long, so single waves are sought at %.3g frames a second. For briefer "
+        "waves than that can show, analyse a part of it.",
+        rate / block,
+    )
+
+    def read(start: int, stop: int) -> np.ndarray:
+        values = recording.variable[start * block : stop * block].values
+        return values.reshape(-1, block, *space).mean(axis=1)
+
+    kept = recording[: frames // block * block : block]
+    means = on_demand(read, kept.shape, recording.dtype, lazy=True)
+    coords = dict(kept.coords) | {"time": kept.time + (block - 1) / 2 / rate}
+    return xr.DataArray(means, coords, kept.dims, attrs=kept.attrs), rate / block
+
+
+def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
+    """Find every single wave, periodic or not, with its arrival times, speed and origin.
+
+    `recording` is what `find_waves` takes. The keywords are `band=(low, high)`, the frequencies in
+    Hz at which to look, and `polarity`, which is 1 for waves that raise the signal and -1 for those
+    that lower it. Without them, the kind of wave that holds most of the signal is found. There may
+    be none at all.
+
+    `direction` is as in `find_waves`, and `speed` is the median of a wave's local speeds, in mm/s.
+    `origin_x` and `origin_y` are NaN for a wave that comes in from outside. docs/fronts.md lists
+    the other variables.
+    """
+    search = FrontSearch.parse(settings)
+    recording = rising(time_first(recording))
+    rate = frame_rate(recording, search.band)
+    recording, rate = _within_bounds(recording, rate)
+    sample = take_sample(recording)
+    sample = sample._replace(
+        values=sample.values[:: 1 + len(sample.values) // _COMPARED_FRAMES].copy()
+    )
+    if has_reference(recording):
+        fronts = allowing_for_the_reference(recording, sample, search, rate)
+    else:
+        fronts = Detected(recording, sample, search, rate).measured("none")
+    return fronts.assign_attrs(provenance(recording) | attributes(search.plain()))

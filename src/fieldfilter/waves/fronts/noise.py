@@ -1,0 +1,91 @@
+"""How large a wavelet's response is where there is no wave.
+
+Sparse waves hardly move the median absolute deviation, so that is the noise level. Waves that
+follow each other without a pause do move it. If they are regular they are a rhythm, and the level
+is that under its spectral peak. If they are not, it is at most that of what does not travel.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft, signal, stats
+
+from fieldfilter.waves.fronts.wavelets import Wavelet
+from fieldfilter.waves.shared import spectra
+from fieldfilter.waves.shared.modes import Courses, find_modes
+from fieldfilter.waves.shared.peaks import background_spectrum, find_peaks, is_like_mains
+
+_LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firing rates
+_PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
+_MODES = 16
+_SAMPLED_FRAMES = 3000
+_LAGGED_MODES = 6  # a plane wave fills two, and each other path about two more
+_BY_CHANCE = 0.999  # the quantile of the coherence of noise that is taken off
+
+
+class Aperiodic(NamedTuple):
+    """The patches' spectrum, with and without its rhythms."""
+
+    frequency: np.ndarray  # cycles a frame
+    power: np.ndarray
+    background: np.ndarray
+
+    def share(self, wavelet: Wavelet) -> float:
+        """Of the variance of the wavelet's response."""
+        gain = wavelet.power_gain(self.frequency)
+        return float(np.clip((gain @ self.background) / (gain @ self.power + 1e-300), 1e-4, 1))
+
+
+def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
+    """Of `traces` (patch, time), which have no gaps and no mean. Mains counts as noise."""
+    frames = traces.shape[1]
+    shapes = find_modes(traces[:, :: 1 + frames // _SAMPLED_FRAMES].T).shapes[:, :_MODES]
+    variance = float(np.einsum("pt,pt->p", traces, traces).sum()) / frames
+    courses = Courses(shapes.T @ traces, np.zeros(frames, bool), variance)
+    summed = spectra.summed_spectra(spectra.transform(courses, rate))
+    peaks = find_peaks(summed, variance)
+    rhythms = [peak for peak in peaks if not is_like_mains(peak, rate, frames / rate)]
+    total = summed[0]
+    background = background_spectrum(total, rhythms) if rhythms else total.power
+    return Aperiodic(total.frequency / rate, total.power, background)
+
+
+def unlagged_share(responses: np.ndarray, periods: float) -> np.ndarray:
+    """(patch,): of the variance of `responses` (patch, sample), which last so many `periods`.
+
+    It is what the leading modes cannot predict once they are turned by a quarter cycle: one less
+    the lagged coherence. Noise has no such coherence, however smooth it is in space.
+    """
+    responses = np.nan_to_num(responses)
+    _, shapes = np.linalg.eigh(responses @ responses.T)
+    courses = shapes[:, -_LAGGED_MODES:].T @ responses
+    samples = courses.shape[1]
+    turned = signal.hilbert(courses, fft.next_fast_len(samples)).imag[:, :samples]
+    products = responses @ turned.T
+    regression_weights = products @ np.linalg.pinv(turned @ turned.T)
+    predicted_energy = (regression_weights * products).sum(axis=1)
+    energy = np.einsum("ps,ps->p", responses, responses)
+    coherence = predicted_energy / (energy + 1e-30)
+    by_chance = stats.beta.ppf(_BY_CHANCE, len(courses) / 2, periods)
+    return ((1 - coherence) / (1 - by_chance)).clip(1e-4, 1)
+
+
+def without_drift(onsets: np.ndarray, is_long: bool) -> np.ndarray:
+    """The response to an onset, less that to a drift. One wave may fill a short recording."""
+    return onsets - np.quantile(onsets, 0.5 if is_long else 0.2, axis=-1, keepdims=True)
+
+
+def robust_level(responses: np.ndarray) -> np.ndarray:
+    """Along the last axis. NaN is left out."""
+    median = np.nanmedian if np.isnan(responses).any() else np.median
+    deviation = median(np.abs(responses), axis=-1) / stats.norm.ppf(0.75)
+    rms = np.sqrt(np.nanmean(responses**2, axis=-1))
+    return np.maximum(deviation, _LEAST_OF_RMS * rms) + 1e-12
+
+
+def moderated(levels: np.ndarray, finest: np.ndarray, periods: float) -> np.ndarray:
+    """(patch,): few periods say little about one patch, so its level is drawn towards the typical
+    patch's, in proportion to their levels at the `finest` scale."""
+    pooled = finest * np.median(levels / finest)
+    own_weight = periods / (periods + _PRIOR_PERIODS)
+    return levels**own_weight * pooled ** (1 - own_weight)

@@ -1,0 +1,76 @@
+"""What limits a stage's row of single waves, in the sentences of its note."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from fieldfilter.waves.fronts.origins import has_common_origin
+from fieldfilter.waves.fronts.propagation import PLANAR
+from fieldfilter.waves.shared.circular import has_direction
+from fieldfilter.waves.shared.notes import ALONG_THE_LINE, doubts_of_the_scan
+
+
+def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
+    doubts = []
+    crowded = fronts.attrs["crowded_frequency"]
+    if not np.isnan(crowded):
+        doubts.append(
+            f"Activity near {crowded:.2g} Hz travels without a pause, so waves that run into each "
+            "other may be missed. Set `band` about that frequency to measure it as a rhythm."
+        )
+    arrays = fronts.attrs["separate_arrays"]
+    if arrays > 1 and count:
+        doubts.append(
+            f"The sites lie in {arrays} separate parts, and a wave is counted in each that it "
+            "reaches. Analyse each part by a mask, or as its own row of a study."
+        )
+    if fronts.attrs["is_very_short"] and count:
+        doubts.append("The recording is so short that a drift of the noise could pass for a wave.")
+    return doubts
+
+
+def _of_the_travel(fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataFrame) -> list[str]:
+    doubts = []
+    planarity = travelling.planarity.median()
+    if not has_direction(row):
+        doubts.append("No preferred direction is shown.")
+    elif planarity < PLANAR and not has_common_origin(row["origin_share"]):
+        bend = np.degrees(np.arccos(planarity))
+        doubts.append(
+            f"The waves bend, so their local directions lie some {bend:.0f} degrees from that "
+            "mean. The map shows them."
+        )
+    elif "y" in fronts.dims:
+        rows_reached = fronts.local_speed.dropna("y", how="all").y.values
+        frame = fronts.attrs["frame_interval"]
+        doubts += doubts_of_the_scan(np.ptp(rows_reached), frame, row["direction"], row["speed"])
+    if fronts.attrs["is_line"]:
+        doubts.append(ALONG_THE_LINE)
+    return doubts
+
+
+def _of_the_reference(reference: str, row: dict[str, Any]) -> list[str]:
+    if reference == "silent" and row["waves"]:
+        return [
+            "These waves are wider than the array, so all of this holds only if the reference "
+            "electrode is silent."
+        ]
+    if reference == "any" and "speed" not in row:
+        return ["The reference can hide a wave that is wider than the array, or its speed."]
+    return []
+
+
+def doubts_of_a_stage(
+    fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataFrame
+) -> list[str]:
+    """`travelling` are the stage's waves that have a speed."""
+    doubts = []
+    others = row["waves"] - len(travelling)
+    if others:
+        doubts.append(f"{others} of {row['waves']} are too fast or too unclear to have a speed.")
+    if "speed" in row:
+        doubts += _of_the_travel(fronts, row, travelling)
+    doubts += _of_the_reference(fronts.attrs["reference"], row)
+    return doubts + _of_the_count(fronts, row["waves"])

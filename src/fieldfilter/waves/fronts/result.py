@@ -1,0 +1,122 @@
+"""What `find_fronts` found, as a labelled Dataset."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from fieldfilter.base.storage import TIME, about, own_unit
+from fieldfilter.waves.fronts.propagation import PATTERNS, Reading
+from fieldfilter.waves.fronts.surface import Surface
+from fieldfilter.waves.fronts.timing import Timed
+from fieldfilter.waves.shared.sites import Layout, direction_of, own_coordinates, own_places
+
+_OF_A_FRONT = {
+    "time": about("median arrival", "s"),
+    "amplitude": about("height from foot to peak, the mean over its sites"),
+    "extent": about("share of the sites that it reaches"),
+    "direction": about("mean direction of travel", "degree"),
+    "planarity": about("agreement of its local directions, from 0 to 1"),
+    "speed": about("median of its local speeds", "mm/s"),
+    "speed_sd": about("standard deviation of speed", "mm/s"),
+    "reference_speed_sd": about("the part of that which an unknown reference adds", "mm/s"),
+    "origin_x": about("where it starts", "mm"),
+    "origin_y": about("where it starts", "mm"),
+    "unpooled_speed": about("speed, without the waves that take the same path", "mm/s"),
+    "unpooled_direction": about("direction, without those waves", "degree"),
+    "unpooled_origin_x": about("where it starts, without those waves", "mm"),
+    "unpooled_origin_y": about("where it starts, without those waves", "mm"),
+}
+
+
+class Collected:
+    """Takes the waves one by one, and keeps of each only what the result holds."""
+
+    def __init__(self, recording: xr.DataArray, layout: Layout, rate: float, count: int) -> None:
+        self.recording = recording
+        self.layout = layout
+        self.rate = rate
+        self.rows: list[dict[str, Any]] = []
+        self.arrival = np.full((count, layout.places.size), np.nan)
+        self.local_speed = np.full(self.arrival.shape, np.nan, np.float32)
+        self.headings = np.zeros(layout.positions.shape)  # summed over waves
+        self.start = float(recording.time[0])
+
+    def _travel(self, reading: Reading) -> dict[str, float]:
+        """Each is NaN for a wave that has none."""
+        direction = float(direction_of(reading.mean_heading, self.layout.heading))
+        [(x, y)] = own_places(reading.origin[None], self.layout, self.recording)
+        return {
+            "speed": float(np.median(reading.local_speed)) * self.rate,
+            "direction": np.nan if np.isnan(reading.mean_heading).any() else direction,
+            "origin_x": x,
+            "origin_y": y,
+        }
+
+    def add(self, timed: Timed, surface: Surface, reading: Reading, unpooled: Reading) -> None:
+        """`surface` and `reading` are the pooled ones."""
+        sites = timed.arrivals.sites
+        arrival = self.start + surface.frame / self.rate
+        self.arrival[len(self.rows), sites] = arrival
+        self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
+        local_headings = surface.gradient * reading.local_speed[:, None]
+        self.headings[sites] += np.nan_to_num(local_headings)
+        travel = self._travel(reading)
+        self.rows.append(
+            {
+                "time": np.median(arrival),
+                "amplitude": timed.amplitude,
+                "extent": sites.size / self.layout.places.size,
+                "pattern": reading.pattern,
+                "planarity": np.linalg.norm(reading.mean_heading),
+                "speed_sd": reading.speed_sd * self.rate,
+                "reference_speed_sd": timed.reference_error * travel["speed"],
+            }
+            | travel
+            | {f"unpooled_{name}": value for name, value in self._travel(unpooled).items()}
+        )
+
+    def _maps(self) -> dict[str, tuple]:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # sites with none
+            speed = np.nanmedian(self.local_speed, axis=0)
+            heading = self.headings / np.isfinite(self.local_speed).sum(axis=0)[:, None]
+        agreement = np.linalg.norm(heading, axis=1)
+        direction = np.where(
+            np.isnan(agreement), np.nan, direction_of(heading, self.layout.heading)
+        )
+        maps = {
+            "local_speed": (speed, about("median speed of the waves here", "mm/s")),
+            "local_direction": (direction, about("their mean direction", "degree")),
+            "local_concentration": (agreement, about("how well they agree on it, from 0 to 1")),
+        }
+        space = self.recording.dims[1:]
+        return {
+            name: (space, self.layout.on_the_cortex(values, self.recording), meaning)
+            for name, (values, meaning) in maps.items()
+        }
+
+    def labelled(self, is_missing: np.ndarray) -> xr.Dataset:
+        """`is_missing` is (frame,)."""
+        recording, layout = self.recording, self.layout
+        found: dict[str, tuple] = {
+            name: ("front", np.array([row[name] for row in self.rows], float), meaning)
+            for name, meaning in _OF_A_FRONT.items()
+        }
+        patterns = np.array([row["pattern"] for row in self.rows], str)
+        found["pattern"] = "front", patterns, about(", ".join(PATTERNS))
+        arrival = layout.on_the_cortex(self.arrival, recording)
+        found["arrival"] = ("front", *recording.dims[1:]), arrival, about("arrival", "s")
+        found |= self._maps()
+
+        # The stretches that were recorded, which a rate is counted over.
+        edges = np.flatnonzero(np.diff(is_missing, prepend=True, append=True))
+        starts, stops = self.start + edges.reshape(-1, 2).T / self.rate
+        found["recorded_from"] = "stretch", starts, TIME
+        found["recorded_until"] = "stretch", stops, TIME
+
+        fronts = xr.Dataset(found, own_coordinates(recording)).sortby("time")
+        unit, factor = own_unit(recording, recording.attrs.get("units", "1"))
+        fronts["amplitude"] = fronts.amplitude.copy(data=factor * fronts.amplitude.values)
+        fronts.amplitude.attrs["units"] = unit
+        return fronts.assign_coords(front=("front", np.arange(len(self.rows)), about("by time")))

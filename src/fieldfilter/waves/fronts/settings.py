@@ -1,0 +1,19 @@
+"""Settings of the search for single waves."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from fieldfilter.waves.shared.settings import WaveSearch
+
+
+def _sign(polarity: int) -> int:
+    if polarity not in (1, -1):
+        raise ValueError(f"give 1 for waves that raise the signal, or -1 (got {polarity})")
+    return polarity
+
+
+class FrontSearch(WaveSearch):
+    polarity: Annotated[int, AfterValidator(_sign)] | None = None
+    """1 for single waves that raise the signal, and -1 for those that lower it. `null`: whichever
+    holds more of the signal."""

@@ -1,0 +1,253 @@
+"""A smooth surface through one wave's arrival times.
+
+The gradients of a noisy map are too steep, and those of a smoothed one too flat. So the surface
+starts as a plane or a cone, which smoothing does not harm, and a Gaussian process bends it only as
+far as the evidence asks. Noise that neighbouring sites share would bend it too, and has terms of
+its own.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg
+
+from fieldfilter.waves.shared.sites import Layout, spread_out
+
+_KNOTS = 100
+_MOST_SHAPES = 60
+_LENGTH = 0.4  # of the field's diameter: the length scale of the process
+_BENDINGS = np.array([0.003, 0.03, 0.1, 0.3, 1])  # its sizes, over the spread of the arrivals
+SEARCH_FOR_AN_APEX = 4  # nats: what the best of all cones gains on a plane by chance
+_RINGS = np.array([1.1, 1.5, 2.5])  # radii of the field, at which apexes outside it are tried
+_NEWTON_STEPS = 3
+
+
+class Shapes:
+    """The leading eigenfunctions of a Matern 3/2 process over the sites, and apexes to try."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.positions = layout.positions
+        self.spacing = layout.spacing
+        self.radius = float(np.linalg.norm(self.positions, axis=1).max())
+        knots = self.positions[spread_out(self.positions, _KNOTS)]
+        rate = np.sqrt(3) / (_LENGTH * 2 * self.radius)
+
+        def covariance(offsets: np.ndarray) -> np.ndarray:
+            distance = rate * np.linalg.norm(offsets, axis=-1)
+            return (1 + distance) * np.exp(-distance)
+
+        variances, vectors = np.linalg.eigh(covariance(knots[:, None] - knots))
+        count = min(_MOST_SHAPES, len(self.positions) // 2)
+        mixing = vectors[:, -count:] / np.sqrt(variances[-count:].clip(1e-12))
+        offsets = self.positions[:, None] - knots
+        decay = np.exp(-rate * np.linalg.norm(offsets, axis=-1, keepdims=True))
+        self.values = covariance(offsets) @ mixing  # (site, shape)
+        self.gradients = (-(rate**2) * offsets * decay).transpose(0, 2, 1) @ mixing
+
+        turns = np.exp(2j * np.pi * np.arange(16) / 16)
+        around = np.outer(_RINGS * self.radius, turns).ravel()
+        outside = np.column_stack([around.real, around.imag])
+        self.apexes = np.vstack([knots, outside]) if knots.shape[1] == 2 else knots
+        self.to_apexes = _distances(self.positions[:, None], self.apexes, self.spacing)
+
+
+class Arrivals(NamedTuple):
+    """Of the sites that a wave reaches, in frames."""
+
+    sites: np.ndarray
+    frame: np.ndarray
+    variance: np.ndarray  # of each site's own error
+    shared_errors: np.ndarray  # (site, source): those that a source of unit variance would cause
+
+
+class Surface(NamedTuple):
+    frame: np.ndarray  # (site,)
+    gradient: np.ndarray  # (site, axis), frames per mm
+    slowness_sd: float  # of the mean length of the gradient
+    apex: np.ndarray | None  # of a cone that spreads from it
+    residuals: np.ndarray  # (site,): what neither the surface nor the shared noise explains
+    parameters: float  # the effective number
+    evidence: float  # nats, up to a constant of these arrivals
+
+    @property
+    def slowness(self) -> float:
+        return float(np.linalg.norm(self.gradient, axis=1).mean())
+
+
+class _Solution(NamedTuple):
+    evidence: float  # nats
+    trend: np.ndarray  # the weights of the plane or cone
+    weights: np.ndarray  # those of the shapes, and then of the shared errors
+    bending: float
+
+
+class _Regression:
+    """Arrivals on a trend with free weights, and on shapes and errors with Gaussian ones."""
+
+    def __init__(self, shapes: Shapes, arrivals: Arrivals) -> None:
+        self.scale = arrivals.variance[:, None] ** -0.5
+        self.terms = np.hstack([shapes.values[arrivals.sites], arrivals.shared_errors])
+        self.scaled = self.terms * self.scale
+        self.gram = self.scaled.T @ self.scaled
+        self.mean = arrivals.frame.mean()
+        self.target = (arrivals.frame - self.mean) * self.scale[:, 0]
+        self.spread = arrivals.frame.std() + 1e-6
+        self.shapes = shapes.values.shape[1]
+        self._factors: dict[float, tuple[np.ndarray, bool]] = {}
+
+    def prior(self, bending: float) -> np.ndarray:
+        """The precision of each weight."""
+        precision = np.ones(len(self.gram))
+        precision[: self.shapes] = (bending * self.spread) ** -2
+        return precision
+
+    def factor(self, bending: float) -> tuple[np.ndarray, bool]:
+        if bending not in self._factors:
+            precision = self.gram + np.diag(self.prior(bending))
+            self._factors[bending] = linalg.cho_factor(precision, check_finite=False)
+        return self._factors[bending]
+
+    def solve(self, trend: np.ndarray, bendings: Iterable[float]) -> Iterator[_Solution]:
+        """Generalised least squares, for each bending. `trend` is (site, term)."""
+        columns = np.column_stack([trend * self.scale, self.target])
+        projected = self.scaled.T @ columns
+        whole = columns.T @ columns
+        for bending in bendings:
+            factor = self.factor(bending)
+            explained = linalg.cho_solve(factor, projected, check_finite=False)
+            products = whole - projected.T @ explained
+            free = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1])[0]
+            misfit = products[-1, -1] - free @ products[:-1, -1]
+            occam = 2 * np.log(np.diag(factor[0])).sum() - np.log(self.prior(bending)).sum()
+            yield _Solution(-(misfit + occam) / 2, free, explained @ np.append(-free, 1), bending)
+
+    def best_bending(self, trend: np.ndarray) -> _Solution:
+        return max(self.solve(trend, _BENDINGS), key=lambda solution: solution.evidence)
+
+    def best_column(self, candidates: np.ndarray, bending: float) -> int:
+        """Which of `candidates` (site, candidate) explains most, beside a constant."""
+        columns = np.column_stack([self.scale, self.target, candidates * self.scale])
+        projected = self.scaled.T @ columns
+        explained = linalg.cho_solve(self.factor(bending), projected, check_finite=False)
+        with_ones, with_target = columns[:, :2].T @ columns - projected[:, :2].T @ explained
+        squares = np.einsum("sc,sc->c", columns, columns) - (projected * explained).sum(axis=0)
+        squares -= with_ones**2 / with_ones[0]
+        with_target -= with_ones * with_ones[1] / with_ones[0]
+        return int(np.argmax(with_target[2:] ** 2 / squares[2:].clip(1e-12)))
+
+    def covariance(self, trend: np.ndarray, bending: float) -> np.ndarray:
+        """Of the trend's weights, and then of the others."""
+        scaled = trend * self.scale
+        across = self.scaled.T @ scaled
+        precision = np.block(
+            [[scaled.T @ scaled, across.T], [across, self.gram + np.diag(self.prior(bending))]]
+        )
+        return np.linalg.inv(precision + 1e-12 * np.diag(np.diag(precision) + 1e-12))
+
+
+class _Trend(NamedTuple):
+    terms: np.ndarray  # (site, term)
+    gradients: np.ndarray  # (site, axis, term)
+
+
+def _plane(positions: np.ndarray) -> _Trend:
+    sites, axes = positions.shape
+    gradients = np.broadcast_to(np.eye(axes, 1 + axes, 1), (sites, axes, 1 + axes))
+    return _Trend(np.column_stack([np.ones(sites), positions]), gradients)
+
+
+def _distances(positions: np.ndarray, apex: np.ndarray, spacing: float) -> np.ndarray:
+    """The tip is rounded, as a site's own size rounds it."""
+    return np.sqrt(((positions - apex) ** 2).sum(axis=-1) + (spacing / 4) ** 2)
+
+
+def _cone_terms(positions: np.ndarray, apex: np.ndarray, spacing: float) -> np.ndarray:
+    """A constant, the distance from the apex, and how that changes as the apex moves."""
+    distance = _distances(positions, apex, spacing)[:, None]
+    return np.column_stack([np.ones(len(positions)), distance, (apex - positions) / distance])
+
+
+def _cone(positions: np.ndarray, apex: np.ndarray, spacing: float) -> _Trend:
+    terms = _cone_terms(positions, apex, spacing)
+    distance = terms[:, 1:2]
+    outwards = -terms[:, 2:]
+    turning = (np.eye(apex.size) - outwards[:, None] * outwards[..., None]) / distance[..., None]
+    gradients = np.concatenate([0 * outwards[..., None], outwards[..., None], -turning], axis=2)
+    return _Trend(terms, gradients)
+
+
+def _best_apex(
+    regression: _Regression, shapes: Shapes, sites: np.ndarray, bending: float
+) -> np.ndarray:
+    """From a grid, and then by Gauss-Newton steps."""
+    positions = shapes.positions[sites]
+    apex = shapes.apexes[regression.best_column(shapes.to_apexes[sites], bending)]
+    for _ in range(_NEWTON_STEPS):
+        [solution] = regression.solve(_cone_terms(positions, apex, shapes.spacing), [bending])
+        _, slowness, *moves = solution.trend
+        step = np.array(moves) / (slowness or 1)
+        longest = max(shapes.radius / 8, np.linalg.norm(apex) - shapes.radius)
+        apex = apex + step * min(1, longest / (np.linalg.norm(step) + 1e-12))
+    return apex
+
+
+class _Fit(NamedTuple):
+    trend: _Trend
+    free_trend: _Trend  # with the terms that move a cone's apex, whose errors count too
+    solution: _Solution
+
+
+def _surface(shapes: Shapes, arrivals: Arrivals, regression: _Regression, fit: _Fit) -> Surface:
+    trend, free_trend, solution = fit
+    bending = solution.bending
+    bends = solution.weights[: regression.shapes]
+    shape_gradients = shapes.gradients[arrivals.sites]
+    unbent = regression.mean + trend.terms @ solution.trend
+    gradient = np.tensordot(trend.gradients, solution.trend, 1)
+    gradient += np.tensordot(shape_gradients, bends, 1)
+
+    # The mean slowness is linear in the weights, as long as the local directions stay as they are.
+    along = gradient / (np.linalg.norm(gradient, axis=1, keepdims=True) + 1e-30) / len(gradient)
+    of_trend = np.tensordot(along, free_trend.gradients, 2)
+    sensitivity = np.append(of_trend, np.tensordot(along, shape_gradients, 2))
+    covariance = regression.covariance(free_trend.terms, bending)
+    variance = sensitivity @ covariance[: sensitivity.size, : sensitivity.size] @ sensitivity
+    held_by_prior = np.diag(covariance)[of_trend.size :] @ regression.prior(bending)
+    return Surface(
+        frame=unbent + regression.terms[:, : regression.shapes] @ bends,
+        gradient=gradient,
+        slowness_sd=float(np.sqrt(max(variance, 0))),
+        apex=None,
+        residuals=arrivals.frame - unbent - regression.terms @ solution.weights,
+        parameters=len(covariance) - held_by_prior,
+        evidence=solution.evidence,
+    )
+
+
+def fit_surface(shapes: Shapes, arrivals: Arrivals, may_be_a_cone: bool = True) -> Surface:
+    positions = shapes.positions[arrivals.sites]
+    regression = _Regression(shapes, arrivals)
+    plane = _plane(positions)
+    as_plane = _Fit(plane, plane, regression.best_bending(plane.terms))
+    if may_be_a_cone and len(positions) > 2 * (2 + positions.shape[1]):
+        bending = min(as_plane.solution.bending, _BENDINGS[2])
+        apex = _best_apex(regression, shapes, arrivals.sites, bending)
+        free_cone = _cone(positions, apex, shapes.spacing)
+        cone = _Trend(free_cone.terms[:, :2], free_cone.gradients[..., :2])
+        as_cone = _Fit(cone, free_cone, regression.best_bending(cone.terms))
+        if as_cone.solution.evidence > as_plane.solution.evidence + SEARCH_FOR_AN_APEX:
+            spreads = as_cone.solution.trend[1] > 0
+            surface = _surface(shapes, arrivals, regression, as_cone)
+            return surface._replace(apex=apex if spreads else None)
+    return _surface(shapes, arrivals, regression, as_plane)
+
+
+def fit_to_path(
+    shapes: Shapes, arrivals: Arrivals, frame: np.ndarray, gradient: np.ndarray
+) -> Surface:
+    """The surface starts as a multiple of another, which has this `frame` and `gradient`."""
+    regression = _Regression(shapes, arrivals)
+    terms = np.column_stack([np.ones(frame.size), frame - frame.mean()])
+    path = _Trend(terms, np.stack([0 * gradient, gradient], axis=-1))
+    return _surface(shapes, arrivals, regression, _Fit(path, path, regression.best_bending(terms)))

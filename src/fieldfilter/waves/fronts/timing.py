@@ -1,0 +1,139 @@
+"""One wave's arrival at every site that it reaches.
+
+A site's own peak is a poor time where noise has many peaks. So each site's response is taken where
+the surface expects the wave, and its slope says by how much the wave came earlier or later. That is
+one step of Newton's method; a new surface is fitted to those times, and the step is repeated.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+from scipy import stats
+
+from fieldfilter.waves.fronts.landmark import Landmark
+from fieldfilter.waves.fronts.patches import Patches
+from fieldfilter.waves.fronts.responses import Excerpt, SiteNoise
+from fieldfilter.waves.fronts.surface import Arrivals, Shapes, Surface, fit_surface
+from fieldfilter.waves.shared.sites import Layout
+
+_ROUNDS = 3
+_RESOLVED = 3.5  # standard deviations of the slowness; noise picks the direction too
+_CLEAN = 6  # noise levels, from which a site can follow its own peak
+_WEAKEST = 0.3  # of the wave's usual height: a fainter site is taken to be this high
+_DEGREES_OF_FREEDOM = 4  # of Student's t, which makes the fit robust against a wild site
+_UNEVEN = 0.2  # the error of a restored mean, since a wave's height varies from site to site
+_FINEST = 0.01  # of the wavelet's width: no time is known better
+
+
+class Timed(NamedTuple):
+    arrivals: Arrivals
+    surface: Surface
+    scatter: float  # of the sites' own times about the surface, beyond their noise; frames
+    amplitude: float  # in the recording's unit
+    is_hidden: bool = False  # the average reference leaves too little of it to show its speed
+    reference_error: float = 0  # of its speed, relative; no pooling of waves lowers it
+
+    @property
+    def travels(self) -> bool:
+        is_resolved = self.surface.slowness > _RESOLVED * self.surface.slowness_sd
+        return is_resolved and not self.is_hidden and self.scatter < self.surface.frame.std()
+
+
+def _with_holes_filled(frames: np.ndarray, patches: Patches) -> np.ndarray:
+    """A patch that noise has hidden is reached too, if most of its neighbours are."""
+    is_known = ~np.isnan(frames)
+    adjacent = patches.neighbours.sign()
+    known = adjacent @ is_known
+    is_hole = ~is_known & (known > 0.6 * adjacent.sum(axis=1))
+    return np.where(is_hole, adjacent @ np.nan_to_num(frames) / known.clip(1), frames)
+
+
+def _patch_means(values: np.ndarray, of_site: np.ndarray) -> np.ndarray:
+    """(site,): the mean over each site's patch."""
+    return (np.bincount(of_site, values) / np.bincount(of_site).clip(1))[of_site]
+
+
+def _denoised(height: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Heights drawn towards their median, as far as they differ by no more than the noise.
+
+    Noise that adds to a wave also pulls its times together. Weighting by the heights as they are
+    would favour those sites, and make the wave seem faster.
+    """
+    usual = np.median(height)
+    real = max(height.var() - np.mean(noise**2), 0)
+    return usual + (height - usual) * real / (real + noise**2)
+
+
+def _along_the_wave(shared: np.ndarray, frame: np.ndarray, period: float) -> np.ndarray:
+    """(site, 2 x source): the wave meets the noise later at each site, and so in another phase."""
+    phase = 2 * np.pi * (frame[:, None] - frame.mean()) / period
+    return np.hstack([shared * np.cos(phase), shared * np.sin(phase)])
+
+
+def _scatter(surface: Surface, variance: np.ndarray) -> float:
+    """The variance of the residuals that the noise does not account for."""
+    count = surface.residuals.size
+    robust = stats.median_abs_deviation(surface.residuals, scale="normal") ** 2
+    return max(0.0, robust * count / max(1, count - surface.parameters) - np.median(variance))
+
+
+@dataclass
+class Timer:
+    recording: xr.DataArray
+    layout: Layout
+    patches: Patches
+    shapes: Shapes
+    landmark: Landmark
+    noise: SiteNoise
+
+    def time(self, patch_frames: np.ndarray) -> Timed:
+        """`patch_frames` is (patch,): roughly when the wave comes, or NaN."""
+        wavelet, noise = self.landmark.wavelet, self.noise
+        rough = _with_holes_filled(patch_frames, self.patches)[self.patches.of_site]
+        sites = np.flatnonzero(~np.isnan(rough))
+        rough = rough[sites]
+        of_site = self.patches.of_site[sites]
+        excerpt = Excerpt(self.recording, self.layout, wavelet, rough)
+
+        variance = np.full(sites.size, (wavelet.width / 2) ** 2 + (rough.std() / 10) ** 2)
+        first = Arrivals(sites, rough, variance, np.empty((sites.size, 0)))
+        surface = fit_surface(self.shapes, first, may_be_a_cone=False)
+        expected = surface.frame
+        own_frame = rough + expected - _patch_means(expected, of_site)
+        drift = noise.drift[sites]
+        is_clean = excerpt.responses(sites, own_frame).height - drift > _CLEAN * noise.height[sites]
+        residuals = np.where(is_clean, own_frame - expected, 0)
+        scatter = _scatter(surface._replace(residuals=residuals), 0 * variance)
+        is_averaged = self.layout.offsets is not None
+        for number in range(2 * _ROUNDS if is_averaged else _ROUNDS):
+            if is_averaged:
+                may_stretch = number == _ROUNDS  # by then the surface has its shape
+                common = excerpt.restore_common_signal(sites, surface.frame, may_stretch)
+            seen = excerpt.responses(sites, np.where(is_clean, own_frame, surface.frame))
+            height = seen.height - drift
+            height = np.where(is_clean, height, _patch_means(height, of_site))
+            height = height.clip(_WEAKEST * np.median(np.abs(height)) + 1e-30)
+            curvature = self.landmark.curvature * _denoised(height, noise.patch_height[sites])
+            step = seen.slope / np.where(is_clean, self.landmark.curvature * height, curvature)
+            longest = np.where(is_clean, 1, 4) * wavelet.width
+            own_frame = seen.frame + step.clip(-longest, longest)
+
+            noise_variance = (noise.own_slope[sites] / curvature) ** 2
+            variance = noise_variance + scatter + (_FINEST * wavelet.width) ** 2
+            variance = np.where(seen.is_seen, variance, 1e4 * wavelet.width**2)
+            student = (_DEGREES_OF_FREEDOM + residuals**2 / variance) / (_DEGREES_OF_FREEDOM + 1)
+            shared = _along_the_wave(noise.shared_slope[sites], surface.frame, wavelet.period)
+            shared /= curvature[:, None]
+            arrivals = Arrivals(sites, own_frame, variance * student.clip(1), shared)
+            surface = fit_surface(self.shapes, arrivals, may_be_a_cone=number > 0)
+            residuals = surface.residuals
+            scatter = _scatter(surface, noise_variance)
+        amplitude = float(np.ptp(excerpt.mean_course(sites, surface.frame)))
+        if not is_averaged:
+            return Timed(arrivals, surface, np.sqrt(scatter), amplitude)
+        # The restored part only echoes the surface, and is no evidence for it.
+        surface = surface._replace(slowness_sd=surface.slowness_sd / max(common.kept, 1e-3))
+        error = _UNEVEN * (1 - common.kept)
+        return Timed(arrivals, surface, np.sqrt(scatter), amplitude, not common.travels, error)

@@ -1,0 +1,1 @@
+"""Every rhythm across the cortex: its frequency, pattern, direction and speed."""

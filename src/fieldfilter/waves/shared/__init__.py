@@ -1,0 +1,1 @@
+"""What the searches for rhythms and for single waves have in common."""

@@ -1,0 +1,137 @@
+"""Each target alone in an empty folder, and the README's commands as they are written."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import tifffile
+import xarray as xr
+import yaml
+from projects import ROOT, TINY
+
+from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
+
+README = (ROOT / "README.md").read_text()
+ONE_FILE_OF = {
+    "waves": "waves/tables/rhythms.csv",
+    "recording": "recording/tables/errors.csv",
+    "study": "study/tables/pooled.csv",
+    "synthetic": "synthetic/tables/errors.csv",
+    "sensitivity": "sensitivity/tables/sobol.csv",
+    "sweeps": "sweeps/mine/tables/errors.csv",
+}
+
+
+def movie():
+    wave = Source(f=1.5, A=1, speed=20, direction=75)
+    return simulate_scene(Scene((wave,), duration=15, rate=20, shape=(10, 12)), 0).recording
+
+
+def run_in(folder, command, overlay=None):
+    """`overlay` is a config that is laid over those which the command names."""
+    arguments = shlex.split(command)[1:]
+    if overlay:
+        (folder / "overlay.yaml").write_text(yaml.safe_dump(overlay))
+        arguments += [] if "--configfile" in arguments else ["--configfile"]
+        arguments.append("overlay.yaml")
+    program = Path(sys.executable).with_name("fieldfilter")
+    done = subprocess.run([program, *arguments], cwd=folder, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-4000:]
+    return done.stdout + done.stderr
+
+
+def in_the_readme(command):
+    assert command in README
+    return command
+
+
+@pytest.mark.parametrize("target", ONE_FILE_OF)
+def test_a_target_runs_alone_and_ends_in_the_page(target, tmp_path):
+    config = dict(TINY)
+    if target == "study":
+        movie().to_netcdf(tmp_path / "m1.nc")
+        (tmp_path / "mice.csv").write_text("id,path\nm1,m1.nc\n")
+        config["study"] = {"sheet": "mice.csv"}
+    printed = run_in(tmp_path, f"fieldfilter run {target}", config)
+    results = tmp_path / "results/tiny"
+    made = {name for name, file in ONE_FILE_OF.items() if (results / file).exists()}
+    assert made == ({"recording", "waves"} if target == "recording" else {target})
+    assert ONE_FILE_OF[target] in (results / "index.html").read_text()
+    assert (results / "findings.txt").read_text() in printed
+
+
+def test_the_readmes_sweep_makes_four_runs_their_table_and_its_figure(tmp_path):
+    (tmp_path / "sweep.yaml").write_text(re.search(r"```yaml\n(sweeps:.*?)```", README, re.S)[1])
+    command = in_the_readme("fieldfilter run my_noise --configfile sweep.yaml")
+    run_in(tmp_path, command, {"synthetic": TINY["synthetic"]})
+    results = tmp_path / "results/default"
+    assert len(list(results.rglob("seed*.nc"))) == 4
+    runs = pd.read_csv(results / "sweeps/my_noise/tables/seeds.csv")
+    assert runs.process_noise.tolist() == [0.05, 0.05, 0.2, 0.2]
+    assert (runs.seconds > 0).all()
+    assert "my_noise/figures/errors_against.png" in (results / "index.html").read_text()
+
+
+def test_the_readmes_own_recording_from_inspect_to_the_page(tmp_path):
+    (tmp_path / "data").mkdir()
+    frames = (1000 + 50 * movie().values).astype("u2")
+    facts = {"axes": "TYX", "finterval": 0.05, "unit": "mm"}
+    path = tmp_path / "data/mouse7.tif"
+    tifffile.imwrite(path, frames, imagej=True, resolution=(1 / 0.3, 1 / 0.3), metadata=facts)
+    printed = run_in(tmp_path, in_the_readme("fieldfilter inspect data/mouse7.tif"))
+    (tmp_path / "my.yaml").write_text(printed[printed.index("name:") :])
+    printed = run_in(tmp_path, in_the_readme("fieldfilter run waves --configfile my.yaml"))
+    assert "1.5 Hz" in printed
+    assert (tmp_path / re.search(r"results/\S+html", printed)[0]).is_file()
+
+
+@pytest.mark.parametrize(
+    ("command", "smaller"),
+    [
+        (
+            "fieldfilter run --configfile config/paper.yaml config/simulated.yaml",
+            TINY | {"methods": ["nested"]},
+        ),
+        (
+            "fieldfilter run waves --configfile config/sleep.yaml",
+            {"name": "tiny", "recording": {"simulation": {"duration": 20}}},
+        ),
+    ],
+    ids=["paper", "sleep"],
+)
+def test_the_readmes_shipped_configs_run(command, smaller, tmp_path):
+    assert "results/tiny/index.html" in run_in(tmp_path, in_the_readme(command), smaller)
+
+
+def test_a_users_rule_builds_on_a_target(project):
+    with (project.folder / "Snakefile").open("a") as snakefile:
+        snakefile.write("\n\nrule mine_too:\n    input:\n        rules.waves.input,\n")
+    assert project.pending("mine_too") == project.pending("waves")
+    assert not any("seed" in file for file in project.pending("waves"))
+
+
+def test_a_copy_without_snakemakes_records_reruns_what_a_setting_changes(project):
+    name = "mouse {1} <wt> é.npy"
+    np.save(project.folder / name, movie().values)
+    recording = {"path": name, "frame_rate": 20, "pixel_size": 0.3, "signal": "millivolt"}
+    project.run("waves", recording=recording)
+    results = project.folder / "results/tiny"
+    table = results / "waves/tables/rhythms.csv"
+    speed = pd.read_csv(table).speed[0]
+    shutil.rmtree(project.folder / ".snakemake")
+    assert not project.pending("waves", recording=recording)
+
+    project.run("waves", recording=recording | {"pixel_size": 0.6})
+    assert pd.read_csv(table).speed[0] == pytest.approx(2 * speed, rel=0.01)
+    assert np.diff(xr.load_dataset(results / "recording/prepared.nc").x) == pytest.approx(0.6)
+
+    for file in table, results / "index.html":
+        file.unlink()
+        project.run("waves", recording=recording | {"pixel_size": 0.6})
+        assert file.exists()
