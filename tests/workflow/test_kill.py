@@ -38,6 +38,8 @@ def test_ctrl_c_ends_in_one_line(project):
     checkpoint = (project.folder / target).with_suffix(".checkpoint")
     command = project.command(target, checkpoint_interval=0.05, synthetic=SYNTHETIC)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    # A shell ignores Ctrl-C in what it runs in the background, and children would inherit that.
+    pipes["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, cwd=project.folder, start_new_session=True, **pipes) as process:
         while not checkpoint.exists():
             assert process.poll() is None

@@ -25,7 +25,14 @@ def _increasing(bounds: tuple[float, float]) -> tuple[float, float]:
     return bounds
 
 
+def _not_too_short(seconds: float) -> float:
+    if seconds < 1e-5:
+        raise ValueError(f"it must be at least 0.00001 s (got {seconds})")
+    return seconds
+
+
 Positive = Annotated[float, Field(gt=0)]
+TimeConstant = Annotated[Positive, AfterValidator(_not_too_short)]
 NonNegative = Annotated[float, Field(ge=0)]
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Interval = Annotated[tuple[float, float], AfterValidator(_increasing)]

@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from fieldfilter.assimilation.models.forcing import Forcing
-from fieldfilter.base.settings import NonNegative, Positive, Settings
+from fieldfilter.base.settings import NonNegative, Positive, Settings, TimeConstant
 
 
 class Model(Settings):
     """The field's constants. The defaults are the paper's."""
 
-    tau: Annotated[float, Field(ge=1e-5)] = 0.03
+    tau: TimeConstant = 0.03
     """Membrane time constant, s."""
     excitation: NonNegative = 10
     """Strength of the excitatory connections, mV."""

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fieldfilter.base.settings import Interval, Positive, Settings
+from fieldfilter.base.settings import Interval, Positive, Settings, TimeConstant
 
 
 class Range(Settings):
@@ -24,7 +24,7 @@ class SobolDesign(Settings):
     """Length of a run, s."""
     time_step: Positive = 0.005
     """Euler step, s."""
-    tau: Annotated[float, Field(ge=1e-5)] = 1
+    tau: TimeConstant = 1
     """Time constant, s, in place of `model.tau`."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seed of the sample's scrambling and of the bootstrap."""
