@@ -23,6 +23,7 @@ wildcard_constraints:
     # An experiment is one set of observations: the chirp, a projection, or a point of a sweep.
     experiment=r"synthetic|recording/[^/]+|sweeps/[^/]+/[^/]+",
     angle=r"[^/]+",
+    fit=r"(?!tables/|figures/)[^/]+",
     sweep=r"[^/]+",
     point=r"[^/]+",
     method="|".join(METHODS),
@@ -32,6 +33,7 @@ wildcard_constraints:
 include: "workflow/rules/recording.smk"
 include: "workflow/rules/waves.smk"
 include: "workflow/rules/fronts.smk"
+include: "workflow/rules/fits.smk"
 include: "workflow/rules/study.smk"
 include: "workflow/rules/filters.smk"
 include: "workflow/rules/synthetic.smk"
@@ -64,6 +66,12 @@ rule recording:
     """Its waves, and the paper's line filters on its projections."""
     input:
         with_page("recording"),
+
+
+rule fits:
+    """Its waves, and each model of `fits` fitted to the whole cortex and held to them."""
+    input:
+        with_page("fits"),
 
 
 rule study:

@@ -8,7 +8,7 @@ seeds: 10
 # The jitter widens as N shrinks, so that of f is lowered to keep f from slipping cycles.
 synthetic:
   duration: 20 # s
-  priors: { A: [0, 2], nu: [0, 0.25], f: [0, 1] }
+  if_amari: { priors: { A: [0, 2], nu: [0, 0.25], f: [0, 1] }, drift: [f] }
   nested: { parameter_particles: 200, state_particles: 64, process_noise: 0.1, jitter: { f: 1.5 } }
   kalman: { fit_frames: 300 }
 
@@ -18,6 +18,13 @@ recording:
     priors: { nu: [0, 0.15], f: [0, 1] }
     nested: { parameter_particles: 64, state_particles: 32, jitter: { A: 300, nu: 0.01, f: 0.03 } }
     kalman: { fit_frames: 200 }
+    fitting: { modes: 12, fit_frames: 100 }
+
+# Models that the target `fits` fits to the whole cortex.
+fits:
+  leak: { model: leak }
+  adapting: { model: adapting }
+  driven: { model: driven }
 
 sensitivity:
   samples: 128

@@ -10,6 +10,7 @@ dependencies:
       - filelock==4.6.2
       - h5py==3.16.0
       - imagecodecs==2026.3.6
+      - jax==0.10.2
       - Jinja2==3.1.6
       - matplotlib==3.11.2
       - mne==1.13.2

@@ -10,8 +10,10 @@ from fieldfilter.base.version import VERSION
 
 if TYPE_CHECKING:
     from fieldfilter.assimilation.filters.estimate import estimate
+    from fieldfilter.assimilation.forecast import forecast
     from fieldfilter.assimilation.radon.projection import project
     from fieldfilter.assimilation.twins.chirp import simulate_chirp
+    from fieldfilter.assimilation.twins.simulate import simulate
     from fieldfilter.base.errors import InputError
     from fieldfilter.recordings.cleaning.prepare import prepare
     from fieldfilter.recordings.load import load_recording
@@ -24,9 +26,11 @@ __all__ = [
     "estimate",
     "find_fronts",
     "find_waves",
+    "forecast",
     "load_recording",
     "prepare",
     "project",
+    "simulate",
     "simulate_chirp",
     "summarise",
 ]
@@ -38,6 +42,8 @@ _HOMES = {
     "estimate": "assimilation.filters.estimate",
     "find_fronts": "waves.fronts.find",
     "find_waves": "waves.rhythms.find",
+    "forecast": "assimilation.forecast",
+    "simulate": "assimilation.twins.simulate",
     "load_recording": "recordings.load",
     "prepare": "recordings.cleaning.prepare",
     "project": "assimilation.radon.projection",

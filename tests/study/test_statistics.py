@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from fieldfilter.base.multiple_tests import holm
 from fieldfilter.report.page.study_findings import of_a_study
 from fieldfilter.study.agreement import p_of_agreement
-from fieldfilter.study.contrasts import contrast_table, holm
+from fieldfilter.study.contrasts import contrast_table
 from fieldfilter.study.pooling import pooled_table, side_by_side
 
 

@@ -5,10 +5,8 @@ from collections import defaultdict
 
 from snakemake.exceptions import WorkflowError
 
-from fieldfilter.config import costs
-from fieldfilter.config import sweeps
-from fieldfilter.config import user_files
-from fieldfilter.config.validation import checked_config, feasible_experiments
+from fieldfilter.config import costs, models, sweeps, user_files
+from fieldfilter.config.validation import checked_config, feasible_experiments, sobol_ranges
 from fieldfilter.config.experiments import movie_settings
 from fieldfilter.config.sizes import assumed_size, recording_size
 from fieldfilter.base.errors import InputError
@@ -23,6 +21,7 @@ from fieldfilter.waves.shared.settings import WaveSearch
 try:
     CONFIG = checked_config(config)
     EXPERIMENTS = feasible_experiments(CONFIG)  # by their folders
+    RANGES = sobol_ranges(EXPERIMENTS["synthetic"])
     MEMBERS = read_sheet(CONFIG.study.sheet, CONFIG.recording.plain()) if CONFIG.study.sheet else []
 except InputError as error:
     raise WorkflowError(f"The config cannot be used.\n{error}") from None
@@ -35,6 +34,12 @@ SWEEPS = defaultdict(list)  # each sweep's points
 for one in EXPERIMENTS.values():
     if one.group.startswith("sweeps/"):
         SWEEPS[one.group.removeprefix("sweeps/")].append(one)
+
+# The paper's look at a projection's fits needs the paper's wave.
+HAS_WAVE = CONFIG.model.use == "amari" and None not in CONFIG.recording.priors.plain().values()
+
+FITS = CONFIG.fitted_models()
+IS_EXCITABLE = CONFIG.recording.is_simulated and CONFIG.recording.simulation.scene == "excitable"
 
 RESULTS = Path("results", CONFIG.name)
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
@@ -76,7 +81,8 @@ def download_receipt(wildcards):
 
 
 def truth_if_simulated(wildcards):
-    return "<results>/recording/simulated_truth.nc" if recording(wildcards).is_simulated else []
+    has_true_waves = recording(wildcards).is_simulated and not IS_EXCITABLE
+    return "<results>/recording/simulated_truth.nc" if has_true_waves else []
 
 
 def recording_files(wildcards):
@@ -166,6 +172,7 @@ def needs(cost_of):
 LITTLE = needs(lambda wildcards: costs.NEXT_TO_NOTHING)
 FOR_A_RECORDING = needs(lambda wildcards: costs.recording_cost(size(wildcards)))
 FOR_WAVES = needs(lambda wildcards: costs.waves_cost(size(wildcards)))
+FOR_A_FIT = needs(lambda wildcards: costs.fit_cost(size(wildcards)))
 FOR_A_SUMMARY = needs(lambda wildcards: costs.summary_cost(experiment(wildcards)))
 FOR_ALL_ANGLES = needs(lambda wildcards: costs.summary_cost(*PROJECTIONS))
 FOR_A_SWEEP = needs(lambda wildcards: costs.summary_cost(*SWEEPS[wildcards.sweep]))

@@ -22,9 +22,8 @@ rule filter:
         **needs(lambda wildcards: costs.filter_cost(experiment(wildcards), wildcards.method)),
     params:
         settings=lambda wildcards: experiment(wildcards).filter_settings(wildcards.method),
-        code=lambda wildcards: fingerprint(
-            HOME / "workflow/scripts/filter.py", module_file(METHODS[wildcards.method].module)
-        ),
+        model_file=lambda wildcards: models.digest_of(experiment(wildcards).config.model.use),
+        code=code_of_filter,
     script:
         "../scripts/filter.py"
 

@@ -12,9 +12,11 @@ def results_to_show(wildcards):
     target = target_of(wildcards)
     if target == "study" and not MEMBERS:
         raise SystemExit("The target `study` needs a sheet of recordings. Set `study.sheet`.")
-    if target in ("waves", "recording") and not CONFIG.has_one_recording:
+    if target == "fits" and not FITS:
+        raise SystemExit("The target `fits` needs a model. Name one under `fits`.")
+    if target in ("waves", "recording", "fits") and not CONFIG.has_one_recording:
         raise SystemExit("This config holds a study, and no recording of its own. Run `study`.")
-    if target not in ("waves", "study"):  # the others run the filters
+    if target not in ("waves", "study", "fits"):  # the others run the line filters
         try:
             costs.refuse_what_cannot_fit(list(EXPERIMENTS.values()), CONFIG.sensitivity)
         except InputError as error:
@@ -36,6 +38,11 @@ def config_and_data(wildcards):
     files = []
     for one in RECORDINGS.values():
         files += user_files.existing(one.path, one.mask, one.positions, one.stages.path)
+    files += [
+        str(file)
+        for model in {CONFIG.model.use, *FITS.values()}
+        for file in models.files_behind(model)
+    ]
     settings = CONFIG.model_dump(exclude={"checkpoint_interval", "max_threads"})
     return digest([settings, MEMBERS, user_files.stamp(files)])
 

@@ -128,7 +128,7 @@ rule plot_fits:
     input:
         summaries=summaries(PROJECTIONS),
         shown=summaries(SHOWN),
-        comparison="<results>/recording/comparison.nc",
+        comparison="<results>/recording/comparison.nc" if HAS_WAVE else [],
         trust="<results>/recording/tables/trust.csv",
         stages="<results>/recording/stages.csv",
         settings=newer_if_settings_differ("plot_fits"),
@@ -138,9 +138,9 @@ rule plot_fits:
             for method in CONFIG.methods
         },
         state=figure("<results>/recording/figures/state"),
-        envelope=figure("<results>/recording/figures/envelope"),
-        densities=figure("<results>/recording/figures/densities"),
-        spectra=figure("<results>/recording/figures/spectra"),
+        envelope=figure("<results>/recording/figures/envelope") if HAS_WAVE else [],
+        densities=figure("<results>/recording/figures/densities") if HAS_WAVE else [],
+        spectra=figure("<results>/recording/figures/spectra") if HAS_WAVE else [],
         trust=figure("<results>/recording/figures/trust"),
     log:
         "<logs>/recording/plot_fits.log",

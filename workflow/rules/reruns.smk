@@ -24,6 +24,17 @@ def code_of(script):
     return lambda wildcards: fingerprint(HOME / f"workflow/scripts/{script}.py")
 
 
+def code_of_filter(wildcards):
+    """A method is imported by name, so that its results do not depend on another's code."""
+    modules = METHODS[wildcards.method].modules
+    return fingerprint(HOME / "workflow/scripts/filter.py", *map(module_file, modules))
+
+
+def code_of_fit(wildcards):
+    modules = METHODS[CONFIG.fits[wildcards.fit].method].modules
+    return fingerprint(HOME / "workflow/scripts/fit.py", *map(module_file, modules))
+
+
 def newer_if_settings_differ(rule_name):
     """An input that reruns a job whose result was made with other params than it has now.
 

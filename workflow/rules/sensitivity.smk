@@ -1,11 +1,8 @@
 # The model alone: runs for each range of waves -> Sobol indices -> their figure.
 
 
-RANGES = {name: bounds.plain() for name, bounds in CONFIG.sensitivity.ranges.items() if bounds}
-
-
 rule sobol_runs:
-    """Run the field for each wave of Saltelli's design, within one range of A, nu and f."""
+    """Run the field for each point of Saltelli's design, within one range of its parameters."""
     input:
         settings=newer_if_settings_differ("sobol_runs"),
     output:
@@ -19,7 +16,9 @@ rule sobol_runs:
     params:
         design=CONFIG.sensitivity.part(SobolDesign),
         bounds=lambda wildcards: RANGES[wildcards.range],
-        model=CONFIG.model.plain(),
+        model=CONFIG.model.use,
+        given=CONFIG.model.values,
+        model_file=models.digest_of(CONFIG.model.use),
         code=code_of("sobol_runs"),
     script:
         "../scripts/sobol_runs.py"

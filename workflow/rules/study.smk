@@ -47,6 +47,32 @@ rule pool:
         "../scripts/pool.py"
 
 
+rule pool_parameters:
+    """Do the same for the parameters of the models that `study.fits` names."""
+    input:
+        parameters=[
+            f"<results>/recordings/{id}/fits/{fit}/parameters.csv"
+            for id in IDS
+            for fit in CONFIG.study.fits
+        ],
+        settings=newer_if_settings_differ("pool_parameters"),
+    output:
+        by_recording=table("<results>/study/tables/parameters_by_recording"),
+        pooled=table("<results>/study/tables/parameters_pooled"),
+        contrasts=table("<results>/study/tables/parameters_contrasts"),
+    log:
+        "<logs>/study/parameters.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **LITTLE,
+    params:
+        rows=[member.identity | {"fit": fit} for member in MEMBERS for fit in CONFIG.study.fits],
+        code=code_of("pool_parameters"),
+    script:
+        "../scripts/pool_parameters.py"
+
+
 rule plot_subjects:
     """Draw every subject beside its group's mean."""
     input:

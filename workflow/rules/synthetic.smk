@@ -15,6 +15,7 @@ rule simulate_chirp:
         **needs(lambda wildcards: costs.data_cost(experiment(wildcards))),
     params:
         settings=lambda wildcards: experiment(wildcards).chirp_settings,
+        model_file=lambda wildcards: models.digest_of(experiment(wildcards).true_model),
         code=code_of("simulate_chirp"),
     script:
         "../scripts/simulate_chirp.py"
@@ -32,7 +33,9 @@ rule model_table:
     conda:
         ENVIRONMENT
     params:
-        model=CONFIG.model.plain(),
+        model=CONFIG.model.use,
+        given=CONFIG.model.values,
+        model_file=models.digest_of(CONFIG.model.use),
         code=code_of("model_table"),
     script:
         "../scripts/model_table.py"

@@ -29,8 +29,16 @@ def files_of_projections():
     return files + in_results(summaries(PROJECTIONS))
 
 
+def files_of_fits():
+    if not (FITS and CONFIG.has_one_recording):
+        return []
+    files = outputs(rules.tabulate_fits, rules.plot_models)
+    return files + expand(rules.fit.output.fit, root="", fit=FITS)
+
+
 def files_of_study():
     files = [file for member in MEMBERS for file in files_of_a_recording(member.root)]
+    files += outputs(rules.pool_parameters) if CONFIG.study.fits else []
     return files + outputs(rules.check_study, rules.pool, rules.plot_subjects) if MEMBERS else []
 
 
@@ -57,6 +65,7 @@ def files_of_a_sweep(sweep):
 FILES = {
     "waves": files_of_waves(),
     "recording": files_of_waves() + files_of_projections(),
+    "fits": files_of_waves() + files_of_fits(),
     "study": files_of_study(),
     "synthetic": files_of_synthetic(),
     "sensitivity": files_of_sensitivity(),

@@ -2,22 +2,26 @@ from job import start
 
 job = start()
 
+import logging
 import time
 from pathlib import Path
 
 from filelock import FileLock
 
 from fieldfilter.assimilation.filters.estimate import estimate, warm_up
+from fieldfilter.assimilation.filters.methods import LINE_FILTERS
 from fieldfilter.base.simd.compilation import processor_kind
 from fieldfilter.base.storage import load, save
 from fieldfilter.base.writing import save_text
+
+logging.getLogger(estimate.__module__).setLevel(logging.ERROR)  # the tables give its warnings
 
 # One job fills Numba's cache while the others wait. This is not a rule of its own: as an input it
 # would rerun finished filters, and as an `ancient` one it hides their changes from Snakemake.
 compiled = Path(".snakemake/compiled", f"{job.params.code}-{processor_kind()}")
 compiled.parent.mkdir(parents=True, exist_ok=True)
 with FileLock(f"{compiled}.lock"):
-    if not compiled.exists():
+    if job.wildcards.method in LINE_FILTERS and not compiled.exists():
         warm_up(job.wildcards.method)
         compiled.touch()
 

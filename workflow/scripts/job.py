@@ -23,7 +23,8 @@ def start() -> Any:
     Call it before the libraries are imported, since it sets their threads and speeds their loading.
     """
     job = sys.modules["__main__"].snakemake
-    os.environ["NUMBA_NUM_THREADS"] = str(job.threads)  # Snakemake limits BLAS, but not Numba
+    for limit in "NUMBA_NUM_THREADS", "PJRT_NPROC":  # Snakemake limits BLAS, but not Numba or JAX
+        os.environ[limit] = str(job.threads)
     # The libraries make many objects and no garbage. Searching them would take a third of a job.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

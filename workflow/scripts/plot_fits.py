@@ -15,8 +15,9 @@ for method in job.params.methods:
 shown = [summaries[path] for path in job.input.shown]
 save_figure(state.fields_and_trace(shown, job.params.position), job.output.state)
 
-comparison = load(job.input.comparison)
-save_figure(against_data.envelope(comparison, stages), job.output.envelope)
-save_figure(against_data.densities(comparison), job.output.densities)
-save_figure(against_data.spectra(comparison), job.output.spectra)
+if job.input.comparison:
+    comparison = load(job.input.comparison)
+    save_figure(against_data.envelope(comparison, stages), job.output.envelope)
+    save_figure(against_data.densities(comparison), job.output.densities)
+    save_figure(against_data.spectra(comparison), job.output.spectra)
 save_figure(checks.trust(read_table(job.input.trust)), job.output.trust)

@@ -3,7 +3,7 @@ from job import start
 job = start()
 
 
-from fieldfilter.assimilation.twins.chirp import simulate_chirp
+from fieldfilter.assimilation.twins.experiment import simulate_experiment
 from fieldfilter.base.storage import save
 
-save(simulate_chirp(**job.params.settings), job.output[0])
+save(simulate_experiment(**job.params.settings), job.output[0])

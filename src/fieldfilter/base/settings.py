@@ -87,6 +87,8 @@ class Settings(BaseModel):
         settings: dict[str, Any] = {}
         for typed, value in given.items():
             key = by_case.get(str(typed).strip().lower())
+            if key is None and cls.model_config["extra"] == "allow":
+                key = str(typed).strip()
             if key is None:
                 raise ValueError(unknown("key", typed, cls.model_fields))
             settings[key] = merged(settings.get(key), value)
@@ -125,6 +127,16 @@ class Settings(BaseModel):
     def part(self, group: type["Settings"]) -> dict[str, Any]:
         """Those of the settings that `group` defines, as built-in types."""
         return self.model_dump(mode="json", include=set(group.model_fields))
+
+
+class OpenSettings(Settings):
+    """A group that also takes the names of a model's parameters, which are checked against it."""
+
+    model_config = ConfigDict(extra="allow")
+
+    def given(self) -> dict[str, Any]:
+        """Without the defaults."""
+        return self.model_dump(mode="json", exclude_unset=True)
 
 
 def _explain(error: Mapping[str, Any]) -> str:

@@ -78,6 +78,13 @@ def waves_cost(size: Size) -> Cost:
     )
 
 
+def fit_cost(size: Size) -> Cost:
+    """One model, on a recording and on a few stages."""
+    return Cost(
+        8e8 + size.frames * (8e3 + 12 * size.sites), 900 + size.frames * (5e-3 + 1e-6 * size.sites)
+    )
+
+
 def summary_cost(*experiments: Experiment) -> Cost:
     """Summarising, tabulating or drawing them."""
     sizes = [(size_of(experiment), experiment.seeds) for experiment in experiments]

@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fieldfilter.assimilation.filters.methods import METHODS
-from fieldfilter.assimilation.filters.problem import Assumptions
+from fieldfilter.assimilation.filters.methods import LINE_FILTERS, METHODS
 from fieldfilter.assimilation.twins.settings import Chirp
 from fieldfilter.base.errors import InputError
-from fieldfilter.config import sweeps
+from fieldfilter.base.settings import unknown
+from fieldfilter.base.storage import PARAMETERS
+from fieldfilter.config import models, sweeps
 from fieldfilter.config.settings import Angle, Config, Recording, Sweep
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.settings import Source
@@ -32,14 +33,45 @@ class Experiment:
     def seeds_of(self, method: str) -> range:
         return range(self.seeds if METHODS[method].stochastic else 1)
 
+    @property
+    def assumptions(self) -> dict[str, Any]:
+        """`priors`, `drift` and `taper`, as far as they apply to its model."""
+        section, model = getattr(self.config, self.base), self.config.model.use
+        defaults = getattr(section, "if_amari", {}) if model == "amari" else {}
+        priors = models.applying(defaults.get("priors", {}) | section.priors.given(), model)
+        drift = section.drift if "drift" in section.model_fields_set else defaults.get("drift", [])
+        drift = [name for name in drift if models.applies(name, model) and priors.get(name, True)]
+        return {"priors": priors, "drift": drift, "taper": section.taper}
+
     def filter_settings(self, method: str) -> dict[str, Any]:
-        section = getattr(self.config, self.base)
-        shared = self.config.model.plain() | section.part(Assumptions)
-        return shared | getattr(section, method).plain()
+        section, assumptions = getattr(self.config, self.base), self.assumptions
+        values = self.config.model.values
+        if method == "kalman":  # it infers the wave and nothing else, whatever the others are to do
+            wave = {name: assumptions["priors"].get(name) for name in PARAMETERS}
+            assumptions["priors"] = {name: ends for name, ends in wave.items() if ends}
+            values = {name: value for name, value in values.items() if name not in [*wave, "phase"]}
+        elif self.base == "synthetic":  # a twin's fit must not start from the truth
+            hidden = {name for name, ends in assumptions["priors"].items() if ends} - set(
+                section.truth
+            )
+            values = {name: value for name, value in values.items() if name not in hidden}
+        return (
+            getattr(section, method).plain()
+            | assumptions
+            | values
+            | {"model": self.config.model.use}
+        )
+
+    @property
+    def true_model(self) -> str:
+        return self.config.synthetic.truth.get("use", self.config.model.use)
 
     @property
     def chirp_settings(self) -> dict[str, Any]:
-        return self.config.model.plain() | self.config.synthetic.part(Chirp)
+        """All that the simulated observations depend on."""
+        values = models.applying(self.config.model.values, self.true_model)
+        truth = values | self.config.synthetic.truth | {"use": self.true_model}
+        return {"experiment": self.config.synthetic.part(Chirp), "truth": truth}
 
     @property
     def movie_settings(self) -> dict[str, Any]:
@@ -112,6 +144,7 @@ def _sharing_data(point: Experiment, config: Config) -> Experiment:
 
 def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
     methods = [method for method in config.methods if method in (sweep.methods or METHODS)]
+    methods += [one for one in sweep.methods or [] if one not in [*methods, *LINE_FILTERS]]
     if not methods:
         return
     folders = set()
@@ -134,6 +167,27 @@ def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
         yield _sharing_data(own, config)
 
 
+def _check_models(experiments: list[Experiment]) -> None:
+    """A prior is for the models that have its parameter, and there must be one."""
+    used = {experiment.config.model.use for experiment in experiments}
+    for experiment in experiments:
+        model, base = experiment.config.model.use, experiment.base
+        if model != "amari" and "kalman" in experiment.methods:
+            raise InputError(
+                f"`kalman` takes only the paper's model, `amari`, and {experiment.folder} has "
+                f"{model}. Set `methods: [ekf]`."
+            )
+        section = getattr(experiment.config, base)
+        for name in [*(section.priors.model_extra or {}), *section.drift]:
+            if not any(models.applies(name, one) for one in used):
+                raise InputError(f"{base}.priors: {unknown('key', name, models.names_for(model))}")
+        if base == "synthetic":
+            try:
+                models.check_names(set(section.truth) - {"use"}, experiment.true_model)
+            except ValueError as error:
+                raise InputError(f"synthetic.truth: {error}") from None
+
+
 def list_experiments(config: Config) -> list[Experiment]:
     """Every point of every sweep is checked here, before any job."""
     experiments = [_synthetic(config)]
@@ -145,4 +199,6 @@ def list_experiments(config: Config) -> list[Experiment]:
             experiments += _swept(config, name, sweep)
         except InputError as error:
             raise InputError(f"sweeps.{name}: {error}") from None
+    for base in "synthetic", "recording":
+        _check_models([experiment for experiment in experiments if experiment.base == base])
     return experiments

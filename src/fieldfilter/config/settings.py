@@ -7,15 +7,18 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fieldfilter.assimilation.analysis_settings import Analysis
+from fieldfilter.assimilation.filters.ekf.settings import Options as EkfOptions
+from fieldfilter.assimilation.filters.enkf.settings import Options as EnkfOptions
 from fieldfilter.assimilation.filters.kalman.settings import Options as KalmanOptions
-from fieldfilter.assimilation.filters.methods import METHODS, find_method
+from fieldfilter.assimilation.filters.methods import LINE_FILTERS, find_method
 from fieldfilter.assimilation.filters.nested.settings import Options as NestedOptions
 from fieldfilter.assimilation.filters.nested.settings import RecordingOptions
 from fieldfilter.assimilation.filters.problem import Assumptions
-from fieldfilter.assimilation.models.field import Model
+from fieldfilter.assimilation.fits.settings import Fit, Fitting
 from fieldfilter.assimilation.sensitivity.settings import Sensitivity
 from fieldfilter.assimilation.twins.settings import Chirp
 from fieldfilter.base.settings import NonNegative, Settings, merged
+from fieldfilter.config.models import ModelChoice, check_fit
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.settings import Collection, Source
 from fieldfilter.recordings.stages.settings import Staging
@@ -57,16 +60,23 @@ Methods = Annotated[
 class Filters(Assumptions):
     nested: NestedOptions = NestedOptions()
     kalman: KalmanOptions = KalmanOptions()
+    ekf: EkfOptions = EkfOptions()
+    enkf: EnkfOptions = EnkfOptions()
 
 
 class Synthetic(Filters, Chirp):
-    pass
+    truth: dict[str, Any] = {}
+    """The settings of `model` in which the simulation differs from the filters' model, such as
+    `use` or `tau`. It can also set `process_noise`, which is 0 for `amari` and otherwise 0.05."""
+    if_amari: dict[Literal["priors", "drift"], Any] = {}
+    """`priors` and `drift` that hold only for the paper's model, where they are not given."""
 
 
 class Recording(Filters, FrontSearch, Preparation, Collection, Source):
     angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
     """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
     nested: RecordingOptions = RecordingOptions()
+    fitting: Fitting = Fitting()
     stages: Staging = Staging()
     simulation: Simulation = Simulation()
     if_simulated: dict[str, Any] | None = None
@@ -109,7 +119,8 @@ class Sweep(Settings):
     seeds: Seeds | None = None
     """Seeds for each point. `null`: the top-level `seeds`."""
     methods: Methods | None = None
-    """Methods to run, among the top-level `methods`. `null`: all of those."""
+    """Methods to run. `nested` and `kalman` run only if they are among the top-level `methods`.
+    `null`: all of those."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -132,6 +143,8 @@ class Study(Settings):
     sheet: str | None = None
     """A table with one recording to a row: the columns `id`, `subject`, `group`, and any key of
     `recording`, such as `path` or `stages.path`. A blank cell takes the value under `recording`."""
+    fits: list[Name] = []
+    """Those of `fits` to fit to every recording, and whose parameters to pool and contrast."""
 
 
 class Config(Settings):
@@ -139,14 +152,14 @@ class Config(Settings):
     """Results go to `results/<name>/`."""
     seeds: Seeds = 10
     """Runs of each stochastic method, with the seeds 0, 1, ..."""
-    methods: Methods = list(METHODS)
-    """The filters to run."""
+    methods: Methods = list(LINE_FILTERS)
+    """The filters to run: any of `nested`, `kalman`, `ekf` and `enkf`."""
     checkpoint_interval: NonNegative = 60
     """Seconds between a filter's checkpoints. Changing it reruns nothing."""
     max_threads: Annotated[int, Field(ge=1)] | None = None
     """The most threads that a nested run gets, at one for every ten minutes of its work. `null`: 8.
     Results do not depend on it."""
-    model: Model = Model()
+    model: ModelChoice = ModelChoice()
     synthetic: Synthetic = Synthetic()
     recording: Recording = Recording()
     study: Study = Study()
@@ -155,6 +168,32 @@ class Config(Settings):
     sweeps: dict[Name, Sweep | None] = Field(default={})
     """Named sweeps. `null` switches one off, or all of them."""
 
+    fits: dict[Name, Fit | None] = Field(default={})
+    """Named models to fit to the recording in its own geometry. `null` switches one off, or all."""
+
+    def fitted_models(self) -> dict[str, str]:
+        """By the fits' names."""
+        return {name: fit.model or name for name, fit in self.fits.items() if fit}
+
+    def fit_settings(self, name: str, recording: Recording) -> dict[str, Any]:
+        fit = self.fits[name]
+        assert fit
+        shared = {"modes": recording.fitting.modes, "fit_frames": recording.fitting.fit_frames}
+        return shared | fit.keywords | {"model": fit.model or name, "method": fit.method}
+
+    @model_validator(mode="after")
+    def _fits_name_what_exists(self) -> Self:
+        for name, fit in self.fits.items():
+            if name in ("tables", "figures"):
+                raise ValueError(
+                    f"fits: '{name}' names a folder of the results. Choose another name."
+                )
+            if fit:
+                check_fit(name, fit)
+        for name in set(self.study.fits) - set(self.fitted_models()):
+            raise ValueError(f"study.fits: '{name}' is not among `fits`. Add it there.")
+        return self
+
     @field_validator("name")
     @classmethod
     def _not_reserved(cls, name: str) -> str:
@@ -162,7 +201,7 @@ class Config(Settings):
             raise ValueError("'published' holds the committed results: choose another name")
         return name
 
-    @field_validator("sweeps", mode="before")
+    @field_validator("sweeps", "fits", mode="before")
     @classmethod
     def _null_means_none(cls, sweeps: Any) -> Any:
         return {} if sweeps is None else sweeps

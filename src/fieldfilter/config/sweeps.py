@@ -9,10 +9,20 @@ from typing import Any
 from fieldfilter.assimilation.filters.methods import METHODS
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import unknown
+from fieldfilter.config.models import applying, names_for
 from fieldfilter.config.settings import Config, Sweep
 from fieldfilter.recordings.settings import Collection
 
-_NOT_SWEPT = ("if_simulated", "stages", "band", "polarity", *Collection.model_fields)
+_NOT_SWEPT = (
+    "if_simulated",
+    "if_amari",
+    "truth",
+    "fitting",
+    "stages",
+    "band",
+    "polarity",
+    *Collection.model_fields,
+)
 
 
 def flatten(settings: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
@@ -32,10 +42,12 @@ def points(sweep: Sweep) -> list[dict[str, Any]]:
     return [flatten(point) for point in sweep.points or combined]
 
 
-def _targets(config: Config, base: str) -> dict[str, list[str]]:
+def _targets(config: Config, base: str, model: str) -> dict[str, list[str]]:
     """For each key that a sweep may use, the config keys that it sets."""
-    targets = {f"model.{key}": [f"model.{key}"] for key in config.model.plain()}
-    targets |= {key: [f"model.{key}"] for key in config.model.plain()}
+    of_the_model = ["use", *names_for(model)]
+    targets = {f"model.{key}": [f"model.{key}"] for key in of_the_model}
+    targets |= {key: [f"model.{key}"] for key in of_the_model}
+    targets |= {f"priors.{key}": [f"{base}.priors.{key}"] for key in of_the_model[1:]}
     for key in flatten(getattr(config, base).plain()):
         targets[key] = [f"{base}.{key}"]
         method, _, option = key.partition(".")
@@ -51,16 +63,27 @@ def _holder(settings: dict[str, Any], dotted_key: str) -> tuple[dict[str, Any], 
     """The innermost group of `settings` that a dotted key leads to, and the key within it."""
     *groups, key = dotted_key.split(".")
     for group in groups:
-        settings = settings[group]
+        settings = settings.setdefault(group, {})
     return settings, key
 
 
 def vary(config: Config, sweep: Sweep, point: Mapping[str, Any]) -> tuple[Config, dict[str, Any]]:
     """The config at a point, and the point with its values as the config reads them."""
-    targets = _targets(config, sweep.base)
+    changes = flatten(sweep.fixed) | dict(point)
+    model = str(changes.get("model.use", changes.get("use", config.model.use)))
+    targets = _targets(config, sweep.base, model)
+    if sweep.base == "synthetic":
+        targets |= {key: [f"synthetic.{key}"] for key in changes if key.startswith("truth.")}
     plain = config.plain()
-    del plain["sweeps"]
-    for key, value in (flatten(sweep.fixed) | dict(point)).items():
+    del plain["sweeps"], plain["fits"], plain["study"]["fits"]
+    # The defaults of these are the paper's model's, and must not reach another one.
+    plain["model"] = applying(config.model.values, model) | {"use": model}
+    for base in "synthetic", "recording":
+        section = getattr(config, base)
+        plain[base]["priors"] = section.priors.given()
+        if "drift" not in section.model_fields_set:
+            del plain[base]["drift"]
+    for key, value in changes.items():
         if key not in targets:
             raise InputError(unknown("setting", key, targets))
         for target in targets[key]:

@@ -3,6 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fieldfilter.assimilation.models.catalogue import parameter_names
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.settings import unknown
 from fieldfilter.config.experiments import Experiment, as_line, list_experiments
 from fieldfilter.config.settings import Config
 from fieldfilter.config.sizes import recording_size
@@ -20,3 +23,23 @@ def feasible_experiments(config: Config) -> dict[str, Experiment]:
     if recording_size(config.recording).layout == "scattered" or not config.has_one_recording:
         experiments = [experiment for experiment in experiments if experiment.base != "recording"]
     return {experiment.folder: experiment for experiment in experiments}
+
+
+def sobol_ranges(synthetic: Experiment) -> dict[str, dict[str, Any]]:
+    """Each with those of its parameters that the model has. The paper's three may be absent."""
+    model = synthetic.config.model.use
+    own = [name.lower() for name in parameter_names(model)]
+    ranges = {}
+    for label, bounds in synthetic.config.sensitivity.ranges.items():
+        for name in (bounds.model_extra or {}) if bounds else []:
+            if name.lower() not in own:
+                mistake = unknown("key", name, parameter_names(model))
+                raise InputError(f"sensitivity.ranges.{label}: {mistake}")
+        if bounds:
+            ranges[label] = {
+                name: ends for name, ends in bounds.named.items() if name.lower() in own
+            }
+    if ranges and not any(ranges.values()):
+        priors = synthetic.assumptions["priors"].items()
+        ranges = {"priors": {name: ends for name, ends in priors if ends and name.lower() in own}}
+    return {label: bounds for label, bounds in ranges.items() if bounds}

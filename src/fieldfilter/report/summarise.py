@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from fieldfilter.assimilation.fitted import parameter_table
 from fieldfilter.base.errors import InputError
 from fieldfilter.recordings.stages.bouts import bouts_of_table, read_stages
 from fieldfilter.recordings.stages.settings import Staging
@@ -23,9 +24,17 @@ def summarise(
     seconds from the first frame; or the config's `stages` as a dict. Without it, any stages in the
     recording's own annotations are used. The result is the workflow's
     `by_stage.csv`. Its stage "all" is the whole recording.
+
+    For a result of `estimate`, it is the table of parameters, with any warnings.
     """
+    if isinstance(found, xr.Dataset) and "method" in found.attrs:
+        if stages is not None:
+            raise InputError("A fit has no stages. Fit a stage's own frames, as `fits` does.")
+        return parameter_table(found)
     if not isinstance(found, xr.Dataset) or not {"rhythm", "front"} & set(found.dims):
-        raise InputError("summarise() takes the whole Dataset that find_waves or find_fronts gave.")
+        raise InputError(
+            "summarise() takes the whole Dataset of find_waves, find_fronts or estimate."
+        )
     if isinstance(stages, pd.DataFrame):
         bouts = bouts_of_table(stages)
     else:

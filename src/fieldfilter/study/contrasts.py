@@ -16,6 +16,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from fieldfilter.base.multiple_tests import holm
 from fieldfilter.study.agreement import p_of_agreement
 from fieldfilter.study.pooling import (
     FEWEST_SUBJECTS,
@@ -29,7 +30,7 @@ from fieldfilter.study.pooling import (
 )
 from fieldfilter.waves.shared import circular
 
-_COLUMNS = [
+CONTRAST_COLUMNS = [
     *("measure", "between", "first", "second", "within", "paired", "subjects_first"),
     *("subjects_second", "difference", "low", "high", "p", "p_holm", "note"),
     *("difference_in_unit", "low_in_unit", "high_in_unit"),
@@ -97,7 +98,7 @@ def _listed(what: str, subjects: set[str]) -> str:
     return f"{what}: {', '.join(sorted(subjects))}." if subjects else ""
 
 
-def _contrast(
+def contrast(
     sides: list[pd.Series], enrolled: list[set[str]], measure: str, on_lines: bool
 ) -> dict[str, Any]:
     """`enrolled` holds each side's subjects, with or without a value."""
@@ -121,40 +122,42 @@ def _in_the_recorded_unit(stages: list[pd.DataFrame]) -> dict[str, float]:
     return {f"{name}_in_unit": found.get(name, np.nan) for name in ("difference", "low", "high")}
 
 
-def _compared(by_stage: pd.DataFrame, kind: Kind, between: str) -> Iterator[dict[str, Any]]:
-    """Every pair of stages within each group, or every pair of groups within each stage."""
-    members = {group: set(rows.subject) for group, rows in by_stage.groupby("group")}
-    subjects = by_subject(by_stage, kind)
-    if between == "stage":
-        within, measures = "group", [*kind.pooled, kind.amplitude]
-        subjects = subjects[~subjects.stage.isin(_NO_STAGES)]
-    else:
-        # Amplitudes depend on each animal's electrodes or indicator, so groups are not compared.
-        within, measures = "stage", kind.pooled
-        subjects = subjects[~subjects.stage.isin(_NO_STAGES[1:])]
-    for (*keys, place), rows in subjects.groupby([*kind.keys, within], sort=False):
+def pairs_of_sides(
+    recordings: pd.DataFrame, subjects: pd.DataFrame, keys: list[str], between: str
+) -> Iterator[tuple[dict[str, Any], list[pd.DataFrame], list[set[str]]]]:
+    """Every pair of stages within each group, or every pair of groups within each stage.
+
+    Each comes as the start of its row, its two sides by subject, and those enrolled in them.
+    """
+    members = {group: set(rows.subject) for group, rows in recordings.groupby("group")}
+    within, skipped = ("group", _NO_STAGES) if between == "stage" else ("stage", _NO_STAGES[1:])
+    subjects = subjects[~subjects.stage.isin(skipped)]
+    for (*names, place), rows in subjects.groupby([*keys, within], sort=False):
         sides = {name: one.set_index("subject") for name, one in rows.groupby(between, sort=False)}
         for pair in combinations(sides, 2):
-            row = dict(zip(kind.keys, keys, strict=True))
+            row = dict(zip(keys, names, strict=True))
             row |= {"between": between, "first": pair[0], "second": pair[1], "within": place}
             enrolled = [members[place if between == "stage" else name] for name in pair]
-            for measure in measures:
-                values = [sides[name][measure] for name in pair]
-                found = _contrast(values, enrolled, measure, is_on_lines(by_stage))
-                if measure == kind.amplitude:
-                    found |= _in_the_recorded_unit([sides[name] for name in pair])
-                yield row | {"measure": measure} | found
+            yield row, [sides[name] for name in pair], enrolled
 
 
-def holm(p: pd.Series) -> pd.Series:
-    rising = p.dropna().sort_values()
-    return (rising * np.arange(rising.size, 0, -1)).cummax().clip(upper=1).reindex(p.index)
+def _compared(by_stage: pd.DataFrame, kind: Kind, between: str) -> Iterator[dict[str, Any]]:
+    # Amplitudes depend on each animal's electrodes or indicator, so groups are not compared.
+    measures = [*kind.pooled, kind.amplitude] if between == "stage" else kind.pooled
+    subjects = by_subject(by_stage, kind)
+    for row, sides, enrolled in pairs_of_sides(by_stage, subjects, kind.keys, between):
+        for measure in measures:
+            values = [side[measure] for side in sides]
+            found = contrast(values, enrolled, measure, is_on_lines(by_stage))
+            if measure == kind.amplitude:
+                found |= _in_the_recorded_unit(sides)
+            yield row | {"measure": measure} | found
 
 
 def contrast_table(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
     """`difference` is the second less the first, and `low` and `high` are its 95 % interval."""
     rows = [*_compared(by_stage, kind, "stage"), *_compared(by_stage, kind, "group")]
-    table = pd.DataFrame(rows, columns=[*kind.keys, *_COLUMNS])
+    table = pd.DataFrame(rows, columns=[*kind.keys, *CONTRAST_COLUMNS])
     if kind == RHYTHMS:
         frequencies = by_stage.groupby("rhythm").centre_frequency.median()
         table.insert(1, "rhythm_frequency", table.rhythm.map(frequencies))

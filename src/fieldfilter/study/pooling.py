@@ -87,12 +87,12 @@ def by_subject(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
     rows = by_stage.astype(dict.fromkeys([*measures, "p_direction", "concentration"], float))
     rows["speed"] = rows.speed.abs()
     rows["direction"] = rows.direction.where(has_direction(rows))
-    means = dict.fromkeys(measures, "mean") | {"direction": _agreed_direction}
+    means = dict.fromkeys(measures, "mean") | {"direction": agreed_direction}
     keys = [*kind.keys, "group", "stage", "subject"]
     return rows.groupby(keys, sort=False).agg(means).reset_index()
 
 
-def _agreed_direction(degrees: pd.Series) -> float:
+def agreed_direction(degrees: pd.Series) -> float:
     """Of one subject's recordings. If one is at right angles to their mean, there is none."""
     mean = circular.mean_direction(degrees.to_numpy())
     return np.nan if (circular.turn(degrees, mean).abs() >= 90 - 1e-6).any() else mean
@@ -110,7 +110,7 @@ def centred(values: pd.Series, measure: str) -> tuple[float, pd.Series]:
     return mean, circular.turn(values, mean)
 
 
-def _estimate(values: pd.Series, measure: str) -> dict[str, float]:
+def mean_with_margin(values: pd.Series, measure: str) -> dict[str, float]:
     if values.empty:
         return {}
     mean, distances = centred(values, measure)
@@ -128,10 +128,10 @@ def _pooled(subjects: pd.DataFrame, kind: Kind, on_lines: bool) -> dict[str, Any
         "direction_subjects": directions.size,
         "p_direction": p_of_agreement(directions.to_numpy(), on_lines),
     }
-    row |= _estimate(subjects[first].dropna(), first)
-    row |= _estimate(subjects.speed.dropna(), "speed")
+    row |= mean_with_margin(subjects[first].dropna(), first)
+    row |= mean_with_margin(subjects.speed.dropna(), "speed")
     if row["p_direction"] < LEVEL:
-        row |= _estimate(directions, "direction")
+        row |= mean_with_margin(directions, "direction")
     if row["subjects"] < FEWEST_SUBJECTS or 0 < row["speed_subjects"] < FEWEST_SUBJECTS:
         row["note"] = TOO_FEW
     elif directions.size and "direction" not in row:

@@ -1,6 +1,5 @@
 """What every filter is given: checked observations, the model, G and the priors."""
 
-from abc import abstractmethod
 from dataclasses import dataclass
 from typing import Self
 
@@ -10,51 +9,44 @@ from pydantic import model_validator
 
 from fieldfilter.assimilation.models.field import Model, NeuralField
 from fieldfilter.base.errors import InputError
-from fieldfilter.base.settings import Fraction, Interval, Settings
+from fieldfilter.base.settings import Fraction, Interval, OpenSettings, Settings
 from fieldfilter.base.storage import PARAMETERS, about
 
 
-class Priors(Settings):
-    """Uniform priors, each as [low, high]."""
+class Priors(OpenSettings):
+    """Uniform priors, each as [low, high]. Any parameter can have one; `amari` brings these."""
 
-    A: Interval = (0, 30)
+    __pydantic_extra__: dict[str, Interval | None]
+
+    A: Interval | None = (0, 30)
     """Prior range of the amplitude, mV. `nested` stays within its priors; `kalman` only searches
     them, in both directions of travel, and may leave them."""
-    nu: Interval = (0, 1)
+    nu: Interval | None = (0, 1)
     """Prior range of the spatial frequency, 1/mm."""
-    f: Interval = (-10, 10)
+    f: Interval | None = (-10, 10)
     """Prior range of the temporal frequency, Hz."""
 
     @model_validator(mode="after")
     def _amplitude_has_no_sign(self) -> Self:
-        if self.A[0] < 0:
+        if self.A and self.A[0] < 0:
             raise ValueError("A is an amplitude: start its range at 0 or above")
         return self
 
     @property
     def bounds(self) -> np.ndarray:
         """Rows low and high; columns A, nu and f."""
-        return np.transpose([self.A, self.nu, self.f])
+        return np.array([self.A, self.nu, self.f]).T
 
 
 class Assumptions(Settings):
     """Settings that all methods share."""
 
     priors: Priors = Priors()
+    drift: list[str] = []
+    """Parameters that `ekf` and `enkf` let change in time, as random walks whose rates they fit."""
     taper: Fraction | None = None
     """Tapered fraction of the Tukey window G; 0 means G = I. With `null`, a projection gets the
-    method's own G (`nested`: 0.5, `kalman`: the chord length) and other data gets G = I."""
-
-
-class MethodOptions(Settings):
-    """A method's own settings, and what a run with them takes, on a slow core."""
-
-    @abstractmethod
-    def memory(self, frames: int, nodes: int) -> float:
-        """Bytes."""
-
-    @abstractmethod
-    def seconds(self, frames: int, nodes: int) -> float: ...
+    method's own G (`nested`: 0.5, the others: the chord length) and other data gets G = I."""
 
 
 @dataclass(frozen=True)
@@ -78,7 +70,7 @@ def checked(observed: xr.DataArray) -> xr.DataArray:
         raise InputError(
             "Observations must be an xarray.DataArray with dimensions (time, r), not "
             f"{type(observed).__name__}{getattr(observed, 'dims', '')}. For a movie, call "
-            "project() first; for a Dataset, pick its variable."
+            "project() first, or use `ekf`; for a Dataset, pick its variable."
         )
     for axis, spellings in ("time", ("s", "sec", "second", "seconds")), ("r", ("mm",)):
         if axis not in observed.coords or observed[axis].dtype.kind not in "fiu":

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from fieldfilter.assimilation.fitted import inferred
 from fieldfilter.base.periodograms import peak_frequency
 from fieldfilter.base.storage import about
 
@@ -12,14 +13,22 @@ SCORES = {
     "rmse_forecast": about("RMSE of the one-step forecast", "mV"),
     "peak_deviation": about("mean gap between the peak frequencies of state and data", "Hz"),
     "evidence": about("log evidence per observation, after the first tenth"),
-    "median_A": about("median amplitude, after the first tenth", "mV"),
-    "median_nu": about("median spatial frequency, after the first tenth", "1/mm"),
-    "median_f": about("median temporal frequency, after the first tenth", "Hz"),
     "rmse_truth": about("RMSE of the state to the truth, after the first tenth", "mV"),
-    "error_A": about("median relative error of A, after the first tenth"),
-    "error_nu": about("median relative error of nu, after the first tenth"),
     "rmse_f": about("RMSE of f to the real frequency, after the first tenth", "Hz"),
 }
+
+
+def meanings(run: xr.Dataset) -> dict[str, dict[str, str]]:
+    """Of each score, in the order of the tables' columns."""
+    medians, errors = {}, {}
+    for name in inferred(run):
+        own = run[name].attrs
+        medians[f"median_{name}"] = about(
+            f"median {own['long_name']}, after the first tenth", own["units"]
+        )
+        errors[f"error_{name}"] = about(f"median relative error of {name}, after the first tenth")
+    of_the_fit = {name: SCORES[name] for name in SCORES if name not in ("rmse_truth", "rmse_f")}
+    return of_the_fit | medians | {"rmse_truth": SCORES["rmse_truth"]} | errors | SCORES
 
 
 def rms(values: xr.DataArray) -> float:
@@ -49,13 +58,13 @@ def score(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
         "rmse_forecast": rms(y - run.forecast),
         "peak_deviation": float(np.nanmean(gaps)),
         "evidence": float(late.log_evidence.sum() / truth.observed.count()),
-        **{f"median_{name}": _median(late[name]) for name in ("A", "nu", "f")},
+        **{f"median_{name}": _median(late[name]) for name in inferred(run)},
     }
     if "true_state" in data:
-        scores |= {
-            "rmse_truth": rms(late.state - truth.true_state),
-            "error_A": _median(relative_error(late.A, truth.true_A)),
-            "error_nu": _median(relative_error(late.nu, truth.true_nu)),
-            "rmse_f": rms(late.f - truth.true_f),
-        }
+        scores["rmse_truth"] = rms(late.state - truth.true_state)
+    for name in inferred(run):
+        if name == "f" and "true_f" in data:  # a chirp's f may pass through zero
+            scores["rmse_f"] = rms(late.f - truth.true_f)
+        elif f"true_{name}" in data:
+            scores[f"error_{name}"] = _median(relative_error(late[name], truth[f"true_{name}"]))
     return scores

@@ -1,18 +1,27 @@
 """Combine one method's runs on one experiment. Doubtful seeds are flagged, and all are kept."""
 
 import logging
+import warnings
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from fieldfilter.assimilation.analysis_settings import Scoring
-from fieldfilter.assimilation.scores.errors import SCORES, relative_error, score, settled
-from fieldfilter.assimilation.scores.trust import CHECKS, check, doubts, strained_assumptions
-from fieldfilter.base.storage import PARAMETERS, about
+from fieldfilter.assimilation.filters.sensors import Sensors
+from fieldfilter.assimilation.fitted import inferred
+from fieldfilter.assimilation.scores.errors import meanings, relative_error, score, settled
+from fieldfilter.assimilation.scores.trust import (
+    check,
+    check_meanings,
+    doubts,
+    forecast_checks,
+    strained_assumptions,
+)
+from fieldfilter.base.storage import about
 
 _log = logging.getLogger(__name__)
-_TRUTHS = {"true_A": "A", "true_nu": "nu", "true_f": "f", "nominal_f": "f"}
+_MOST_FRAMES, _MOST_SENSORS = 10_000, 200  # of a sheet, that are checked
 FLAGS = {
     "wrong_mode": "The fit is far worse than the best seed's, perhaps on a wrong mode",
     "collapsed": "The effective sample size has collapsed, so the bands are too narrow",
@@ -44,46 +53,90 @@ def _sample_sizes(runs: Sequence[xr.Dataset], scoring: Scoring) -> dict[str, tup
     }
 
 
+def _on_time(run: xr.Dataset) -> xr.Dataset:
+    """A parameter that is constant gets a flat track, so that all are treated alike."""
+    names = [name + ending for name in inferred(run) for ending in ("", "_sd")]
+    return run.assign({name: run[name].broadcast_like(run.time) for name in names})
+
+
+def _with_true_constants(data: xr.Dataset, names: list[str]) -> xr.Dataset:
+    """The simulated chirp states the field's constants as attributes."""
+    for name in names:
+        truth = data.get(f"true_{name}", data.attrs.get(name) if "true_state" in data else None)
+        if truth is not None and np.ndim(truth) == 0:
+            track = np.full(data.time.size, float(truth))
+            data = data.assign(
+                {f"true_{name}": ("time", track, about(f"true {name}", "the model's"))}
+            )
+    return data
+
+
 def _pooled_tracks(data: xr.Dataset, runs: Sequence[xr.Dataset]) -> xr.Dataset:
     summary = data.assign_coords(seed=("seed", [run.attrs["seed"] for run in runs], about("seed")))
     for name in map(str, runs[0]):
         if f"{name}_sd" in runs[0]:
             summary.update(pooled(runs, name))
-    for name, meaning in PARAMETERS.items():
-        summary[f"{name}_by_seed"] = ("seed", "time"), [run[name] for run in runs], meaning
-    for truth, estimate in _TRUTHS.items():
-        if truth in data:
+    for name in inferred(runs[0]):
+        tracks = [run[name] for run in runs]
+        summary[f"{name}_by_seed"] = ("seed", "time"), tracks, runs[0][name].attrs
+    truths = {f"true_{name}": name for name in inferred(runs[0])} | {"nominal_f": "f"}
+    for truth, estimate in truths.items():
+        if truth in data and estimate in summary:
             error = relative_error(summary[estimate], data[truth])
             summary[f"error_to_{truth}"] = error.assign_attrs(about("relative error"))
     return summary
 
 
 def _flag_warnings(summary: xr.Dataset) -> list[str]:
-    warnings = []
+    found = []
     for flag, meaning in FLAGS.items():
         if flag in summary and summary[flag].any():
             seeds = " ".join(map(str, summary.seed.values[summary[flag]]))
-            warnings.append(f"{meaning} (seeds: {seeds}).")
-    return warnings
+            found.append(f"{meaning} (seeds: {seeds}).")
+    return found
 
 
 def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) -> xr.Dataset:
     """`data` (the observations and any truth), the pooled estimates, and each seed's scores."""
+    runs = [_on_time(run) for run in runs]
+    data = _with_true_constants(data, inferred(runs[0]))
     summary = _pooled_tracks(data, runs)
     summary.attrs = {key: value for key, value in runs[0].attrs.items() if key != "seed"}
     summary.attrs |= scoring.plain()
 
     scores = [score(run, data) | check(run, data) for run in runs]
     for name in scores[0]:
-        summary[name] = "seed", [row[name] for row in scores], (SCORES | CHECKS)[name]
+        summary[name] = (
+            "seed",
+            [row[name] for row in scores],
+            (meanings(runs[0]) | check_meanings(runs[0]))[name],
+        )
     best = float(summary.evidence.max())
     lagging = summary.evidence.values < best - scoring.wrong_mode_gap * max(1, abs(best))
     summary["wrong_mode"] = "seed", lagging, about("the evidence is far below the best seed's")
     if "effective_size" in runs[0]:
         summary.update(_sample_sizes(runs, scoring))
 
-    warnings = doubts(summary) + strained_assumptions(summary) + _flag_warnings(summary)
-    summary.attrs["warnings"] = " ".join(warnings)
-    if warnings:
+    found = doubts(summary) + strained_assumptions(summary) + _flag_warnings(summary)
+    summary.attrs["warnings"] = " ".join(found)
+    if found:
         _log.info("%s filter: %s", summary.attrs["method"], summary.attrs["warnings"])
     return summary
+
+
+def warnings_on(run: xr.Dataset, observed: xr.DataArray) -> str:
+    """What speaks against one run, just as the workflow's tables say it."""
+    if "r" in run.dims:
+        data = observed.assign_coords(run.state.coords).to_dataset(name="observed")
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # empty stretches
+            return summarise(data, [run], Scoring()).attrs["warnings"]
+    first = max(0, (run.time.size - _MOST_FRAMES) // 2)
+    frames = slice(first, first + _MOST_FRAMES)
+    sensors = Sensors(observed)
+    some = slice(None, None, 1 + len(sensors.places) // _MOST_SENSORS)
+    forecasts = {
+        name: (("time", "sensor"), run[name][frames].values[:, sensors.mask][:, some])
+        for name in ("forecast", "forecast_sd")
+    }
+    checks = forecast_checks(xr.Dataset(forecasts), sensors.read(frames)[:, some])
+    return " ".join([*doubts(xr.Dataset(checks), sensors.unit), run.attrs["fit_warnings"]]).strip()

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fieldfilter.assimilation.fitted import inferred
 from fieldfilter.assimilation.scores.cross_check import mismatch, why_no_speed
-from fieldfilter.assimilation.scores.errors import SCORES
+from fieldfilter.assimilation.scores.errors import meanings
 from fieldfilter.assimilation.scores.seeds import FLAGS
-from fieldfilter.assimilation.scores.trust import CHECKS
+from fieldfilter.assimilation.scores.trust import check_meanings
 from fieldfilter.base.staging import frames_by_stage
 from fieldfilter.base.storage import PARAMETERS
 
@@ -44,12 +45,16 @@ def as_table(rows: list[dict[str, Any]]) -> pd.DataFrame:
 
 def _words(summary: xr.Dataset, *notes: str) -> dict[str, str]:
     """What speaks against this fit, and what holds for any fit by its method."""
-    note = " ".join([summary.attrs.get("caveat", ""), *notes]).strip()
+    note = " ".join(
+        [summary.attrs.get("caveat", summary.attrs.get("interval_caveat", "")), *notes]
+    ).strip()
     return {"warnings": summary.attrs["warnings"], "note": note}
 
 
 def cross_checked(summary: xr.Dataset, waves: pd.DataFrame) -> xr.Dataset:
     """With one more warning if its f is meant to be a real frequency, and is that of no rhythm."""
+    if "median_f" not in summary:
+        return summary
     warning = mismatch(float(summary.median_f.mean()), waves[waves.stage == "all"])
     if not warning or "caveat" in summary.attrs:
         return summary
@@ -71,15 +76,21 @@ def seed_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
 def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     """Scores averaged over every seed, flagged ones included."""
     row: dict[str, Any] = {"seeds": summary.seed.size}
-    row |= {name: float(summary[name].mean()) for name in [*SCORES, "seconds"] if name in summary}
-    row["median_f_min"] = float(summary.median_f.min())
-    row["median_f_max"] = float(summary.median_f.max())
+    row |= {
+        name: float(summary[name].mean())
+        for name in [*meanings(summary), "seconds"]
+        if name in summary
+    }
+    if "median_f" in summary:
+        row["median_f_min"] = float(summary.median_f.min())
+        row["median_f_max"] = float(summary.median_f.max())
     row |= {f"seeds_{flag}": int(summary[flag].sum()) for flag in FLAGS if flag in summary}
     return [row | _words(summary)]
 
 
 def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
-    names = [*CHECKS, "evidence", "error_A", "error_nu", "rmse_f", "rmse_truth"]
+    errors = [f"error_{name}" for name in inferred(summary)]
+    names = [*check_meanings(summary), "evidence", *errors, "rmse_f", "rmse_truth"]
     row = {name: float(summary[name].mean()) for name in names if name in summary}
     return [row | {"warnings": summary.attrs["warnings"]}]
 
@@ -92,14 +103,18 @@ def _stage_row(
     `_sd` is the median of a frame's total deviation.
     """
     row: dict[str, Any] = {"seconds": frames.sum() * float(summary.time[1] - summary.time[0])}
-    tracks = {name: summary[f"{name}_by_seed"].load()[:, frames] for name in PARAMETERS}
-    tracks["speed"] = tracks["f"] / tracks["nu"]
+    tracks = {name: summary[f"{name}_by_seed"].load()[:, frames] for name in inferred(summary)}
+    has_wave = summary.attrs.get("model", "amari") == "amari" and set(PARAMETERS) <= set(tracks)
+    if has_wave:
+        tracks["speed"] = tracks["f"] / tracks["nu"]
     for name, track in tracks.items():
         medians = pd.Series(track.median("time"))
         row[name] = medians.mean()
         row[f"{name}_seed_sd"] = medians.std()
-        if name in PARAMETERS:
+        if f"{name}_sd" in summary:
             row[f"{name}_sd"] = float(summary[f"{name}_sd"].load()[frames].median())
+    if not has_wave:
+        return row | _words(summary)
     reason = why_no_speed(row, rhythms)
     if reason:
         row |= {"speed": np.nan, "speed_seed_sd": np.nan}

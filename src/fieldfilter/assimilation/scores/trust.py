@@ -9,11 +9,12 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.assimilation.filters.methods import METHODS
+from fieldfilter.assimilation.fitted import inferred
+from fieldfilter.assimilation.models.field import Model, NeuralField
 from fieldfilter.assimilation.scores.errors import rms, settled
 from fieldfilter.base.autoregression import ar2_terms, error_weights
-from fieldfilter.base.storage import about
+from fieldfilter.base.storage import PARAMETERS, about
 
-_ESTIMATES = ("A", "nu", "f", "state")
 CHECKS = {
     "rmse_late_forecast": about("RMSE of the one-step forecast, second half", "mV"),
     "rmse_late_persistence": about("RMSE of repeating the last frame, second half", "mV"),
@@ -21,7 +22,6 @@ CHECKS = {
     "innovation_size": about("RMS forecast error in units of its predicted size; ideally 1"),
     "innovation_correlation": about("lag-one correlation of those errors; ideally 0"),
     "restarts": about("times that the wave jumped and was found anew"),
-    **{f"coverage_{name}": about(f"time with the true {name} in the band") for name in _ESTIMATES},
     "wild_frames": about("frames that jumped wildly, and got no weight"),
     "coupling": about("factor on the field's connections"),
     "coupling_gain": about("log evidence of the second half, over that of a plain leak"),
@@ -30,8 +30,19 @@ _OVERCONFIDENT = 1.5
 _CORRELATED = 0.3
 _FAINT = 0.06  # of the observations' RMS; a field without a wave yields about half of that
 _FEW_CYCLES = 0.1  # across the cortex
+_UNBALANCED = 0.25  # of the observations' deviation
 _EDGE_WIDTH = 0.02  # of a prior's range
 _TIME_AT_EDGE = 0.2
+
+
+def check_meanings(run: xr.Dataset) -> dict[str, dict[str, str]]:
+    """In the order of the tables' columns."""
+    bands = {
+        f"coverage_{name}": about(f"time with the true {name} in the band")
+        for name in [*inferred(run), "state"]
+    }
+    first = list(CHECKS)[: list(CHECKS).index("wild_frames")]
+    return {name: CHECKS[name] for name in first} | bands | CHECKS
 
 
 def _mean(values: np.ndarray) -> float:
@@ -49,7 +60,7 @@ def ar2_errors(y: np.ndarray) -> np.ndarray:
     return terms @ error_weights((training.T @ training)[None])[0]
 
 
-def _forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:
+def forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:
     late = slice(max(2, len(y) // 2) - len(y), None)  # counted from the end
     errors = {
         "forecast": (y - run.forecast.values)[late],
@@ -70,7 +81,7 @@ def _forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:
 def check(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
     """Those of `CHECKS` that apply to this run."""
     observed = data.observed.where(run.wild == 0) if "wild" in run else data.observed
-    checks = _forecast_checks(run, observed.values)
+    checks = forecast_checks(run, observed.values)
     for name in "wild_frames", "coupling", "coupling_gain":
         if name in run.attrs:
             checks[name] = float(run.attrs[name])
@@ -78,14 +89,14 @@ def check(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
         checks["restarts"] = float(run.restarted.sum())
     found = settled(run)
     truth = settled(data)
-    for name in _ESTIMATES:
+    for name in [*inferred(run), "state"]:
         if f"true_{name}" in truth:
             inside = abs(found[name] - truth[f"true_{name}"]) <= 2 * found[f"{name}_sd"]
             checks[f"coverage_{name}"] = float(inside.mean())
     return checks
 
 
-def doubts(summary: xr.Dataset) -> list[str]:
+def doubts(summary: xr.Dataset, unit: str = "mV") -> list[str]:
     """What the checks, averaged over seeds, hold against a fit."""
     forecast = float(summary.rmse_late_forecast.mean())
     persistence = float(summary.rmse_late_persistence.mean())
@@ -95,7 +106,7 @@ def doubts(summary: xr.Dataset) -> list[str]:
     if forecast > persistence:
         findings.append(
             f"It forecasts worse than repeating the last frame ({forecast:.3g} against "
-            f"{persistence:.3g} mV): do not rely on its parameters."
+            f"{persistence:.3g} {unit}): do not rely on its parameters."
         )
     if "wild_frames" in summary and summary.wild_frames.any():
         findings.append(f"{int(summary.wild_frames.max())} wild frame(s) got no weight.")
@@ -119,13 +130,58 @@ def _strains_prior(track: np.ndarray, low: float, high: float) -> bool:
 
 def strained_assumptions(summary: xr.Dataset) -> list[str]:
     """What the estimates themselves show to be amiss: a prior, G, or that there is a wave."""
+    findings = [summary.attrs["fit_warnings"]] if summary.attrs.get("fit_warnings") else []
+    if summary.attrs.get("model", "amari") == "amari":
+        findings += _of_the_balance(summary)
+        if set(PARAMETERS) <= set(inferred(summary)):
+            findings += _of_the_wave(summary)
+    if "constants" not in summary.attrs:
+        findings += _of_the_papers_scheme(summary)
+    return findings
+
+
+def _of_the_balance(summary: xr.Dataset) -> list[str]:
+    """The wave averages out, so the mean activity must equal the connections' mean input."""
+    if "offset" in inferred(summary) or "angle" in summary.attrs:  # a projection has lost its mean
+        return []
+    given = summary.attrs | json.loads(summary.attrs.get("constants", "{}"))
+    given |= {name: float(summary[name].median()) for name in inferred(summary)}
+    late = settled(summary)
+    state = late.state.values[:: 1 + late.time.size // 2000]
+    field = NeuralField(Model.pick(given), summary.r.values.astype(float), 1)
+    inputs = given.get("coupling", 1) * field.firing_rate(state) @ field.coupling.T
+    seen = state.mean() + float((late.observed - late.forecast).mean())
+    unexplained = seen - inputs.mean()
+    if not abs(unexplained) > _UNBALANCED * float(late.observed.std()):
+        return []
+    return [
+        f"The field does not explain the observations' mean, by {unexplained:.2g} mV. A constant "
+        "offset would spoil every parameter: give `offset`, or give it a prior and use `ekf`."
+    ]
+
+
+def _of_the_papers_scheme(summary: xr.Dataset) -> list[str]:
+    """It has the sensors for its grid, and its parameters can rest at the edge of their priors."""
     late = settled(summary)
     findings = []
+    spacing = np.diff(summary.r.values).max()
+    reach = min(summary.attrs["excitation_length"], summary.attrs["inhibition_length"])
+    if spacing > reach:
+        findings.append(
+            f"The sensors are this filter's grid, and at up to {spacing:.2g} mm apart they are too "
+            f"sparse for connections of {reach:.2g} mm: use `ekf`, which has a grid of its own."
+        )
     for name, (low, high) in json.loads(summary.attrs["priors"]).items():
         if _strains_prior(late[f"{name}_by_seed"].values, low, high):
             findings.append(
                 f"{name} is often at or beyond the edge of its prior: widen priors.{name}."
             )
+    return findings
+
+
+def _of_the_wave(summary: xr.Dataset) -> list[str]:
+    late = settled(summary)
+    findings = []
     if summary.A.median() < _FAINT * rms(summary.observed):
         findings.append("A is faint beside the data, so nu and f may describe no wave at all.")
     is_uniform = abs(summary.nu) * np.ptp(summary.r.values) < _FEW_CYCLES

@@ -4,13 +4,19 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from fieldfilter.base.settings import Interval, Positive, Settings, TimeConstant
+from fieldfilter.base.settings import Interval, OpenSettings, Positive, Settings, TimeConstant
 
 
-class Range(Settings):
-    A: Interval
-    nu: Interval
-    f: Interval
+class Range(OpenSettings):
+    __pydantic_extra__: dict[str, Interval | None]
+
+    A: Interval | None = None
+    nu: Interval | None = None
+    f: Interval | None = None
+
+    @property
+    def named(self) -> dict[str, list[float]]:
+        return {name: ends for name, ends in self.plain().items() if ends}
 
 
 class SobolDesign(Settings):
@@ -25,7 +31,7 @@ class SobolDesign(Settings):
     time_step: Positive = 0.005
     """Euler step, s."""
     tau: TimeConstant = 1
-    """Time constant, s, in place of `model.tau`."""
+    """Time constant, s, in place of `model.tau` of `amari`."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seed of the sample's scrambling and of the bootstrap."""
 
@@ -40,4 +46,5 @@ class SobolDesign(Settings):
 
 class Sensitivity(SobolDesign):
     ranges: dict[str, Range | None] = {}
-    """Named ranges of A, nu and f. `null` switches one off."""
+    """Named ranges, each of any of the model's parameters. `null` switches a range or a parameter
+    off. If none is left for a model, the priors of `synthetic` are its range."""

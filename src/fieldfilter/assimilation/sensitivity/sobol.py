@@ -41,12 +41,17 @@ def quantities(history: np.ndarray, modes: np.ndarray, dr: float, dt: float) -> 
     ]
 
 
+def saltelli(design: SobolDesign, bounds: Range) -> np.ndarray:
+    """(run, parameter)."""
+    named = bounds.named
+    problem = {"num_vars": len(named), "names": list(named), "bounds": list(named.values())}
+    return sobol_sampling.sample(problem, design.samples, calc_second_order=False, seed=design.seed)
+
+
 def sample_runs(design: SobolDesign, bounds: Range, model: Model) -> xr.Dataset:
-    """Run the field for each wave of Saltelli's design."""
-    problem = {"num_vars": 3, "names": list(PARAMETERS), "bounds": list(bounds.plain().values())}
-    waves = sobol_sampling.sample(
-        problem, design.samples, calc_second_order=False, seed=design.seed
-    )
+    """Run the paper's field for each wave of Saltelli's design."""
+    waves = saltelli(design, bounds)
+    assert bounds.nu and bounds.f
     r = np.linspace(0, design.length, design.nodes)
     model = model.model_copy(update={"tau": design.tau})
     field, first_state = NeuralField(model, r, design.time_step), np.sin(np.pi * r)
@@ -73,7 +78,8 @@ def sample_runs(design: SobolDesign, bounds: Range, model: Model) -> xr.Dataset:
 
 def indices(runs: xr.Dataset) -> pd.DataFrame:
     """First-order and total indices, with the half-widths of their 95 % intervals."""
-    problem, tables = {"num_vars": 3, "names": list(PARAMETERS)}, []
+    names = [name for name in runs if name not in QUANTITIES] or list(PARAMETERS)
+    problem, tables = {"num_vars": len(names), "names": names}, []
     for name in QUANTITIES:
         values = runs[name].values
         # SALib would answer both of these cases with zeros.
@@ -85,6 +91,6 @@ def indices(runs: xr.Dataset) -> pd.DataFrame:
         else:
             seed = int(runs.attrs["seed"]) + 1  # SALib takes 0 to mean no seed
             found = sobol_analysis.analyze(problem, values, False, num_resamples=1000, seed=seed)
-        columns = {"quantity": name, "parameter": list(PARAMETERS)}
+        columns = {"quantity": name, "parameter": names}
         tables.append(pd.DataFrame(columns | {index: found[index] for index in _INDICES}))
     return pd.concat(tables, ignore_index=True)

@@ -14,13 +14,14 @@ _MARKERS = "osD^v"
 def _dots(axes: Axes, values: dict[str, np.ndarray], ticks: list[str], ylabel: str) -> None:
     for (method, row), colour, marker in zip(values.items(), COLOURS, _MARKERS, strict=False):
         axes.plot(row, marker, color=colour, label=method, ms=4, clip_on=False)
-    axes.set_xticks(range(len(ticks)), ticks)
+    is_crowded = len("".join(ticks)) > 45
+    axes.set_xticks(range(len(ticks)), ticks, rotation=90 if is_crowded else 0)
     axes.set(ylabel=ylabel, xlim=(-0.5, len(ticks) - 0.5))
 
 
 def trust(table: pd.DataFrame) -> Figure:
     table.attrs["simulated"] = (table.data == "simulated").any()
-    twin = "coverage_A" in table
+    twin = "coverage_state" in table
     figure, grid = style.canvas(2, 3 if twin else 2, "Can I trust this fit?", table, 2)
     methods = {str(name): rows for name, rows in table.groupby("method", sort=False)}
     first = next(iter(methods.values()))
@@ -43,15 +44,23 @@ def trust(table: pd.DataFrame) -> Figure:
     for axes in grid[0, :2]:
         axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
     if twin:
-        errors = ["error_A", "error_nu", "rmse_f", "rmse_truth"]
-        names = ["$A$\n(rel.)", "$\\nu$\n(rel.)", "$f$\n(Hz)", "state\n(mV)"]
+        labels = {
+            column: f"{style.symbol(column.removeprefix('error_'))}\n(rel.)"
+            for column in table.filter(regex="^error_")
+        }
+        labels |= {"rmse_f": "$f$\n(Hz)", "rmse_truth": "state\n(mV)"}
+        errors = [column for column in labels if column in table]
+        names = [labels[column] for column in errors]
         values = {name: rows[errors].to_numpy()[0] for name, rows in methods.items()}
         _dots(grid[0, 2], values, names, "error to the truth")
         grid[0, 2].set_yscale("log")
         values = {
             name: rows.filter(like="coverage").to_numpy()[0] for name, rows in methods.items()
         }
-        _dots(grid[1, 2], values, [*style.SYMBOLS.values(), "state"], r"coverage of $\pm 2\sigma$")
+        names = [
+            style.symbol(one.removeprefix("coverage_")) for one in table.filter(like="coverage")
+        ]
+        _dots(grid[1, 2], values, names, r"coverage of $\pm 2\sigma$")
         grid[1, 2].axhline(0.954, **ideal)
         grid[1, 2].set_ylim(0, 1)
 

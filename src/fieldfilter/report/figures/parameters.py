@@ -1,19 +1,33 @@
-"""The wave's parameters over time."""
+"""The inferred parameters over time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from fieldfilter.assimilation.fitted import inferred
 from fieldfilter.report.figures import style
 from fieldfilter.report.figures.long_runs import after_burn_in, in_blocks, time_label
-from fieldfilter.report.figures.style import ESTIMATE, GREY, LABELS, SYMBOLS, TIME_LABEL, TRUTH
+from fieldfilter.report.figures.style import ESTIMATE, GREY, TIME_LABEL, TRUTH
+
+
+def in_threes(names: list[str]) -> list[list[str]]:
+    return [names[first : first + 3] for first in range(0, max(1, len(names)), 3)]
+
+
+def panels(row: np.ndarray, names: list[str]) -> Iterator[tuple[Any, str]]:
+    """Each name with its panel, or its column of panels. Those that are left over are hidden."""
+    for axes in row[len(names) :].flat:
+        axes.set_axis_off()
+    return zip(row, names, strict=False)
 
 
 def draw_truth(axes: Axes, summary: xr.Dataset, name: str) -> None:
-    if f"true_{name}" in summary:
+    if f"true_{name}" in summary and summary[f"true_{name}"].ndim:
         axes.plot(summary.time, summary[f"true_{name}"], color="k", ls="--", label="truth")
     if name == "f" and "nominal_f" in summary:
         axes.plot(summary.time, summary.nominal_f, color="k", ls=":", label="$f^* + at$")
@@ -34,7 +48,7 @@ def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
     if f"{name}_smoothed" in summary:
         axes.plot(time, summary[f"{name}_smoothed"], color=style.COLOURS[4], label="smoothed")
     draw_truth(axes, summary, name)
-    axes.set_ylabel(LABELS[name])
+    axes.set_ylabel(style.parameter_label(summary, name))
 
 
 def _row_title(summary: xr.Dataset) -> str:
@@ -49,12 +63,14 @@ def _row_title(summary: xr.Dataset) -> str:
 def tracks(
     summaries: Sequence[xr.Dataset], stages: pd.DataFrame | None = None, title: str = ""
 ) -> Figure:
-    """A row for each summary."""
-    title = title or "The wave's parameters"
-    figure, grid = style.canvas(len(summaries), 3, title, summaries[0], sharex=True)
+    """A row for each summary, or several if it has more than three parameters."""
     shown = [in_blocks(after_burn_in(summary)) for summary in summaries]
-    for row, summary in zip(grid, shown, strict=True):
-        for axes, name in zip(row, LABELS, strict=True):
+    rows = [(summary, names) for summary in shown for names in in_threes(inferred(summary))]
+    figure, grid = style.canvas(
+        len(rows), 3, title or "The inferred parameters", summaries[0], sharex=True
+    )
+    for row, (summary, names) in zip(grid, rows, strict=True):
+        for axes, name in panels(row, names):
             draw_track(axes, summary, name)
             style.shade_stages(axes, stages)
         row[0].set_title(_row_title(summary), loc="left")
@@ -67,6 +83,8 @@ def tracks(
 def frequency(summaries: Sequence[xr.Dataset]) -> Figure:
     """Each method's f, side by side."""
     title = "The frequency of a chirp"
+    if not all("f" in inferred(summary) for summary in summaries):
+        return style.only_words(title, summaries[0], "No parameter `f` was inferred.")
     figure, (row,) = style.canvas(1, len(summaries), title, summaries[0], 2.2, sharey=True)
     for axes, summary in zip(row, map(after_burn_in, summaries), strict=True):
         draw_track(axes, summary, "f")
@@ -77,15 +95,22 @@ def frequency(summaries: Sequence[xr.Dataset]) -> Figure:
 
 def tracks_and_errors(summaries: Sequence[xr.Dataset]) -> Figure:
     """Two rows for each summary of a twin experiment."""
-    title = "The wave's parameters and their errors"
-    figure, grid = style.canvas(2 * len(summaries), 3, title, summaries[0], sharex=True)
-    for rows, summary in zip(grid.reshape(-1, 2, 3), map(after_burn_in, summaries), strict=True):
-        for (above, below), name in zip(rows.T, LABELS, strict=True):
+    title = "The inferred parameters and their errors"
+    shown = [(after_burn_in(one), names) for one in summaries for names in in_threes(inferred(one))]
+    figure, grid = style.canvas(2 * len(shown), 3, title, summaries[0], sharex=True)
+    for rows, (summary, names) in zip(grid.reshape(-1, 2, 3), shown, strict=True):
+        for (above, below), name in panels(rows.T, names):
             draw_track(above, summary, name)
+            if f"error_to_true_{name}" not in summary:
+                below.set_axis_off()
+                continue
             below.plot(summary.time, summary[f"error_to_true_{name}"], color=ESTIMATE, lw=0.5)
-            below.set(yscale="log", ylim=(1e-4, 1e2), ylabel=f"relative error of {SYMBOLS[name]}")
-        look = {"color": style.COLOURS[2], "lw": 0.5, "label": "error against $f^* + at$"}
-        rows[1, 2].plot(summary.time, summary.error_to_nominal_f, **look)
+            below.set(
+                yscale="log", ylim=(1e-4, 1e2), ylabel=f"relative error of {style.symbol(name)}"
+            )
+            if name == "f" and "error_to_nominal_f" in summary:
+                look = {"color": style.COLOURS[2], "lw": 0.5, "label": "error against $f^* + at$"}
+                below.plot(summary.time, summary.error_to_nominal_f, **look)
         rows[0, 0].set_title(_row_title(summary), loc="left")
     for axes in grid[-1]:
         axes.set_xlabel(TIME_LABEL)

@@ -19,7 +19,8 @@ def sobol(indices: pd.DataFrame) -> Figure:
             for shift, index, label in (-0.2, "S1", "first order"), (0.2, "ST", "total"):
                 errors, places = found[f"{index}_conf"], np.arange(len(found)) + shift
                 axes.bar(places, found[index], 0.38, yerr=errors, label=f"{label}, {index}")
-            axes.set_xticks(range(len(found)), found.parameter.map(style.SYMBOLS))
+            axes.set_xticks(range(len(found)), found.parameter.map(style.symbol))
+            axes.tick_params("x", rotation=90 if found.parameter.str.len().max() > 3 else 0)
             axes.set(title=_TITLES[quantity], xmargin=0.05)
         row[0].set_ylabel(f"index, {name} range")
     style.legend(figure)

@@ -77,6 +77,17 @@ def rounded(value: float, figures: int = 3) -> str:
     return np.format_float_positional(value, figures, fractional=False, trim="-")
 
 
+def symbol(parameter: str) -> str:
+    return SYMBOLS.get(parameter, plain(parameter))
+
+
+def parameter_label(summary: xr.Dataset, name: str) -> str:
+    unit = summary[name].attrs["units"]
+    if unit in ("1", "the model's"):
+        return symbol(name)
+    return LABELS.get(name, f"{plain(name)} ({unit})")
+
+
 def angle_of(data: xr.Dataset) -> str:
     return f", {data.attrs['angle']:g}°" if "angle" in data.attrs else ""
 

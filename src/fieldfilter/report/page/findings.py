@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fieldfilter.report.page.wording import Finding, figures, note_of
+from fieldfilter.report.page.wording import Finding, figures, listed, note_of
 
 _FEATURES = {
     "eta1": "the first mode's energy",
@@ -33,13 +33,19 @@ def of_the_field(trust: pd.DataFrame) -> list[Finding]:
     return [Finding(sentence, caveat)]
 
 
-def of_the_chirp(errors: pd.DataFrame) -> list[Finding]:
+def of_the_chirp(errors: pd.DataFrame, twin: str = "chirp") -> list[Finding]:
     found = []
     for row in errors.itertuples():
-        sentence = (
-            f"On the simulated chirp, {row.method} finds A to {100 * row.error_A:.2g} %, nu to "
-            f"{100 * row.error_nu:.2g} % and f to {figures(row.rmse_f)} Hz."
-        )
+        scores = {name: value for name, value in row._asdict().items() if pd.notna(value)}
+        parts = [
+            f"{name.removeprefix('error_')} to {figures(100 * error)} %"
+            for name, error in scores.items()
+            if name.startswith("error_")
+        ]
+        if "rmse_f" in scores:
+            parts.append(f"f to {figures(row.rmse_f)} Hz")
+        parts = parts or [f"the state to {figures(row.rmse_truth)} mV"]
+        sentence = f"On the simulated {twin}, {row.method} finds {listed(parts)}."
         found.append(Finding(sentence, note_of(row), is_headline=True))
     return found
 

@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,11 @@ import pandas as pd
 from fieldfilter.base.storage import open_result, read_table
 from fieldfilter.config.sweeps import describe
 from fieldfilter.report.page import findings, glance
+from fieldfilter.report.page.fit_findings import doubts_of_fits, of_fits
 from fieldfilter.report.page.front_findings import of_fronts
 from fieldfilter.report.page.paper import chirp_beside_paper, sobol_beside_paper
 from fieldfilter.report.page.rhythm_findings import of_waves
-from fieldfilter.report.page.study_findings import of_a_study
+from fieldfilter.report.page.study_findings import of_a_study, of_parameters
 from fieldfilter.report.page.wording import Finding
 
 _QUALITY = "recording/quality.nc"
@@ -52,7 +54,7 @@ class Overview:
     earlier: list[str] = field(default_factory=list)  # the results of other targets
     findings: dict[str, list[Finding]] = field(default_factory=dict)  # by heading
     doubts: list[str] = field(default_factory=list)  # about the findings
-    filter_doubts: list[str] = field(default_factory=list)  # about the line filters alone
+    filter_doubts: list[str] = field(default_factory=list)  # about the fitted models alone
     recordings: list[Provenance] = field(default_factory=list)
     beside_paper: dict[str, pd.DataFrame] = field(default_factory=dict)  # by heading
     sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)  # by name
@@ -127,12 +129,35 @@ def _add_study(overview: Overview, table: Any) -> None:
         *of_a_study(rhythms, table("study", "contrasts")),
         *of_a_study(fronts, table("study", "fronts_contrasts")),
     ]
+    if table("study", "parameters_contrasts") is not None:
+        overview.findings[heading] += of_parameters(table("study", "parameters_contrasts"))
     picture = "study/figures/subjects.png" if len(rhythms) else "study/figures/fronts_subjects.png"
     overview.glances.append(Glance(heading, picture, glance.of_a_study(rhythms, fronts)))
     for one in overview.recordings:
         if one.root:
             name = f"{one.name} (simulated)" if one.simulated else one.name
             overview.glances.append(_glance(name, one.root, table))
+
+
+def _add_synthetic(overview: Overview, errors: pd.DataFrame) -> None:
+    is_chirp = "chirp_rate" in overview.made_with["synthetic/observed.nc"]
+    heading, twin = (
+        ("The paper's simulated chirp", "chirp") if is_chirp else ("The simulated twin", "twin")
+    )
+    overview.findings[heading] = findings.of_the_chirp(errors, twin)
+    overview.filter_doubts += _filter_doubts(errors, f"the {twin}")
+    if is_chirp and {"error_A", "error_nu"} <= set(errors):
+        overview.beside_paper["The synthetic experiment"] = chirp_beside_paper(errors)
+
+
+def _add_sensitivity(overview: Overview, indices: pd.DataFrame) -> None:
+    overview.findings["The model's sensitivity"] = findings.of_sensitivity(indices)
+    # Only the runs of another model, or of other parameters, state their model.
+    is_papers = [
+        "model" not in overview.made_with[f"sensitivity/{one}.nc"] for one in indices.range
+    ]
+    if any(is_papers):
+        overview.beside_paper["Sobol indices"] = sobol_beside_paper(indices[is_papers])
 
 
 def _earlier(folder: Path, files: list[str]) -> list[str]:
@@ -157,20 +182,21 @@ def gather(folder: Path, files: list[str]) -> Overview:
         overview.doubts += [f"{one.name}: {text}".removeprefix(": ") for text in one.warnings]
     if "" in roots:
         _add_waves(overview, folder, table)
+    if table("fits", "comparison") is not None:
+        overview.findings["The neural fields that were fitted to it"] = of_fits(
+            partial(table, "fits")
+        )
+        overview.filter_doubts += doubts_of_fits(table("fits", "parameters"))
     if table("study", "pooled") is not None:
         _add_study(overview, table)
-    errors = table("synthetic", "errors")
-    if errors is not None:
-        overview.findings["The paper's simulated chirp"] = findings.of_the_chirp(errors)
-        overview.filter_doubts += _filter_doubts(errors, "the chirp")
-        overview.beside_paper["The synthetic experiment"] = chirp_beside_paper(errors)
-    indices = table("sensitivity", "sobol")
-    if indices is not None:
-        overview.findings["The model's sensitivity"] = findings.of_sensitivity(indices)
-        overview.beside_paper["Sobol indices"] = sobol_beside_paper(indices)
     for file in map(Path, files):
         if file.suffix == ".nc":
             overview.made_with[file.as_posix()] = _attributes(folder / file)
+    if table("synthetic", "errors") is not None:
+        _add_synthetic(overview, table("synthetic", "errors"))
+    if table("sensitivity", "sobol") is not None:
+        _add_sensitivity(overview, table("sensitivity", "sobol"))
+    for file in map(Path, files):
         if file.match("sweeps/*/tables/errors.csv"):
             errors = read_table(folder / file)
             overview.sweeps[file.parts[1]] = _sweep_at_a_glance(errors)

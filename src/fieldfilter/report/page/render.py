@@ -13,6 +13,7 @@ from fieldfilter.report.page.overview import Overview
 
 _SECTIONS = {
     "study": "The study",
+    "fits": "Neural fields fitted to the whole cortex",
     "waves": "Rhythms",
     "fronts": "Single waves",
     "recording": "The recording, and the line filters",
@@ -93,7 +94,7 @@ def closing_words(folder: Path, overview: Overview) -> str:
     doubts = _first(overview.doubts, _MOST_DOUBTS)
     if overview.filter_doubts:
         count = len(overview.filter_doubts)
-        doubts.append(f"  The page has warnings on {count} of the line filters' fits.")
+        doubts.append(f"  The page has warnings on {count} of the fits.")
     if doubts:
         lines += ["Doubts", *doubts]
     return "\n".join([*lines, f"The results are on {folder / 'index.html'}", ""])

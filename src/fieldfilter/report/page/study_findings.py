@@ -1,5 +1,6 @@
 """What a study's pooled tables and contrasts say, in plain sentences."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -67,10 +68,25 @@ def _of_a_contrast(row: Any) -> Finding:
     return Finding(sentence, trust.strip(), is_headline=True)
 
 
-def _of_contrasts(contrasts: pd.DataFrame, what: str) -> list[Finding]:
+def _of_a_parameter(row: Any) -> Finding:
+    change = f"{figures(abs(row.difference))} {'higher' if row.difference > 0 else 'lower'}"
+    sentence = f"In {row.fit}, {row.parameter} is {change} in {row.second} than in {row.first}"
+    sentence += "." if row.within == "all" else f" ({row.within})."
+    trust = f"95 %: {figures(row.low, 3)} to {figures(row.high, 3)}; "
+    trust += f"p = {row.p_holm:.1g} after Holm's correction. {note_of(row)}"
+    return Finding(sentence, trust.strip(), is_headline=True)
+
+
+def of_parameters(contrasts: pd.DataFrame) -> list[Finding]:
+    return _of_contrasts(contrasts, "fitted parameters", _of_a_parameter)
+
+
+def _of_contrasts(
+    contrasts: pd.DataFrame, what: str, said: Callable[[Any], Finding] = _of_a_contrast
+) -> list[Finding]:
     tested = contrasts[contrasts.p.notna()]
     clear = tested[tested.p_holm < LEVEL].sort_values("p")
-    found = [_of_a_contrast(row) for row in clear.itertuples()]
+    found = [said(row) for row in clear.itertuples()]
     if len(tested) and clear.empty:
         sentence = f"None of the {len(tested)} differences in {what} is clear."
         trust = "That does not show them to be zero: see their intervals in the table of contrasts."

@@ -45,3 +45,7 @@ def speed_interval(row: Any) -> str:
 def place(x: float, y: float) -> str:
     """On a line, `y` is NaN."""
     return f"r = {figures(x)} mm" if np.isnan(y) else f"x = {figures(x)}, y = {figures(y)} mm"
+
+
+def listed(words: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))

@@ -13,9 +13,10 @@ from scipy.ndimage import gaussian_filter1d
 
 from fieldfilter.base.frames import on_demand
 from fieldfilter.base.storage import POSITION, TIME, about
-from fieldfilter.waves.scenes import natural_sleep
+from fieldfilter.waves.scenes import excitable_sheet, natural_sleep
 from fieldfilter.waves.scenes.settings import FRAME_RATE, PIXEL_SIZE, SHAPE, Simulation
 
+_OTHER_SCENES = {"sleep": natural_sleep, "excitable": excitable_sheet}
 _NOISE = 0.15  # mV in each pixel
 _STAGES = ("unclassified", "SWS", "REM")
 _STAGE_EDGES = np.array([0, 0.4, 0.8, 1])
@@ -37,16 +38,16 @@ _RHYTHMS = {
 
 
 def simulated_stages(simulation: Simulation) -> pd.DataFrame:
-    if simulation.scene == "sleep":
-        return natural_sleep.stages(simulation)
+    if simulation.scene in _OTHER_SCENES:
+        return _OTHER_SCENES[simulation.scene].stages(simulation)
     edges = _STAGE_EDGES * simulation.duration
     return pd.DataFrame({"start": edges[:-1], "stop": edges[1:], "stage": _STAGES})
 
 
 def simulated_truth(simulation: Simulation) -> xr.Dataset:
     """Each rhythm's amplitude (in a pixel), frequency, spatial frequency and heading."""
-    if simulation.scene == "sleep":
-        return natural_sleep.truth(simulation)
+    if simulation.scene in _OTHER_SCENES:
+        return _OTHER_SCENES[simulation.scene].truth(simulation)
     rng = np.random.default_rng(simulation.seed)
     frames = simulation.shape[0]
     time = np.arange(frames) / FRAME_RATE
@@ -78,8 +79,8 @@ def simulated_truth(simulation: Simulation) -> xr.Dataset:
 
 
 def simulate_recording(simulation: Simulation) -> xr.DataArray:
-    if simulation.scene == "sleep":
-        return natural_sleep.recording(simulation)
+    if simulation.scene in _OTHER_SCENES:
+        return _OTHER_SCENES[simulation.scene].recording(simulation)
     truth = simulated_truth(simulation)
     y, x = (np.arange(size) * PIXEL_SIZE for size in SHAPE)
     down, across = y[:, None] - y.mean(), x - x.mean()

@@ -13,9 +13,9 @@ SHAPE = (30, 53)  # rows, columns
 
 
 class Simulation(Settings):
-    scene: Literal["rhythms", "sleep"] = "rhythms"
+    scene: Literal["rhythms", "sleep", "excitable"] = "rhythms"
     """`rhythms`: three steady plane waves. `sleep`: curved single waves and spindles in SWS, and
-    theta in REM."""
+    theta in REM. `excitable`: a neural field with adaptation, whose noise sets off waves."""
     duration: Annotated[float, Field(ge=2, le=86400)] = 900
     """Length of the simulated recording, s."""
     seed: Annotated[int, Field(ge=0)] = 0

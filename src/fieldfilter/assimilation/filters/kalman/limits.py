@@ -32,8 +32,17 @@ class Scales(NamedTuple):
     shared: float  # the rest of it
 
 
-def _scales(y: np.ndarray) -> Scales:
+def _changes(y: np.ndarray) -> np.ndarray:
+    """From frame to frame. If no node is seen in two frames in a row, from its last value."""
     changes = np.diff(y, axis=0)
+    if np.isfinite(changes).sum() >= np.isfinite(y).sum() / 10:
+        return changes
+    last_seen = np.maximum.accumulate(np.where(np.isfinite(y), np.arange(len(y))[:, None], 0))
+    return y[1:] - np.take_along_axis(y, last_seen, axis=0)[:-1]
+
+
+def _scales(y: np.ndarray) -> Scales:
+    changes = _changes(y)
     if len(y) < MIN_FRAMES or np.count_nonzero(np.nan_to_num(changes)) < MIN_FRAMES:
         raise InputError(
             f"The first {len(y)} frames are too few, too empty or too constant to fit noise levels "

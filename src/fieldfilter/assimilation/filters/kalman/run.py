@@ -97,7 +97,7 @@ class _Run:
 
 def _require_squarable(problem: Problem) -> None:
     """One such value would spoil every fitted level, and so every frame."""
-    is_huge = (np.abs(problem.y) > 1e100).any(axis=1)
+    is_huge = (np.abs(problem.y) > np.float64(1e100)).any(axis=1)
     if is_huge.any():
         frame = is_huge.argmax()
         raise InputError(

@@ -4,7 +4,7 @@ A wave that the filter does not hold stays in its forecast errors, the innovatio
 transform over space and time then has a peak at that wave's (nu, f).
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,14 +27,14 @@ class Search:
         field, priors = problem.field, problem.priors
         nu_step = 1 / (_OVERSAMPLING * np.ptp(field.r))
         f_step = 1 / (_OVERSAMPLING * frames * field.frame_step)
-        self.nu = _magnitudes(priors.nu, nu_step, 0.5 / np.diff(field.r).mean())
-        f = _magnitudes(priors.f, f_step, 0.5 / field.frame_step)
+        self.nu = _magnitudes(priors.bounds[:, 1], nu_step, 0.5 / np.diff(field.r).mean())
+        f = _magnitudes(priors.bounds[:, 2], f_step, 0.5 / field.frame_step)
         self.f = np.union1d(-f, f)
         times = np.arange(frames) * field.frame_step
         in_space = np.exp(-2j * np.pi * np.outer(field.r, self.nu))
         self._in_space = problem.gain[:, None] * in_space  # (node, nu)
         self._in_time = np.exp(2j * np.pi * np.outer(self.f, times))  # (f, frame)
-        phasor_sd = max(priors.A[1] / 2, opening_size(problem))
+        phasor_sd = max(priors.bounds[1, 0] / 2, opening_size(problem))
         self.variances = np.square([phasor_sd, phasor_sd, nu_step / 2, f_step])  # of a new wave
 
     def hypotheses(self, innovations: np.ndarray, most: int, clear: bool) -> list[Hypothesis]:
@@ -62,7 +62,7 @@ class Search:
         return Belief(mean, covariance)
 
 
-def _magnitudes(prior: tuple[float, float], step: float, nyquist: float) -> np.ndarray:
+def _magnitudes(prior: Any, step: float, nyquist: float) -> np.ndarray:
     """Evenly spaced absolute values from a prior's range, up to what the sampling resolves."""
     low = max(0, prior[0], -prior[1])
     high = min(max(np.abs(prior)), nyquist)

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
-from fieldfilter.assimilation.filters.problem import MethodOptions
+from fieldfilter.assimilation.filters.settings import MethodOptions
 from fieldfilter.base.settings import NonNegative, Positive
 
 

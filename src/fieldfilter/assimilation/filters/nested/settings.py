@@ -4,16 +4,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from fieldfilter.assimilation.filters.problem import MethodOptions
-from fieldfilter.base.settings import Fraction, NonNegative, Positive, Settings
+from fieldfilter.assimilation.filters.settings import Grid, MethodOptions
+from fieldfilter.base.settings import Fraction, NonNegative, OpenSettings, Positive
 
 
-class Jitter(Settings):
+class Jitter(OpenSettings):
     """The constant c in the jitter's variance c N^-3/2, which the paper leaves open.
 
     The first frames leave a few particles, which the jitter must then carry to the truth. With
     c = 1 it is often too short to leave a wrong mode. f gets the least, as it sets the phase.
+    Any other parameter gets twice the square of its prior's range, unless it is named here.
     """
+
+    __pydantic_extra__: dict[str, NonNegative]
 
     A: NonNegative = 200
     """c in the jitter's variance c N^-3/2, for A. 0 turns its jitter off."""
@@ -23,7 +26,7 @@ class Jitter(Settings):
     """The same for f."""
 
 
-class Options(MethodOptions):
+class Options(Grid, MethodOptions):
     """Sizes and noise levels default to those that the paper uses on its recording."""
 
     parameter_particles: Annotated[int, Field(ge=1)] = 250
@@ -39,6 +42,10 @@ class Options(MethodOptions):
     """Resample when the effective sample size falls to this fraction of an ensemble."""
     kernel: Literal["compiled", "numpy"] = "compiled"
     """`numpy` is the slow reference that reads like the paper."""
+
+    def frames_to_fit(self, frames: int) -> int:
+        """It fits nothing beforehand, but the data's scales are taken from these."""
+        return min(frames, 1000)
 
     def memory(self, frames: int, nodes: int) -> float:
         particles = self.parameter_particles * self.state_particles

@@ -1,0 +1,125 @@
+"""Fisher's scoring: Newton's steps up the evidence, with the information in place of the Hessian.
+
+The slope and the information follow from how the whitened innovations change with each unknown.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+from scipy.optimize import lsq_linear
+
+from fieldfilter.assimilation.filters.field_problem import Innovations
+from fieldfilter.assimilation.filters.fitting.evidence import Evidence, log_evidence
+from fieldfilter.assimilation.filters.journal import Journal
+
+_LONGEST_STEP = 0.2  # of a prior's range
+_MOST_STEPS = 12
+_NEGLIGIBLE = 0.2  # nats
+_DAMPINGS = (0, 1e-4, 1e-3, 1e-2, 0.1, 1, 30)
+_CORRECTIONS = 3
+
+
+class Slopes(NamedTuple):
+    whitened: np.ndarray  # (unknown, frame, channel)
+    log_scales: np.ndarray
+
+    @property
+    def information(self) -> np.ndarray:
+        of_errors, of_scales = (np.tensordot(part, part, ([1, 2], [1, 2])) for part in self)
+        return of_errors + of_scales
+
+    def scores(self, here: Innovations) -> np.ndarray:
+        """(unknown, frame): the slope of each frame's log evidence."""
+        return -(self.whitened * here.whitened + self.log_scales).sum(axis=2)
+
+
+class Summit(NamedTuple):
+    point: np.ndarray
+    log_evidence: float
+    gain: float  # of the step that led here
+    damping: int = 0  # which of the dampings it took
+
+
+def slopes_at(
+    evidence: Evidence, point: np.ndarray, here: Innovations, substeps: int, free: np.ndarray
+) -> Slopes:
+    """By differences, which cost less than a derivative through the filter does."""
+    slopes = Slopes(*np.zeros((2, point.size, *here.whitened.shape)))
+    for index in np.flatnonzero(free):
+        nudge = np.copysign(evidence.method.nudge, 0.5 - point[index])
+        there = evidence.innovations(point + nudge * np.eye(point.size)[index], substeps)
+        for slope, after, before in zip(slopes, there, here, strict=True):
+            slope[index] = np.nan_to_num((after - before) / nudge)
+    return slopes
+
+
+def newton_step(
+    information: np.ndarray, score: np.ndarray, point: np.ndarray, longest: float = _LONGEST_STEP
+) -> np.ndarray:
+    """To the top of the quadratic, as far as the priors allow."""
+    scale = np.sqrt(np.diag(information) + 1)
+    scaled = (information + np.eye(point.size)) / np.outer(scale, scale)
+    root = cholesky(scaled + 1e-10 * np.eye(point.size))
+    target = solve_triangular(root, score / scale, trans="T")
+    bounds = np.maximum(-point, -longest) * scale, np.minimum(1 - point, longest) * scale
+    return lsq_linear(root, target, bounds, method="bvls").x / scale
+
+
+def _along_the_ridge(
+    evidence: Evidence, point: np.ndarray, here: Innovations, slopes: Slopes, damping: int
+) -> tuple[np.ndarray, float]:
+    """A step, and its log evidence.
+
+    A straight step falls off a ridge that curves. So it is corrected until the innovations have
+    changed as they were expected to, which costs one pass each time, and no new slopes.
+    """
+    information = slopes.information
+    information += _DAMPINGS[damping] * np.diag(np.diag(information))
+    step = newton_step(
+        information, slopes.scores(here).sum(axis=1), point, _LONGEST_STEP / 1.7**damping
+    )
+    expected = here.whitened + np.tensordot(step, slopes.whitened, 1)
+    tried, best = (point + step).clip(0, 1), (point, -np.inf)
+    for _ in range(1 + _CORRECTIONS):
+        there = evidence.innovations(tried, evidence.problem.substeps(tried))
+        if not log_evidence(there) > best[1]:
+            break
+        best = tried, log_evidence(there)
+        if best[1] > log_evidence(here):
+            break
+        pull = np.tensordot(slopes.whitened, expected - there.whitened, 2)
+        tried = (tried + newton_step(information, pull, tried)).clip(0, 1)
+    return best
+
+
+def _step(evidence: Evidence, last: Summit, free: np.ndarray) -> Summit:
+    substeps = evidence.problem.substeps(last.point)
+    here = evidence.innovations(last.point, substeps)
+    height = log_evidence(here)
+    if np.isfinite(height):
+        slopes = slopes_at(evidence, last.point, here, substeps, free)
+        for damping in range(max(0, int(last.damping) - 2), len(_DAMPINGS)):
+            point, reached = _along_the_ridge(evidence, last.point, here, slopes, damping)
+            if reached > height:
+                return Summit(point, reached, reached - height, damping)
+    return Summit(last.point, height, 0.0)
+
+
+def climb(
+    evidence: Evidence,
+    point: np.ndarray,
+    journal: Journal,
+    enough: float,
+    free: np.ndarray | None = None,
+) -> Summit:
+    """Until a step gains under `enough` nats an observation. Only the `free` unknowns move."""
+    free = np.ones(point.size, bool) if free is None else free
+    summit = Summit(point, -np.inf, np.inf)
+    for _ in range(_MOST_STEPS):
+        summit = Summit(*journal.once(_step, evidence, summit, free))
+        # A damped step gains little even where the top is far off.
+        least = _NEGLIGIBLE if summit.damping else enough * evidence.observations
+        if summit.gain < max(_NEGLIGIBLE, least):
+            break
+    return summit

@@ -1,0 +1,156 @@
+"""A line, a movie or electrodes as one case: sensors that say where a field is read."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+import xarray as xr
+from scipy.spatial import KDTree
+
+from fieldfilter.assimilation.models.modes import Region
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.frames import ReadFrames, on_demand, refuse_infinite
+from fieldfilter.base.geometry import time_first
+from fieldfilter.base.units import MILLIVOLTS, factor
+
+_RANK = 1e-9  # of the largest eigenvalue: the sensors do not show what lies below it
+
+
+class Channels(NamedTuple):
+    """Frames, reduced to the combinations of sensors that the modes can explain."""
+
+    values: np.ndarray  # (frame, channel)
+    reading: np.ndarray  # (frame, channel, mode + 1): what each mode and the offset add to them
+    is_seen: np.ndarray  # (frame, channel)
+
+
+class Rest(NamedTuple):
+    """What the channels leave out of each frame."""
+
+    squares: np.ndarray
+    freedom: np.ndarray  # its degrees of freedom
+
+
+class Sensors:
+    def __init__(self, observed: xr.DataArray, gain: np.ndarray | None = None) -> None:
+        self.observed = time_first(observed)
+        self.time = self.observed.time.values.astype(float)
+        self.frame_step = even_step(self.time)
+        self.shape = self.observed.shape[1:]
+        mask = self.observed.coords.get("mask", xr.DataArray(True))
+        self.mask = mask.broadcast_like(self.observed[0]).values.astype(bool)
+        axes = ["r"] if "r" in self.observed.dims else ["x", "y"]
+        places = [self.observed[axis].broadcast_like(self.observed[0]) for axis in axes]
+        self.places = np.column_stack([axis.values[self.mask] for axis in places]).astype(float)
+        if len(self.places) < 3 or not np.isfinite(self.places).all():
+            raise InputError("At least 3 sensors are needed, each with a finite position.")
+        self.gain = np.ones(len(self.places)) if gain is None else gain[self.mask]
+        is_sites = "site" in self.observed.dims
+        self.has_reference = bool(self.observed.attrs.get("has_reference", is_sites))
+        self.unit = str(self.observed.attrs.get("units", "mV"))
+
+    @classmethod
+    def of_result(cls, run: xr.Dataset) -> Self:
+        like = run.state.assign_attrs(has_reference=run.attrs.get("has_reference", 0))
+        return cls(like, run.gain.values if "gain" in run else None)
+
+    @property
+    def coords(self) -> dict[str, xr.Variable]:
+        return {str(name): one.variable for name, one in self.observed.coords.items()}
+
+    def on_axes(self, read: ReadFrames, meaning: dict[str, str]) -> xr.Variable:
+        """(frame, sensor) on the observations' own axes. If that is large, it is made on demand."""
+
+        def frames(start: int, stop: int) -> np.ndarray:
+            values = np.full((stop - start, *self.shape), np.nan, np.float32)
+            values[:, self.mask] = read(start, stop)
+            return values
+
+        values = on_demand(frames, self.observed.shape, np.dtype(np.float32))
+        return xr.Variable(self.observed.dims, values, meaning)
+
+    def region(self, extent: tuple[float, ...] | None = None) -> Region:
+        """The cortex: a movie's mask, the span of a line, or a rectangle about the electrodes."""
+        is_movie = len(self.shape) == 2
+        low, high = self.places.min(axis=0), self.places.max(axis=0)
+        if extent is not None:
+            if len(extent) != 2 * low.size:
+                raise InputError(
+                    "extent is [first, last] on a line, and [x0, x1, y0, y1] on a sheet."
+                )
+            first, last = np.reshape(extent, (-1, 2)).astype(float).T
+            if (first > low + 1e-9).any() or (last < high - 1e-9).any() or (first >= last).any():
+                raise InputError(
+                    f"extent must hold every sensor. They lie from {low} to {high} mm."
+                )
+            return Region(first, last, y_runs_down=is_movie)
+        if low.size == 1:
+            return Region(low, high)
+        if not is_movie:
+            nearest, _ = KDTree(self.places).query(self.places, [2])
+            margin = np.median(nearest[nearest > 0]) / 2
+            return Region(low - margin, high + margin)
+        steps = [np.diff(np.sort(self.observed[axis].values)) for axis in ("x", "y")]
+        if not all(step.size and np.allclose(step, step[0], rtol=1e-3) for step in steps):
+            raise InputError("A movie needs evenly spaced pixels, in several rows and columns.")
+        pixel = np.array([step.mean() for step in steps])
+        cells = np.rint((self.places - low) / pixel).astype(int)
+        mask = np.zeros(cells.max(axis=0) + 1)
+        mask[tuple(cells.T)] = 1
+        return Region(low - pixel / 2, high + pixel / 2, mask, y_runs_down=True)
+
+    def read(self, frames: slice) -> np.ndarray:
+        """(frame, sensor), with NaN for gaps. Against an unknown reference, less their mean."""
+        y = self.observed.variable[frames].values.astype(float)[:, self.mask]
+        refuse_infinite(y, frames)
+        if self.has_reference:
+            seen = np.isfinite(y).sum(axis=1, keepdims=True)
+            y = np.where(seen > 1, y - np.nansum(y, axis=1, keepdims=True) / seen.clip(1), np.nan)
+        return y
+
+    def reading(self, modes_here: np.ndarray) -> np.ndarray:
+        """(sensor, mode + 1): what each mode adds to the sensors, and what the offset does."""
+        return np.column_stack([self.gain[:, None] * modes_here, np.ones(len(modes_here))])
+
+    def channels(
+        self, y: np.ndarray, reading: np.ndarray, spanning: np.ndarray | None = None
+    ) -> tuple[Channels, Rest]:
+        """Turn each frame onto an orthonormal basis of what `reading`, or `spanning`, can show."""
+        spanning = reading if spanning is None else spanning
+        width = min(spanning.shape)
+        values, is_seen = np.zeros((len(y), width)), np.zeros((len(y), width), bool)
+        readings = np.zeros((len(y), width, reading.shape[1]))
+        alike: dict[bytes, list[int]] = {}
+        for frame, has_value in enumerate(np.isfinite(y)):
+            alike.setdefault(has_value.tobytes(), []).append(frame)
+        for frames in alike.values():
+            seen = np.isfinite(y[frames[0]])
+            if not seen.any():
+                continue
+            shown = spanning[seen] - self.has_reference * spanning[seen].mean(axis=0)
+            sizes, directions = np.linalg.eigh(shown.T @ shown)
+            is_kept = sizes > _RANK * sizes[-1]
+            basis = shown @ (directions[:, is_kept] / np.sqrt(sizes[is_kept]))
+            rank = basis.shape[1]
+            values[frames, :rank] = y[frames][:, seen] @ basis
+            readings[frames, :rank] = basis.T @ reading[seen]
+            is_seen[frames, :rank] = True
+        count = (np.isfinite(y).sum(axis=1) - self.has_reference - is_seen.sum(axis=1)).clip(0)
+        squares = (np.nansum(y**2, axis=1) - (values**2).sum(axis=1)).clip(0) * (count > 0)
+        return Channels(values, readings, is_seen), Rest(squares, count)
+
+
+def in_millivolts(observed: xr.DataArray) -> xr.DataArray:
+    """A voltage in any unit that it states. Other data stay as they are."""
+    observed = time_first(observed)
+    scale = factor(observed.attrs.get("units", "mV"), MILLIVOLTS)
+    if scale in (None, 1):
+        return observed
+    return observed.copy(data=observed.values * scale).assign_attrs(units="mV")
+
+
+def even_step(time: np.ndarray) -> float:
+    even = np.linspace(time[0], time[-1], time.size)
+    step = even[1] - even[0] if time.size > 1 else 0
+    if not step > 0 or not np.abs(time - even).max() <= 0.1 * step:
+        raise InputError("Frames are not evenly spaced in time. Insert dropped frames as NaN.")
+    return float(step)

@@ -1,0 +1,83 @@
+"""A result of `estimate`, as a model with its fitted values, and as a table of them."""
+
+import json
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from fieldfilter.assimilation.models.catalogue import BUILT_IN, ModelFunction
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.storage import PARAMETERS, data_label
+
+_DRIFTS = "it drifts, and these are the medians over time"
+
+
+def inferred(run: xr.Dataset) -> list[str]:
+    """The names of the model's parameters that had a prior."""
+    return run.attrs["inferred"].split() if "inferred" in run.attrs else list(PARAMETERS)
+
+
+def _track_row(run: xr.Dataset, name: str) -> dict[str, Any]:
+    settled = run.isel(time=slice(run.time.size // 10, None))
+    middle, sd = float(settled[name].median()), float(settled[f"{name}_sd"].median())
+    ends = {"low": middle - 1.96 * sd, "high": middle + 1.96 * sd}
+    return {"parameter": name, "estimate": middle, "sd": sd, **ends, "note": _DRIFTS}
+
+
+def _row(run: xr.Dataset, name: str) -> dict[str, Any]:
+    if "parameter" not in run.dims:
+        return _track_row(run, name)
+    own = run[["estimate", "sd", "low", "high", "note", "correlation"]].sel(parameter=name)
+    row = {key: own[key].item() for key in ("parameter", "estimate", "sd", "low", "high", "note")}
+    if name in json.loads(run.attrs["drift"]) and not row["note"]:
+        row = _track_row(run, name)
+    others = own.correlation.to_series().drop(name).dropna()
+    if others.size:
+        row["correlated_with"] = others.abs().idxmax()
+        row["correlation"] = others[row["correlated_with"]]
+    return row
+
+
+def parameter_table(run: xr.Dataset) -> pd.DataFrame:
+    """A row for each unknown, with its 95 % interval and the one it is most correlated with."""
+    names = run.parameter.values if "parameter" in run.dims else inferred(run)
+    columns = [
+        "parameter",
+        "estimate",
+        "sd",
+        "low",
+        "high",
+        "correlated_with",
+        "correlation",
+        "note",
+    ]
+    table = pd.DataFrame([_row(run, str(name)) for name in names], columns=columns)
+    table.insert(0, "data", data_label(run))
+    words = [run.attrs.get(kind, "") for kind in ("warnings", "caveat", "interval_caveat")]
+    return table.assign(warnings=" ".join(filter(None, words)))
+
+
+def as_fitted(
+    run: xr.Dataset, model: str | ModelFunction | None
+) -> tuple[str | ModelFunction, dict[str, Any]]:
+    """The model of a result, and the keywords that make it the fitted one."""
+    if "method" not in run.attrs:
+        raise InputError("This Dataset is no result of estimate(). Give one, or a model.")
+    if "constants" not in run.attrs:
+        raise InputError(
+            f"`{run.attrs['method']}` followed the paper's wave on the sensors' own grid, and "
+            "fitted "
+            "no model that can run by itself. Fit one with `ekf`."
+        )
+    if model is None and run.attrs["model"] not in BUILT_IN:
+        raise InputError(
+            f"This is a fit of your own model {run.attrs['model']}. Give it as `model=`."
+        )
+    constants = json.loads(run.attrs["constants"])
+    values = {name: value for name, value in constants.items() if value is not None}
+    values |= parameter_table(run).set_index("parameter").estimate.to_dict()
+    for name in json.loads(run.attrs["drift"]):
+        values.pop(f"{name}_drift", None)
+    grid = {"modes": int(run.attrs["modes"]), "extent": json.loads(run.attrs["extent"])}
+    return model or run.attrs["model"], values | grid

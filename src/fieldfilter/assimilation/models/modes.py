@@ -1,0 +1,104 @@
+"""The model's own grid, and the smooth modes of which each of its fields is a sum.
+
+The modes are the leading eigenfunctions of a Gaussian kernel on the cortex. They are like cosines,
+but fit any shape, and are free to slope at its edge.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import eigh
+from scipy.spatial.distance import cdist
+
+LINE_MODES = 40
+_NODES_PER_MODE = {1: 3.0, 2: 2.2}  # along each axis: a firing rate is steeper than its activity
+_WIDTH = 1.15  # of the kernel, in the modes' spacings: the last has 1e-3 of the first's eigenvalue
+
+
+@dataclass(frozen=True)
+class Region:
+    """Where the cortex is: a line or a rectangle, of which `mask` may pick a part."""
+
+    low: np.ndarray  # (axis,), mm: x, and on a sheet y
+    high: np.ndarray
+    mask: np.ndarray | None = None  # (x, y), over equal cells of the rectangle
+    y_runs_down: bool = False  # as it does in a movie
+
+    @property
+    def sides(self) -> np.ndarray:
+        return self.high - self.low
+
+    @property
+    def volume(self) -> float:
+        return float(self.sides.prod() * (1 if self.mask is None else self.mask.mean()))
+
+    def grid(self, spacing: float) -> tuple[np.ndarray, np.ndarray]:
+        """The centres (node, axis) of equal cells, and how much cortex each of them holds."""
+        counts = np.ceil(self.sides / spacing - 1e-9).astype(int).clip(2)
+        axes = [(np.arange(count) + 0.5) / count for count in counts]
+        fractions = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, counts.size)
+        shares = np.ones(len(fractions))
+        if self.mask is not None:
+            along_x, along_y = map(_overlaps, counts, self.mask.shape)
+            shares = (along_x @ self.mask @ along_y.T).ravel()
+        is_kept = shares > 1e-6
+        weights = shares * (self.sides / counts).prod()
+        return (self.low + fractions * self.sides)[is_kept], weights[is_kept]
+
+
+def _overlaps(cells: int, pixels: int) -> np.ndarray:
+    """(cell, pixel): the share of a cell that each pixel covers, along one axis."""
+    edges = np.linspace(0, pixels, cells + 1)[:, None] - np.arange(pixels)
+    return np.diff(edges.clip(0, 1), axis=0) * cells / pixels
+
+
+class Modes:
+    """`values` is (node, mode). The modes are orthogonal, and each has a mean square of 1."""
+
+    def __init__(self, region: Region, count: int) -> None:
+        self.region = region
+        self.count = count
+        axes = region.low.size
+        self.spacing = max(
+            (region.volume / count) ** (1 / axes),
+            region.sides.max() / count,  # a narrow strip is in effect a line
+        )
+        self.node_spacing = self.spacing / _NODES_PER_MODE[axes]
+        self.nodes, self.weights = region.grid(self.node_spacing)
+        # Slightly unequal, so that a square has no two modes that could trade places.
+        self._widths = _WIDTH * self.spacing * np.array([1, 1.01])[:axes]
+        root = np.sqrt(self.weights / self.weights.sum())[:, None]
+        kernel = root * self._kernel(self.nodes) * root.T
+        sizes, vectors = eigh(kernel, subset_by_index=[len(kernel) - count, len(kernel) - 1])
+        self.values = (vectors / root)[:, ::-1]
+        self._from_kernel = (vectors * root / sizes)[:, ::-1]
+
+    def _kernel(self, places: np.ndarray) -> np.ndarray:
+        return np.exp(-cdist(places / self._widths, self.nodes / self._widths, "sqeuclidean") / 2)
+
+    def at(self, places: np.ndarray) -> np.ndarray:
+        """(place, mode), by Nystrom's formula."""
+        return self._kernel(places) @ self._from_kernel
+
+    @property
+    def projection(self) -> np.ndarray:
+        """(mode, node): from values on the nodes to the modes' coefficients."""
+        return self.values.T * self.weights / self.weights.sum()
+
+    @cached_property
+    def rings(self) -> tuple[np.ndarray, np.ndarray]:
+        """Each distance between nodes, and what a kernel that is 1 just there does to the modes.
+
+        A grid has few distances, so any kernel is a short sum of these (distance, mode, mode).
+        """
+        gaps = cdist(self.nodes, self.nodes).ravel()
+        order = np.argsort(gaps, kind="stable")
+        starts = np.flatnonzero(np.diff(gaps[order], prepend=-np.inf) > 1e-9 * self.spacing)
+        receiving = self.projection.T
+        sending = self.values * self.weights[:, None]
+        rings = []
+        for pairs in np.split(order, starts[1:]):
+            targets, sources = np.divmod(pairs, len(self.nodes))
+            rings.append(receiving[targets].T @ sending[sources])
+        return gaps[order[starts]], np.array(rings)

@@ -1,0 +1,24 @@
+from job import start
+
+job = start()
+
+from pathlib import Path
+
+from fieldfilter.base.storage import load, open_result, read_table
+from fieldfilter.report.figures import fitted_fields, fitted_parameters
+from fieldfilter.report.figures.style import save_figure
+
+observed = open_result(job.input.movie).movie
+truth = load(job.input.truth) if job.input.truth else None
+for index, path in enumerate(job.input.fits):
+    run, name, own = open_result(path), Path(path).parent.name, slice(2 * index, 2 * index + 2)
+    save_figure(fitted_fields.frames(run, observed, truth, name), job.output.frames[own])
+    save_figure(fitted_fields.traces(run, observed, truth, name), job.output.traces[own])
+
+free = {Path(path).parent.name: open_result(path) for path in job.input.free}
+movies = {name: one.movie for name, one in free.items() if "movie" in one}
+save_figure(fitted_fields.free_runs(observed, movies), job.output.free_runs)
+save_figure(fitted_parameters.kernels(read_table(job.input.kernels)), job.output.kernels)
+save_figure(fitted_parameters.forecasts(read_table(job.input.forecasts)), job.output.forecasts)
+parameters = read_table(job.input.parameters)
+save_figure(fitted_parameters.by_stage(parameters, truth), job.output.parameters)

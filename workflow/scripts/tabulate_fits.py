@@ -1,0 +1,38 @@
+from job import start
+
+job = start()
+
+import json
+from pathlib import Path
+
+import pandas as pd
+
+from fieldfilter.assimilation.fits.comparison import ranked, stage_differences
+from fieldfilter.base.storage import data_label, open_result, read_table, save_table
+from fieldfilter.report.free_runs import beside_the_recording, measured
+from fieldfilter.report.tables import save_shown_table
+
+waves = open_result(job.input.waves)
+
+
+def joined(name: str) -> pd.DataFrame:
+    tables = dict(zip(job.params.fits, map(read_table, job.input[name]), strict=True))
+    return pd.concat(tables, names=["fit"]).reset_index("fit").reset_index(drop=True)
+
+
+def labelled(table: pd.DataFrame) -> pd.DataFrame:
+    table = table.assign(data=data_label(waves))
+    leading = [name for name in ("data", "fit", "stage") if name in table]
+    return table[leading + [name for name in table if name not in leading]]
+
+
+save_shown_table(labelled(ranked(joined("evidence"))), job.output.comparison)
+save_shown_table(labelled(joined("parameters")), job.output.parameters)
+save_shown_table(labelled(stage_differences(joined("parameters"))), job.output.differences)
+save_shown_table(labelled(joined("forecasts")), job.output.forecasts)
+save_table(labelled(joined("kernels")), job.output.kernels)
+
+free = {Path(path).parent.name: json.loads(Path(path).read_text()) for path in job.input.free}
+table = beside_the_recording(measured(waves, open_result(job.input.fronts)), free)
+table.loc[0, "data"] = data_label(waves)
+save_shown_table(table, job.output.waves)
