@@ -1,6 +1,6 @@
 """How well models are fitted along a line, on twins that other code steps on a finer grid.
 
-Usage: python benchmarks/models_accuracy.py {constants,chirp,users} [SEEDS]
+Usage: python benchmarks/models_accuracy.py {constants,chirp,rivals,users} [SEEDS]
 """
 
 import logging
@@ -58,15 +58,19 @@ def constants(seed: int) -> Iterator[dict[str, Any]]:
     yield {"case": "ekf", "bound": 8} | scored(run, twins.PAPERS) | state | cost
 
 
-def chirp(seed: int) -> Iterator[dict[str, Any]]:
+def chirp(seed: int, methods: tuple[str, ...] = ("ekf",)) -> Iterator[dict[str, Any]]:
     twin = twins.papers_field(seed, seconds=20, chirp_rate=-0.005)
     unknown = ["tau", "threshold", "excitation_length", "A"]
     priors = {name: CONSTANTS[name] for name in unknown} | {"nu": (0, 1), "f": (0, 1)}
     truth = {name: twins.PAPERS[name] for name in unknown} | {"nu": 0.1}
-    for method, settings in FILTERS.items():
-        run, cost = timed(twin.observed, method, priors=priors, seed=seed, **settings)
+    for method in methods:
+        run, cost = timed(twin.observed, method, priors=priors, seed=seed, **FILTERS[method])
         error = float(np.sqrt(((run.f - twin.true_f)[200:] ** 2).mean()))
         yield {"case": method, "bound": 3} | scored(run, truth) | {"f, Hz": error} | cost
+
+
+def rivals(seed: int) -> Iterator[dict[str, Any]]:
+    return chirp(seed, ("enkf", "nested"))
 
 
 def users(seed: int) -> Iterator[dict[str, Any]]:
@@ -82,7 +86,7 @@ def users(seed: int) -> Iterator[dict[str, Any]]:
                 100 * (run.v - twin.true_hidden)[50:].std() / twin.true_hidden.std()
             )
         if index == seed % len(USERS):
-            rivals = [
+            others = [
                 ff.estimate(
                     twin.observed,
                     "ekf",
@@ -93,7 +97,7 @@ def users(seed: int) -> Iterator[dict[str, Any]]:
                 for other, _, _ in USERS
                 if other is not model
             ]
-            held_out = [float(one.log_evidence[run.fit_frames :].sum()) for one in [run, *rivals]]
+            held_out = [float(one.log_evidence[run.fit_frames :].sum()) for one in [run, *others]]
             row["lead, nats"] = held_out[0] - max(held_out[1:])
         yield row
 
@@ -111,10 +115,15 @@ def report(rows: list[dict[str, Any]]) -> None:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    case = {"constants": constants, "chirp": chirp, "users": users}[sys.argv[1]]
+    cases: dict[str, Any] = {
+        "constants": constants,
+        "chirp": chirp,
+        "rivals": rivals,
+        "users": users,
+    }
     rows = []
     for seed in range(int(sys.argv[2]) if sys.argv[2:] else 20):
-        for row in case(100 + seed):  # the fit was developed on seeds below 100
+        for row in cases[sys.argv[1]](100 + seed):  # the fit was developed on seeds below 100
             print(seed, row, flush=True)
             rows.append(row)
     report(rows)

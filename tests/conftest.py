@@ -10,6 +10,12 @@ import fieldfilter as ff
 
 pytest_plugins = ["projects", "repository"]
 
+# Jobs and workers share the code that JAX has compiled, under a digest of that code.
+os.environ.setdefault(
+    "JAX_COMPILATION_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache/jax")
+)
+os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.05")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
 

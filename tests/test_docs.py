@@ -37,7 +37,9 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
         tifffile.imwrite(f"frames/{index}.tif", (1000 + 50 * frame).astype("u2"))
     names = {}
     exec(code, names)
-    assert names["run"].f.size and names["run"].f.notnull().all()
+    run = names["run"]
+    found = run.estimate if "parameter" in run.dims else run.f
+    assert found.size and found.notnull().all()
 
 
 @pytest.mark.parametrize(

@@ -40,7 +40,11 @@ def test_strings_from_the_command_line_are_coerced():
 def test_a_grid_crosses_model_filter_and_experiment_settings():
     experiments = swept(grid={"tau": [0.02, 0.03], "process_noise": ["1e-1"], "A": [1, 2]})
     seen = {
-        (e.filter_settings("nested")["tau"], e.chirp_settings["A"], e.point["process_noise"])
+        (
+            e.filter_settings("nested")["tau"],
+            e.chirp_settings["experiment"]["A"],
+            e.point["process_noise"],
+        )
         for e in experiments
     }
     assert seen == {(tau, A, 0.1) for tau in (0.02, 0.03) for A in (1, 2)}

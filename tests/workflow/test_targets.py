@@ -21,6 +21,7 @@ README = (ROOT / "README.md").read_text()
 ONE_FILE_OF = {
     "waves": "waves/tables/rhythms.csv",
     "recording": "recording/tables/errors.csv",
+    "fits": "fits/tables/comparison.csv",
     "study": "study/tables/pooled.csv",
     "synthetic": "synthetic/tables/errors.csv",
     "sensitivity": "sensitivity/tables/sobol.csv",
@@ -54,6 +55,7 @@ def in_the_readme(command):
 @pytest.mark.parametrize("target", ONE_FILE_OF)
 def test_a_target_runs_alone_and_ends_in_the_page(target, tmp_path):
     config = dict(TINY)
+    config["fits"] = {"adapting": None, "driven": None}
     if target == "study":
         movie().to_netcdf(tmp_path / "m1.nc")
         (tmp_path / "mice.csv").write_text("id,path\nm1,m1.nc\n")
@@ -61,7 +63,7 @@ def test_a_target_runs_alone_and_ends_in_the_page(target, tmp_path):
     printed = run_in(tmp_path, f"fieldfilter run {target}", config)
     results = tmp_path / "results/tiny"
     made = {name for name, file in ONE_FILE_OF.items() if (results / file).exists()}
-    assert made == ({"recording", "waves"} if target == "recording" else {target})
+    assert made == ({target, "waves"} if target in ("recording", "fits") else {target})
     assert ONE_FILE_OF[target] in (results / "index.html").read_text()
     assert (results / "findings.txt").read_text() in printed
 
@@ -96,7 +98,7 @@ def test_the_readmes_own_recording_from_inspect_to_the_page(tmp_path):
     [
         (
             "fieldfilter run --configfile config/paper.yaml config/simulated.yaml",
-            TINY | {"methods": ["nested"]},
+            TINY | {"methods": ["nested"], "fits": None},
         ),
         (
             "fieldfilter run waves --configfile config/sleep.yaml",

@@ -27,8 +27,11 @@ if CONFIG.recording.is_simulated:
 if CONFIG.name == "sleep":
     PUBLISHED = {"simulated_sleep_gallery.png": "fronts/figures/gallery.png"}
 
-# Only a run named as in config/paper.yaml or config/sleep.yaml may replace them.
-if CONFIG.name == "paper" or (CONFIG.name == "sleep" and CONFIG.recording.is_simulated):
+if CONFIG.name == "excitable":
+    PUBLISHED = {"simulated_sheet_frames.png": "fits/figures/frames_adapting.png"}
+
+# Only a run that is named as in a shipped config may replace them.
+if CONFIG.name == "paper" or (CONFIG.name in ("sleep", "excitable") and CONFIG.recording.is_simulated):
 
     rule publish:
         """Copy them to where they are committed."""

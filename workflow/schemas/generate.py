@@ -10,6 +10,7 @@ from typing import Any
 
 import yaml
 
+from fieldfilter.assimilation.fits.settings import Fit
 from fieldfilter.base.settings import Settings
 from fieldfilter.config.settings import Config, Filters, Sweep
 
@@ -60,6 +61,7 @@ def reference() -> str:
         text += table(f"`{name}`", (row for row in lines if not row.startswith(shared)))
     title = "Filter settings, under `synthetic` and under `recording`"
     text += table(title, rows(Filters, default.synthetic, own), ("synthetic", "your recording"))
+    text += table("`fits.<name>`", rows(Fit, None))
     return text + table("`sweeps.<name>`", rows(Sweep, None))
 
 

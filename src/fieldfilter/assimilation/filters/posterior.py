@@ -33,8 +33,8 @@ def of_particles(
     everything = np.tile(problem.unknowns.at(point), (len(values), 1))
     everything[:, : values.shape[1]] = values
     points = problem.unknowns.point(everything)
-    mean = np.average(points, axis=0, weights=weights)
     weights = np.full(len(values), 1 / len(values)) if weights is None else weights
+    mean = weights @ points
     return Posterior(mean, (weights * (points - mean).T) @ (points - mean))
 
 
@@ -46,7 +46,7 @@ def _notes(problem: FieldProblem, posterior: Posterior, is_wide: np.ndarray) -> 
     )
     shift = np.abs(posterior.shift)
     is_shifted = shift * unknowns.slope(point) > _LARGE_SHIFT * np.abs(unknowns.at(point))
-    is_shifted &= shift**2 > 0.8 * np.diag(posterior.covariance)
+    is_shifted &= (shift > _EDGE) & (shift**2 > 0.8 * np.diag(posterior.covariance))
     return list(
         np.select([is_wide, is_at_edge, is_shifted], [NOT_FIXED, AT_THE_EDGE, _UNRESOLVED], "")
     )

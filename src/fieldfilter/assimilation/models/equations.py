@@ -30,6 +30,7 @@ class Equations:
     fields: tuple[str, ...]
     numbers: tuple[str, ...]
     carried: tuple[str, ...] = ()  # those of `free`, or the offset, that are in the state
+    is_averaged: bool = False  # the mean then follows the rates' average over the uncertainty
 
     @property
     def noise_names(self) -> list[str]:

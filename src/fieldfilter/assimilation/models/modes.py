@@ -13,7 +13,8 @@ from scipy.spatial.distance import cdist
 
 LINE_MODES = 40
 _NODES_PER_MODE = {1: 3.0, 2: 2.2}  # along each axis: a firing rate is steeper than its activity
-_WIDTH = 1.15  # of the kernel, in the modes' spacings: the last has 1e-3 of the first's eigenvalue
+# Of the kernel, in the modes' spacings. A wider one favours the cortex's edge over its middle.
+_WIDTH = {1: 1.7, 2: 1.4}
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class Modes:
         self.node_spacing = self.spacing / _NODES_PER_MODE[axes]
         self.nodes, self.weights = region.grid(self.node_spacing)
         # Slightly unequal, so that a square has no two modes that could trade places.
-        self._widths = _WIDTH * self.spacing * np.array([1, 1.01])[:axes]
+        self._widths = _WIDTH[axes] * self.spacing * np.array([1, 1.01])[:axes]
         root = np.sqrt(self.weights / self.weights.sum())[:, None]
         kernel = root * self._kernel(self.nodes) * root.T
         sizes, vectors = eigh(kernel, subset_by_index=[len(kernel) - count, len(kernel) - 1])

@@ -100,9 +100,9 @@ def own_priors(
     A prior whose ends are equal is a value.
     """
     if model == "amari":
-        sign = np.sign(rhythm.nu[0])
-        hints = {"nu": sign * rhythm.nu[0], "f": sign * rhythm.f}
-        priors = {name: Prior(*ends, hints.get(name)) for name, ends in PAPERS_PRIORS.items()}
+        priors = {name: Prior(*ends) for name, ends in PAPERS_PRIORS.items()}
+        # The field's own pattern hides the wave's nu and its direction, but not its frequency.
+        priors["f"] = priors["f"]._replace(guess=rhythm.f)
         return priors | {"phase": Prior(-0.75, 0.75)}  # over a cycle, so that none is at the edge
     radian = 1 / (2 * np.pi * max(rhythm.f, 1 / scales.duration))  # s
     shortest, longest = scales.frame_step / 2, max(30 * radian, 30 * scales.frame_step)
@@ -110,7 +110,7 @@ def own_priors(
     priors = {
         "tau": Prior(shortest, longest, radian, {"excitable": radian / 3}),
         "input_time": Prior(shortest, longest, radian / 2, {"slow input": 10 * radian}),
-        "excitation": Prior(0, 8, 0.5, {"excitable": 3}),
+        "excitation": Prior(0, 8, 0.5, {"slow input": 0, "excitable": 3}),
         "length": reach,
         "slope": Prior(
             0.1 / scales.size, 5 / scales.size, 1 / scales.size, {"excitable": 3 / scales.size}
@@ -119,7 +119,7 @@ def own_priors(
             -3 * scales.size, 3 * scales.size, 0.3 * scales.size, {"excitable": scales.size}
         ),
         "adaptation": Prior(0, 20, 2),
-        "adaptation_time": Prior(shortest, longest, 2 * radian),
+        "adaptation_time": Prior(shortest, longest, 2 * radian, {"slow input": 5 * radian}),
         "inhibition": Prior(0, 20, 2),
         "inhibition_length": reach,
         "inhibition_time": Prior(shortest, longest, 2 * radian),

@@ -26,6 +26,10 @@ class Fit(NamedTuple):
     was_found_once: bool  # no other start came near its evidence, so there may be a better one
 
 
+def _height(summit: Summit) -> float:
+    return summit.log_evidence
+
+
 def _early(problem: FieldProblem) -> np.ndarray:
     """The wave of `driven` joins last, so that its fit starts from that of the field alone."""
     late = TRAVELLING_INPUT if problem.model_name == "driven" else ()
@@ -44,9 +48,9 @@ def _summits(evidence: Evidence, search: Search, journal: Journal) -> list[Summi
     """From one search after another, until two of them lead to the best place. The best first."""
     summits: list[Summit] = []
     for seed in range(_MOST_STARTS):
-        (population,) = journal.once(search.population, seed)
+        population, _ = journal.once(search.population, seed)
         summits.append(_first_climb(evidence, population[0], journal))
-        summits.sort(key=lambda summit: -summit.log_evidence)
+        summits.sort(key=_height, reverse=True)
         gaps = [np.abs(other.point - summits[0].point)[: search.count] for other in summits[1:]]
         if any(gap.max() < _SAME_PLACE for gap in gaps):
             break
@@ -59,24 +63,29 @@ def fit(problem: FieldProblem, method: Filter, journal: Journal) -> Fit:
         rough = problem.resolved(SHEET_MODES[0])
     frames = problem.frames_holding(_FIRST_FRAMES)
     evidence = Evidence(problem, method, frames, rough)
-    guess = problem.unknowns.guess
-    if np.isnan(guess[: len(problem.parameters)]).any():
+    was_found_once = False
+    if np.isnan(problem.unknowns.guess[: len(problem.parameters)]).any():
         best, *others = _summits(evidence, Search(problem, rough, frames), journal)
-    else:
+        is_far_ahead = all(one.log_evidence < best.log_evidence - _SAME_HEIGHT for one in others)
+        was_found_once = is_far_ahead and len(others) == _MOST_STARTS - 1
+        summits = [best]
+    else:  # these rivals differ in their slow parts, so a longer stretch must judge them
         summits = [_first_climb(evidence, start, journal) for start in problem.unknowns.starts]
-        best, *others = sorted(summits, key=lambda summit: -summit.log_evidence)
-    was_found_once = len(others) == _MOST_STARTS - 1
-    was_found_once &= all(one.log_evidence < best.log_evidence - _SAME_HEIGHT for one in others)
 
     while frames < problem.fit_frames:
         frames = min(_LENGTHENING * frames, problem.fit_frames)
-        if frames < problem.fit_frames or rough is not problem.resolution:
+        if frames < problem.fit_frames or rough is not problem.resolution or len(summits) > 1:
             evidence = Evidence(problem, method, frames, rough)
-            best = climb(evidence, best.point, journal, _ROUGHLY, _early(problem))
+            summits = [
+                climb(evidence, one.point, journal, _ROUGHLY, _early(problem)) for one in summits
+            ]
+            summits = [max(summits, key=_height)]
+    best = max(summits, key=_height)
     if rough is not problem.resolution and not _early(problem).all():
         best = climb(evidence, best.point, journal, _ROUGHLY)
-    evidence = Evidence(problem, method, frames, problem.resolution)
-    best = climb(evidence, best.point, journal, _CLOSELY)
+    best = climb(
+        Evidence(problem, method, frames, problem.resolution), best.point, journal, _CLOSELY
+    )
     if not np.isfinite(best.log_evidence):
         raise InputError(
             f"The model {problem.model_name} blows up on these data, or its rates are not finite. "

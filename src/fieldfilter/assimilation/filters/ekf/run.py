@@ -1,5 +1,6 @@
 """Fit the unknowns, filter forwards, and smooth backwards."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from fieldfilter.assimilation.filters.ekf.settings import Options
 from fieldfilter.assimilation.filters.ekf.smoother import keep_start, smooth_backwards
 from fieldfilter.assimilation.filters.field_problem import FieldProblem
 from fieldfilter.assimilation.filters.fitting.evidence import Evidence, Filter
-from fieldfilter.assimilation.filters.fitting.intervals import spread_at
+from fieldfilter.assimilation.filters.fitting.intervals import refined_posterior
 from fieldfilter.assimilation.filters.journal import Journal
 from fieldfilter.assimilation.filters.posterior import Posterior, labelled
 from fieldfilter.assimilation.filters.tracks import Tracks
@@ -26,10 +27,11 @@ _FOUND_ONCE = (
 )
 
 
-def extended_filter(problem: FieldProblem) -> Filter:
+def extended_filter(problem: FieldProblem, is_averaged: bool = False) -> Filter:
+    equations = replace(problem.equations, is_averaged=is_averaged)
     return Filter(
         partial(steps.start, problem.equations, size=problem.first_size),
-        partial(steps.filter_block, problem.equations),
+        partial(steps.filter_block, equations),
     )
 
 
@@ -49,7 +51,8 @@ def run(problem: FieldProblem, options: Options, seed: int, journal: Journal) ->
             journal.on_step = bar.update
             point, was_found_once = fit(problem, method, journal)
             evidence = Evidence(problem, method, problem.fit_frames, problem.resolution)
-            posterior = Posterior(point, *journal.once(spread_at, evidence, point))
+            careful = extended_filter(problem, is_averaged=True)
+            posterior = Posterior(*journal.once(refined_posterior, evidence, point, careful))
 
     tracks = Tracks(problem, method, posterior.point, journal)
     tracks.filter_forwards(

@@ -1,5 +1,6 @@
 """The extended Kalman filter. The mean follows the model, and the covariance its Jacobian."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -61,6 +62,23 @@ def update(
     return after, Innovations(whitened, jnp.log(jnp.diag(root))), whitening, gain
 
 
+def _curvature(
+    equations: Equations, cortex: Cortex, rates: Callable, t: Array, belief: Belief
+) -> Array:
+    """The velocity's average over the fields' uncertainty, less its value at their mean."""
+    modes = cortex.to_nodes.shape[1]
+    count = modes * len(equations.fields)
+    among = belief.covariance[:count, :count]
+    root = jnp.linalg.cholesky(among + 1e-10 * among.trace() * jnp.eye(count))
+    nudges = jnp.pad(root.T, [(0, 0), (0, belief.mean.size - count)])
+
+    def velocity(state: Array) -> Array:
+        return equations.velocity(cortex, rates, t, equations.split(state, modes))
+
+    both_ways = jax.vmap(velocity)(belief.mean + jnp.vstack([nudges, -nudges]))
+    return (both_ways - velocity(belief.mean)).sum(axis=0) / 2
+
+
 @partial(jax.jit, static_argnums=0)
 def start(equations: Equations, cortex: Cortex, values: Values, size: float) -> Belief:
     root = equations.first_root(cortex, values, size)
@@ -93,6 +111,11 @@ def filter_block(
         jacobian = equations.jacobian(cortex, values, *midway)
         transition, added = spread(jacobian, root, block.frame_step, block.substeps)
         predicted = Belief(mean, transition @ before.covariance @ transition.T + added)
+        if equations.is_averaged:
+            during = Belief(midway[1], (before.covariance + predicted.covariance) / 2)
+            push = _curvature(equations, cortex, rates, midway[0], during)
+            mean = equations.advance(cortex, rates, before.mean, clock, lambda _: push)
+            predicted = predicted._replace(mean=mean)
 
         error = y - reading @ equations.visible(values, mean, modes)
         variances = jnp.where(is_seen, values["observation_noise"] ** 2, 1)

@@ -30,9 +30,9 @@ def _first_parameters(
     count = len(problem.parameters)
     if not count:
         return np.empty((members, 0))
-    (points,) = journal.once(
-        Search(problem, problem.resolution, frames).population, seed, _THOROUGHNESS
-    )
+    search = Search(problem, problem.resolution, frames)
+    found = [journal.once(search.population, 3 * seed + turn, _THOROUGHNESS) for turn in range(2)]
+    points, _ = min(found, key=lambda one: one[1])
     spread = np.hypot(2 * points[: len(points) // 2].std(axis=0), _LEAST_SPREAD)
     drawn = np.random.default_rng(seed).normal(points[0], spread, (members, spread.size))
     return problem.unknowns.at(np.abs((drawn + 1) % 2 - 1))[:, :count]

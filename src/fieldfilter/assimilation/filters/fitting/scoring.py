@@ -74,11 +74,9 @@ def _along_the_ridge(
     A straight step falls off a ridge that curves. So it is corrected until the innovations have
     changed as they were expected to, which costs one pass each time, and no new slopes.
     """
-    information = slopes.information
+    information, score = slopes.information, slopes.scores(here).sum(axis=1)
     information += _DAMPINGS[damping] * np.diag(np.diag(information))
-    step = newton_step(
-        information, slopes.scores(here).sum(axis=1), point, _LONGEST_STEP / 1.7**damping
-    )
+    step = newton_step(information, score, point, _LONGEST_STEP / 1.7**damping)
     expected = here.whitened + np.tensordot(step, slopes.whitened, 1)
     tried, best = (point + step).clip(0, 1), (point, -np.inf)
     for _ in range(1 + _CORRECTIONS):
@@ -90,6 +88,11 @@ def _along_the_ridge(
             break
         pull = np.tensordot(slopes.whitened, expected - there.whitened, 2)
         tried = (tried + newton_step(information, pull, tried)).clip(0, 1)
+    gain, promised = best[1] - log_evidence(here), step @ score - step @ information @ step / 2
+    if 0 < gain < promised / 3:  # it has overshot the top, as it does where the model is wrong
+        halfway = (point + best[0]) / 2
+        height = log_evidence(evidence.innovations(halfway, evidence.problem.substeps(halfway)))
+        return (halfway, height) if height > best[1] else best
     return best
 
 

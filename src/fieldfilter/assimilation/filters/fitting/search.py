@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import Array
-from scipy.optimize import differential_evolution
+from scipy.optimize import Bounds, differential_evolution
 from scipy.stats import qmc
 
 from fieldfilter.assimilation.filters.field_problem import BLOCK_FRAMES, FieldProblem, Resolution
@@ -22,6 +22,7 @@ from fieldfilter.base.errors import InputError
 _POPULATION = 64
 _SCREENED = 4 * _POPULATION
 _GENERATIONS_PER_UNKNOWN = 2
+_PINNED = 0.005  # of a prior's range, to either side
 _WEAKEST_NUDGE = 0.03
 
 
@@ -99,15 +100,23 @@ class Search:
             )
         return np.log(np.where(np.isfinite(misfits), misfits, np.inf).clip(1e-100, 1e100))
 
-    def population(self, seed: int, thoroughness: int = 1) -> tuple[np.ndarray]:
-        """The points that differential evolution ends with, the best first."""
+    def _bounds(self, seed: int) -> tuple[np.ndarray, np.ndarray]:
+        """Searches take turns to keep to the guesses, to their opposites, and to neither.
+
+        A guess such as the spectrum's peak does not say which way a wave travels.
+        """
+        unknowns = self.problem.unknowns
+        opposite = unknowns.point(-unknowns.at(self.guess))
+        opposite = np.where((opposite > 0) & (opposite < 1), opposite, self.guess)
+        pins = [self.guess, opposite, self.guess * np.nan][seed % 3][: self.count]
+        pins = np.append(pins, np.nan)
+        return np.fmax(pins - _PINNED, 0), np.fmin(pins + _PINNED, 1)
+
+    def population(self, seed: int, thoroughness: int = 1) -> tuple[np.ndarray, float]:
+        """The points that differential evolution ends with, the best first, and its misfit."""
         rng = np.random.default_rng(seed)
-        places = qmc.Sobol(self.count + 1, rng=rng).random(_SCREENED)
-        hints = np.append(self.guess[: self.count], np.nan)
-        places[::2] = np.where(
-            np.isnan(hints), places[::2], hints + rng.normal(0, 1e-3, places[::2].shape)
-        )
-        places = places.clip(0, 1)
+        low, high = self._bounds(seed)
+        places = low + (high - low) * qmc.Sobol(self.count + 1, rng=rng).random(_SCREENED)
         misfits = np.concatenate(
             [self.misfits(some) for some in np.split(places, _SCREENED // _POPULATION)]
         )
@@ -119,7 +128,7 @@ class Search:
             )
         found = differential_evolution(
             lambda columns: self.misfits(columns.T),
-            [(0, 1)] * (self.count + 1),
+            Bounds(low, high),
             strategy="randtobest1bin",
             maxiter=thoroughness * _GENERATIONS_PER_UNKNOWN * (self.count + 1),
             init=places[misfits.argsort()[:_POPULATION]],
@@ -130,4 +139,4 @@ class Search:
             updating="deferred",
             vectorized=True,
         )
-        return (self._points(found.population[found.population_energies.argsort()]),)
+        return self._points(found.population[found.population_energies.argsort()]), found.fun
