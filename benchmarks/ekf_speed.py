@@ -22,7 +22,8 @@ from scipy.optimize import minimize
 
 from fieldfilter.assimilation.models.builtin import amari
 from fieldfilter.assimilation.models.cortex import Cortex
-from fieldfilter.assimilation.models.modes import Modes, Region
+from fieldfilter.assimilation.models.modes import Modes
+from fieldfilter.assimilation.models.region import Region
 
 PRIORS = CONSTANTS | {"observation_noise": (0.1, 2), "process_noise": (0.001, 1)}
 FIXED = {"nu": 0.1, "f": 0.5}

@@ -8,7 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from fieldfilter.assimilation.filters.estimate import estimate
-from fieldfilter.assimilation.fits.by_stage import fit_on_first_half, scores_by_stage, scores_of
+from fieldfilter.assimilation.fits.by_stage import (
+    fit_on_first_half,
+    scores_by_stage,
+    scores_of,
+    starting_from,
+)
 from fieldfilter.assimilation.fits.kernels import kernel_table
 from fieldfilter.base.storage import open_result, read_table, save_compressed, save_table
 
@@ -19,7 +24,7 @@ with open_result(job.input.movie) as prepared:
     run = fit_on_first_half(prepared.movie, settings, folder / "all.checkpoint", interval)
     scores = [scores_of(run, prepared.movie, model, "all")]
     if job.params.by_stage:
-        stages, alike = read_table(job.input.stages), settings | {"modes": run.attrs["modes"]}
+        stages, alike = read_table(job.input.stages), starting_from(run, settings)
         scores += scores_by_stage(prepared.movie, stages, alike, folder, interval)
     save_compressed(run, job.output.fit)
 for name in scores[0]:

@@ -5,6 +5,7 @@ import gc
 import json
 import logging
 import os
+import platform
 import sys
 from pathlib import Path
 from types import TracebackType
@@ -25,6 +26,9 @@ def start() -> Any:
     job = sys.modules["__main__"].snakemake
     for limit in "NUMBA_NUM_THREADS", "PJRT_NPROC":  # Snakemake limits BLAS, but not Numba or JAX
         os.environ[limit] = str(job.threads)
+    # Jobs on one machine share what JAX has compiled.
+    os.environ.setdefault("JAX_COMPILATION_CACHE_DIR", f".snakemake/compiled/jax-{platform.node()}")
+    os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0")
     # The libraries make many objects and no garbage. Searching them would take a third of a job.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

@@ -52,7 +52,7 @@ def _filtered(run: xr.Dataset, observed: xr.DataArray, model: str | ModelFunctio
     for name in drift:
         given[name] = float(run[name][:BLOCK_FRAMES].median())
         given[f"{name}_drift"] = float(run[f"{name}_drift"])
-    priors = {name: json.loads(run.attrs["priors"])[name] for name in drift}
+    priors = json.loads(run.attrs["priors"])  # beside these, the values are the start that is used
     is_the_same_line = "gain" in run and run.r.equals(observed.coords.get("r"))
     sensors = Sensors(in_millivolts(observed), run.gain.values if is_the_same_line else None)
     problem = FieldProblem(sensors, model, given, priors, drift, grid, run.attrs["fit_frames"])

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import on_demand
@@ -78,11 +77,16 @@ class Grid(NamedTuple):
         return int(self.rows.max()) + 1, int(self.columns.max()) + 1
 
 
+def nearest_distances(sites: np.ndarray) -> np.ndarray:
+    """From each of (site, axis) to its nearest neighbour."""
+    from scipy.spatial import KDTree  # slow to import, and most jobs do without it
+
+    return KDTree(sites).query(sites, [2])[0][:, 0]
+
+
 def find_grid(x: np.ndarray, y: np.ndarray) -> Grid | None:
     """The square grid that these sites fill, but for a few places. `None` if there is none."""
-    sites = np.column_stack([x, y])
-    distances, _ = KDTree(sites).query(sites, [2])
-    pitch = float(np.median(distances))
+    pitch = float(np.median(nearest_distances(np.column_stack([x, y]))))
     if pitch == 0:
         return None
     places = np.array([y.max() - y, x - x.min()]) / pitch

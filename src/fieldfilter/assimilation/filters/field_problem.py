@@ -22,8 +22,9 @@ from fieldfilter.assimilation.models.catalogue import (
 )
 from fieldfilter.assimilation.models.checks import check_keywords, checked_equations
 from fieldfilter.assimilation.models.cortex import Cortex
-from fieldfilter.assimilation.models.modes import LINE_MODES, Modes, Region
+from fieldfilter.assimilation.models.modes import LINE_MODES, Modes
 from fieldfilter.assimilation.models.priors import Prior, Unknowns
+from fieldfilter.assimilation.models.region import Region
 from fieldfilter.assimilation.models.scales import scales_of, strongest_rhythm
 from fieldfilter.assimilation.models.stiffness import substeps_for
 from fieldfilter.base.errors import InputError

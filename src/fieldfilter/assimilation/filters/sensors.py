@@ -4,12 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
-from fieldfilter.assimilation.models.modes import Region
+from fieldfilter.assimilation.models.region import Region
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import ReadFrames, on_demand, refuse_infinite
-from fieldfilter.base.geometry import time_first
+from fieldfilter.base.geometry import nearest_distances, time_first
 from fieldfilter.base.units import MILLIVOLTS, factor
 
 _RANK = 1e-9  # of the largest eigenvalue: the sensors do not show what lies below it
@@ -86,7 +85,7 @@ class Sensors:
         if low.size == 1:
             return Region(low, high)
         if not is_movie:
-            nearest, _ = KDTree(self.places).query(self.places, [2])
+            nearest = nearest_distances(self.places)
             margin = np.median(nearest[nearest > 0]) / 2
             return Region(low - margin, high + margin)
         steps = [np.diff(np.sort(self.observed[axis].values)) for axis in ("x", "y")]

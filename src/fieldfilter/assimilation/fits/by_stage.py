@@ -1,5 +1,6 @@
 """One model, fitted to a whole recording and to the longest bout of each sleep stage."""
 
+import json
 import logging
 from collections.abc import Mapping
 from pathlib import Path
@@ -10,8 +11,11 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.assimilation.filters.estimate import estimate
+from fieldfilter.assimilation.filters.posterior import NOT_FIXED
 from fieldfilter.assimilation.fits.held_out import evidence_by_stretch, forecast_errors
 from fieldfilter.assimilation.fitted import inferred, parameter_table
+from fieldfilter.assimilation.models.catalogue import BUILT_IN
+from fieldfilter.assimilation.models.priors import TRAVELLING_INPUT
 from fieldfilter.base.errors import InputError
 
 _LEAST_FRAMES = 100
@@ -39,6 +43,23 @@ def fit_on_first_half(
     keywords: dict[str, Any] = {"smooth": False} if settings["method"] == "ekf" else {}
     keywords |= {**settings, "fit_frames": frames}
     return estimate(observed, checkpoint=checkpoint, checkpoint_interval=interval, **keywords)
+
+
+def starting_from(run: xr.Dataset, settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings of a stage: the whole recording's modes and priors, and its fit as the start.
+
+    Several sets of parameters can fit about equally well, and stages that ended on different ones
+    would seem to differ. The wave of `driven`, which changes with the stage, is sought afresh.
+    """
+    names = inferred(run)
+    if settings["model"] == "driven":
+        names = [name for name in names if name not in TRAVELLING_INPUT]
+    table = parameter_table(run).set_index("parameter").loc[names]
+    if settings["model"] not in BUILT_IN:  # what it left open is searched for again
+        table = table[table.note != NOT_FIXED]
+    priors = {name: json.loads(run.attrs["priors"])[name] for name in names}
+    shared = {"modes": run.attrs["modes"], "priors": priors | settings.get("priors", {})}
+    return {**settings, **table.estimate.to_dict(), **shared}
 
 
 def scores_of(

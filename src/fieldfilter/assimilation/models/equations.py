@@ -93,13 +93,13 @@ class Equations:
             t = start + step * h
             pushed = push(step) if push else 0
 
-            def slope(later: Array | float, y: Array) -> Array:
-                return self.velocity(cortex, rates, t + later, self.split(y, modes)) + pushed
+            def stage(slope: Array, fraction: Array) -> tuple[Array, Array]:
+                ahead = self.split(x + fraction * h * slope, modes)
+                slope = self.velocity(cortex, rates, t + fraction * h, ahead) + pushed
+                return slope, slope
 
-            k1 = slope(0.0, x)
-            k2 = slope(h / 2, x + h / 2 * k1)
-            k3 = slope(h / 2, x + h / 2 * k2)
-            k4 = slope(h, x + h * k3)
+            # As a loop, the model is compiled once and not four times.
+            _, (k1, k2, k3, k4) = jax.lax.scan(stage, 0 * x, jnp.array([0, 0.5, 0.5, 1], x.dtype))
             return x + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
 
         return jax.lax.fori_loop(0, substeps, runge_kutta, state)

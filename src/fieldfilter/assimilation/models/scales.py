@@ -8,7 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import MIN_FRAMES
 
-_MOST_SENSORS = 400
+_MOST_SENSORS = 200
 _WAVENUMBERS = 40  # tried to either side of zero, along each axis
 
 

@@ -13,7 +13,8 @@ from fieldfilter.assimilation.models.catalogue import as_named, parameter_names
 from fieldfilter.assimilation.models.checks import checked_equations
 from fieldfilter.assimilation.models.cortex import Cortex
 from fieldfilter.assimilation.models.equations import Equations, Values
-from fieldfilter.assimilation.models.modes import LINE_MODES, Modes, Region
+from fieldfilter.assimilation.models.modes import LINE_MODES, Modes
+from fieldfilter.assimilation.models.region import Region
 from fieldfilter.assimilation.models.stiffness import substeps_for
 from fieldfilter.assimilation.sensitivity.settings import Range, SobolDesign
 from fieldfilter.assimilation.sensitivity.sobol import QUANTITIES, quantities, saltelli

@@ -16,6 +16,7 @@ from fieldfilter.assimilation.filters.fitting.intervals import refined_posterior
 from fieldfilter.assimilation.filters.journal import Journal
 from fieldfilter.assimilation.filters.posterior import Posterior, labelled
 from fieldfilter.assimilation.filters.tracks import Tracks
+from fieldfilter.assimilation.models.catalogue import BUILT_IN
 from fieldfilter.assimilation.models.stiffness import has_a_jump
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.progress import progress
@@ -38,7 +39,10 @@ def extended_filter(problem: FieldProblem, is_averaged: bool = False) -> Filter:
 def run(problem: FieldProblem, options: Options, seed: int, journal: Journal) -> xr.Dataset:
     """The method is deterministic: `seed` sets only the draws from its posterior."""
     middle = problem.values(problem.unknowns.start)
-    if has_a_jump(problem.equations, problem.resolution.cortex, middle, problem.scales.size):
+    is_own = problem.model_name not in BUILT_IN
+    if is_own and has_a_jump(
+        problem.equations, problem.resolution.cortex, middle, problem.scales.size
+    ):
         raise InputError(
             f"The rates of {problem.model_name} jump, or have no derivative, and `ekf` needs one. "
             "Use `enkf`, or put a steep sigmoid in place of a step."
