@@ -10,7 +10,7 @@ import sys
 from snakemake_interface_logger_plugins.base import LogHandlerBase
 from snakemake_interface_logger_plugins.common import LogEvent
 
-_PROGRESS_LINES = 25
+_PROGRESS_LINES = 15
 _INTERRUPTED = "Terminating processes on user request"
 
 

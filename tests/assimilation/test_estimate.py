@@ -5,11 +5,11 @@ import pytest
 import xarray as xr
 
 import fieldfilter as ff
-from fieldfilter.assimilation.filters.methods import METHODS
+from fieldfilter.assimilation.filters.methods import LINE_FILTERS
 from fieldfilter.base.storage import load, save
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", LINE_FILTERS)
 def test_a_result_describes_itself_and_survives_netcdf(twin, method, tmp_path):
     run = ff.estimate(twin.observed[:60].T, method, seed=3, tau=0.04)
     for name in "state", "forecast":

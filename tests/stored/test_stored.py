@@ -14,6 +14,7 @@ from fieldfilter.config.settings import Config
 from fieldfilter.report.figures.cleaning_steps import quality_report
 from fieldfilter.report.figures.cortex_maps import maps
 from fieldfilter.report.figures.fronts import local_speed
+from fieldfilter.study.parameters import pooled_parameters
 from fieldfilter.study.pooling import FRONTS, pooled_table
 from fieldfilter.waves.rhythms.tables import rhythm_table
 
@@ -71,3 +72,20 @@ def test_stored_single_waves_can_be_summarised_drawn_and_pooled(folder):
 def test_stored_waves_with_compressed_tracks_keep_their_centre(folder):
     (rhythm,) = ff.summarise(load(folder / "waves_with_presence.nc")).itertuples()
     assert (rhythm.pattern, rhythm.sense, rhythm.share_present) == ("radial", 1, 1)
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_a_stored_fit_can_be_summarised_and_run_freely(folder):
+    fit = load(folder / "fit.nc")
+    table = ff.summarise(fit).set_index("parameter")
+    assert table.low["tau"] < 0.05 < table.high["tau"]
+    assert ff.simulate(fit).observed.std().item() == pytest.approx(
+        fit.forecast.std().item(), rel=0.5
+    )
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_stored_fitted_parameters_can_be_pooled(folder):
+    table = read_table(folder / "fit_parameters.csv").assign(fit="leak", group="all", subject="m1")
+    pooled = pooled_parameters(table).set_index("parameter")
+    assert pooled.estimate["tau"] == table.set_index("parameter").estimate["tau"]

@@ -48,7 +48,10 @@ rule plot_fronts:
         by_stage="<results>/{root}fronts/tables/by_stage.csv",
         stages="<results>/{root}recording/stages.csv",
         truth=truth_if_simulated,
+        movie="<results>/{root}recording/prepared.nc",
+        bursts="<results>/{root}waves/tables/bursts.csv",
     output:
+        detections=figure("<results>/{root}fronts/figures/detections"),
         gallery=figure("<results>/{root}fronts/figures/gallery"),
         origins=figure("<results>/{root}fronts/figures/origins"),
         local_speed=figure("<results>/{root}fronts/figures/local_speed"),

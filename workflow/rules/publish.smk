@@ -31,7 +31,9 @@ if CONFIG.name == "excitable":
     PUBLISHED = {"simulated_sheet_frames.png": "fits/figures/frames_adapting.png"}
 
 # Only a run that is named as in a shipped config may replace them.
-if CONFIG.name == "paper" or (CONFIG.name in ("sleep", "excitable") and CONFIG.recording.is_simulated):
+if CONFIG.name == "paper" or (
+    CONFIG.name in ("sleep", "excitable") and CONFIG.recording.is_simulated
+):
 
     rule publish:
         """Copy them to where they are committed."""

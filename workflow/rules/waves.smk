@@ -22,7 +22,7 @@ rule find_waves:
 
 
 rule tabulate_waves:
-    """Sum the rhythms up as a whole, by sleep stage, and cycle by cycle."""
+    """Sum the rhythms up as a whole, by sleep stage, burst by burst, and cycle by cycle."""
     input:
         waves="<results>/{root}waves/waves.nc",
         stages="<results>/{root}recording/stages.csv",
@@ -30,6 +30,7 @@ rule tabulate_waves:
         rhythms=table("<results>/{root}waves/tables/rhythms"),
         by_stage=table("<results>/{root}waves/tables/by_stage"),
         cycles="<results>/{root}waves/tables/cycles.csv",
+        bursts="<results>/{root}waves/tables/bursts.csv",
     log:
         "<logs>/{root}waves/tables.log",
     conda:

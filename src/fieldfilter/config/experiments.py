@@ -46,6 +46,8 @@ class Experiment:
     def filter_settings(self, method: str) -> dict[str, Any]:
         section, assumptions = getattr(self.config, self.base), self.assumptions
         values = self.config.model.values
+        if method in LINE_FILTERS:  # every parameter of theirs drifts
+            del assumptions["drift"]
         if method == "kalman":  # it infers the wave and nothing else, whatever the others are to do
             wave = {name: assumptions["priors"].get(name) for name in PARAMETERS}
             assumptions["priors"] = {name: ends for name, ends in wave.items() if ends}

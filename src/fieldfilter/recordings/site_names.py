@@ -23,6 +23,17 @@ def without_reference(name: str) -> str:
     return re.sub(_REFERENCE, "", plain_name(name))
 
 
+def references_of(names: list[str]) -> list[str]:
+    """The electrodes that names such as `C3-M2` or `Fp1-F7` say that their channels are against."""
+    pairs = [re.split(r"\s*[-:]\s*", plain_name(name)) for name in names]
+    if not all(len(pair) == 2 for pair in pairs):
+        return []
+    own, against = map(set, zip(*pairs, strict=True))
+    # `shank1-3` is one name. A reference is named as one, or is itself among the channels.
+    is_meant = own & against or all(re.search(_REFERENCE, plain_name(name)) for name in names)
+    return sorted(name.upper() for name in against) if is_meant else []
+
+
 def _numbers(cells: list[str]) -> list[int] | None:
     """Of cells that are all whole numbers, which a spreadsheet may write as 7.0."""
     are_whole = all(re.fullmatch(r"\d+(\.0*)?", cell) for cell in cells)

@@ -10,6 +10,7 @@ from fieldfilter.assimilation.filters.field_problem import FieldProblem
 from fieldfilter.base.storage import about
 
 DRAWS = 1000
+_PROVENANCE = ("angle", "source")  # attributes of the data, which a parameter may be named like
 NOT_FIXED = "not fixed by the data"
 AT_THE_EDGE = "at the edge of its prior"
 _UNRESOLVED = "changes with the grid and step"
@@ -130,7 +131,12 @@ def labelled(problem: FieldProblem, posterior: Posterior, seed: int) -> xr.Datas
                 result.sd.values[index],
                 about(f"standard deviation of {name}", unit),
             )
-    return result.assign_attrs(
+    numbers = {
+        name: value
+        for name, value in problem.constants.items()
+        if type(value) in (int, float) and name not in _PROVENANCE
+    }
+    return result.assign_attrs(numbers).assign_attrs(
         fit_warnings=_warnings(problem, notes),
         inferred=" ".join(problem.parameters),
         constants=json.dumps(problem.constants, default=_plain),

@@ -40,6 +40,7 @@ _OURS = {
         "mask",
     ),
     *("state", "forecast", "log_evidence", "gain", "parameter", "other", "draw", "draws"),
+    *("constants", "inferred", "simulated", "warnings", "caveat", "stages"),
     *("estimate", "sd", "low", "high", "correlation", "note", "effective_size", "resampled"),
 }
 _NOT_JAX = (

@@ -165,7 +165,8 @@ def _of_the_papers_scheme(summary: xr.Dataset) -> list[str]:
     late = settled(summary)
     findings = []
     spacing = np.diff(summary.r.values).max()
-    reach = min(summary.attrs["excitation_length"], summary.attrs["inhibition_length"])
+    model = Model.pick(summary.attrs)
+    reach = min(model.excitation_length, model.inhibition_length)
     if spacing > reach:
         findings.append(
             f"The sensors are this filter's grid, and at up to {spacing:.2g} mm apart they are too "

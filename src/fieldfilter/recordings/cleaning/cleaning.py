@@ -10,6 +10,7 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import Stream
 from fieldfilter.recordings.cleaning import artefacts
 from fieldfilter.recordings.cleaning.baseline import baseline_curves, relative_change
+from fieldfilter.recordings.cleaning.drift import without_drift
 from fieldfilter.recordings.cleaning.electrodes import faulty_sites
 from fieldfilter.recordings.cleaning.mask import find_cortex, find_offset
 from fieldfilter.recordings.cleaning.movement import moving_frames
@@ -20,6 +21,7 @@ from fieldfilter.recordings.cleaning.pixels import (
     sample_pixels,
     wrapped,
 )
+from fieldfilter.recordings.cleaning.scalp import find_blinks, find_muscle, scalp_rows
 from fieldfilter.recordings.cleaning.settings import Preparation
 
 _log = logging.getLogger(__name__)
@@ -108,6 +110,21 @@ def _artefacts(
         if "jumping" in found:
             found["jumping"] &= ~found["moving"]
     return found
+
+
+def _of_the_scalp(
+    movie: xr.DataArray, removed: np.ndarray, used: np.ndarray, rate: float
+) -> tuple[dict[str, np.ndarray], int]:
+    """The further frames to take out, by their cause, and the number of blinks."""
+    rows = scalp_rows(list(map(str, movie.site.values)), used)
+    if rows is None:
+        return {}, 0
+    blinking, blinks = find_blinks(_stream(movie, removed), rows, rate)
+    muscle = find_muscle(_stream(movie, removed), used, rate)
+    found = {"blink": blinking & ~removed, "muscle": muscle & ~blinking & ~removed}
+    if any(frames.any() for frames in found.values()):
+        _log.warning("%s. To keep them, set `artefacts: false`.", _count_in_words(found))
+    return found, blinks
 
 
 def _count_in_words(found: dict[str, np.ndarray]) -> str:
@@ -211,13 +228,28 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
     if found:
         _log.warning("%s. To keep them, set `artefacts: false`.", _count_in_words(found))
     found["excluded"] = excluded
+    rate = 1 / float(np.median(np.diff(movie.time.values)))
+    is_electrodes = not is_optical and "site" in movie.dims
+    blinks = 0
+    if is_electrodes and options.artefacts:
+        of_the_scalp, blinks = _of_the_scalp(
+            movie, np.any(list(found.values()), axis=0), likely, rate
+        )
+        found |= of_the_scalp
     removed = np.any(list(found.values()), axis=0)
     steps = [_count_in_words(found)] if removed.any() else []
+    if blinks:
+        steps.append(f"{blinks} blinks found above the eyes")
 
     sound = _stream(movie, removed)
     sound_trace = np.where(removed, np.nan, trace.mean)
     curves = baseline_curves(sound_trace, deviation, options.detrend and is_optical)
     pixels = pixel_statistics(sound, curves, _counter(movie))
+    steadied = without_drift(sound, rate) if is_electrodes and options.detrend else None
+    if steadied:
+        sound = steadied[0]
+        pixels = pixels._replace(deviation=steadied[1])
+        steps.append("each electrode's drift removed")
     cortex, masking = _mask(pixels, given, offset)
     if offset is not None:
         _require_counts(pixels, cortex, offset)

@@ -16,13 +16,14 @@ class Preparation(Settings):
     `millivolt`, `microvolt` and `volt` keep their size; a unit that the file states wins.
     `null`: the file's voltage, or else `raw`."""
     artefacts: bool = True
-    """Take out dark, saturated, flashed and flat frames, and dead, clipped or wild electrodes."""
+    """Take out dark, saturated, flashed and flat frames, blinks, and faulty electrodes."""
     exclude: list[Interval] = []
     """Stretches to take out by hand, each as [start, stop] in seconds from the first frame."""
     camera_offset: float | None = None
     """The `raw` count of no light. `null`: the background's level where that is high, or else 0."""
     detrend: bool = True
-    """Remove each pixel's trend from a `raw` or `relative` signal: a line, and any bleaching."""
+    """Remove each pixel's trend from a `raw` or `relative` signal: a line, and any bleaching.
+    Electrodes lose their drift, if it is larger than their activity."""
     correction: Literal["regress", "divide"] = "regress"
     """How the `reference` channel is taken out: `regress` for haemodynamics, `divide` for
     ratiometric sensors."""

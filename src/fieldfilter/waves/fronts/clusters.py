@@ -140,11 +140,13 @@ def _grow(
             offered[other] = own.start + found if found >= 0 else -1
 
 
-def link(
-    peaks: Peaks, neighbours: sparse.csr_array, width: float, slowness: float, fewest: int
-) -> Clusters:
-    """The clusters of at least `fewest` patches. `width` is the wavelet's, in samples."""
-    limits = width + _LAG_MARGIN * slowness * neighbours.data
+def longest_lags(peaks: Peaks, neighbours: sparse.csr_array, width: float) -> np.ndarray:
+    """For each pair of neighbours, within one wave. `width` is the wavelet's, in samples."""
+    return width + _LAG_MARGIN * usual_slowness(peaks, neighbours) * neighbours.data
+
+
+def link(peaks: Peaks, neighbours: sparse.csr_array, limits: np.ndarray, fewest: int) -> Clusters:
+    """The clusters of at least `fewest` patches, whose lags keep within `limits`."""
     graph = neighbours.indptr.astype(np.int64), neighbours.indices.astype(np.int64), limits
     is_free = np.ones(peaks.time.size, bool)
     found = []

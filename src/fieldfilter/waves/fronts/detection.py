@@ -6,13 +6,13 @@ first, and the first whose clusters are significant gives the waves.
 
 from collections.abc import Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from fieldfilter.base.gaps import centred
-from fieldfilter.waves.fronts import significance
-from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, Clusters, find_peaks, link, usual_slowness
+from fieldfilter.waves.fronts import significance, surrogates
+from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, Clusters, find_peaks, link, longest_lags
 from fieldfilter.waves.fronts.noise import (
     aperiodic_part,
     moderated,
@@ -32,13 +32,15 @@ _RANKED_PATCHES = 32
 _LEAST_EXTENT = 0.1  # of the patches
 _SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
 RINGS_FOR = 2  # periods
+Kind = Literal["pixels", "sites", "averaged sites"]
 
 
 class Traces:
     """The patches' traces, and their responses to wavelets in units of the noise."""
 
-    def __init__(self, values: np.ndarray, rate: float) -> None:
+    def __init__(self, values: np.ndarray, rate: float, kind: Kind = "pixels") -> None:
         """`values` is (patch, time). Its gaps are bridged in place."""
+        self.kind = kind
         self.is_missing = np.isnan(values)
         self.frames = values.shape[1]
         for trace in values:
@@ -102,6 +104,13 @@ class Detection(NamedTuple):
     wavelet: Wavelet
     frame: np.ndarray  # (wave, patch): when each passes; NaN where it does not
 
+    @property
+    def are_cycles(self) -> bool:
+        """Most follow the one before within about a period, as only a rhythm's do."""
+        intervals = np.diff(np.sort(np.nanmedian(self.frame, axis=1)))
+        is_next = intervals < np.sqrt(2) * self.wavelet.period
+        return bool(is_next.size >= _FEWEST_PERIODS and is_next.mean() > 1 / 2)
+
 
 def _wavelets(traces: Traces, search: FrontSearch, rate: float) -> Iterator[Wavelet]:
     """A wave that fills most of a recording may show only its onset."""
@@ -149,16 +158,14 @@ def _without_side_lobes(clusters: Clusters, period: float) -> Clusters:
 
 
 def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection:
+    """A wave must stand out from Gaussian noise, and on electrodes from their shifted events."""
     response = traces.response(wavelet, slice(None))
-    scores = response / traces.level(wavelet, slice(None), response)[:, None].astype(np.float32)
+    level = traces.level(wavelet, slice(None), response)[:, None].astype(np.float32)
+    scores = response / level
     peaks = find_peaks(scores)
-    clustered = partial(
-        link,
-        neighbours=patches.neighbours,
-        width=wavelet.width / wavelet.block,
-        slowness=usual_slowness(peaks, patches.neighbours),
-        fewest=min(len(scores), max(FEWEST_PATCHES, round(_LEAST_EXTENT * len(scores)))),
-    )
+    limits = longest_lags(peaks, patches.neighbours, wavelet.width / wavelet.block)
+    fewest = min(len(scores), max(FEWEST_PATCHES, round(_LEAST_EXTENT * len(scores))))
+    clustered = partial(link, neighbours=patches.neighbours, limits=limits, fewest=fewest)
     clusters = clustered(peaks)
     simulated = significance.simulated_scores(scores, wavelet, traces.is_measurable(wavelet))
     of_noise = clustered(find_peaks(simulated))
@@ -166,12 +173,24 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection
     expected = by_chance * scores.shape[1] / simulated.shape[1]
     quiet = significance.quiet_share(scores, simulated)
     waves = clusters.take(significance.significant(clusters.mass, expected, quiet))
+
+    if len(waves.time) and traces.kind != "pixels" and traces.is_measurable(wavelet):
+        together = partial(surrogates.togetherness, neighbours=patches.neighbours, limits=limits)
+
+        def of_copies(count: int) -> np.ndarray:
+            copies = surrogates.shifted_copies(response, traces.kind == "averaged sites", count)
+            return np.concatenate([together(clustered(find_peaks(one / level))) for one in copies])
+
+        expected = surrogates.expected_by_chance(
+            together(waves), traces.frames / wavelet.period, of_copies
+        )
+        waves = waves.take(significance.significant(together(waves), expected, quiet))
     waves = _without_side_lobes(waves, wavelet.period / wavelet.block)
     return Detection(wavelet, wavelet.frame_of(waves.time))
 
 
-def detect(traces: Traces, patches: Patches, search: FrontSearch, rate: float) -> Detection | None:
-    energies = clear_energies(traces, search, rate)
+def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> Detection | None:
+    """With the first of the wavelets, by their `energies`, that finds any wave."""
     for wavelet in sorted(energies, key=lambda one: -energies[one])[:_TRIED]:
         if energies[wavelet] > 0:
             detection = detect_with(wavelet, traces, patches)

@@ -10,12 +10,14 @@ from fieldfilter.base.progress import progress
 from fieldfilter.waves.fronts.detection import (
     VERY_SHORT,
     Detection,
+    Kind,
     Traces,
+    clear_energies,
     crowded_frequency,
     detect,
 )
 from fieldfilter.waves.fronts.landmark import choose_landmark, landmark_frames
-from fieldfilter.waves.fronts.patches import find_patches, patch_traces, separate_arrays
+from fieldfilter.waves.fronts.patches import Patches, find_patches, patch_traces, separate_arrays
 from fieldfilter.waves.fronts.paths import pooled_surfaces
 from fieldfilter.waves.fronts.propagation import pattern_if_still, pattern_if_torn, read_surface
 from fieldfilter.waves.fronts.responses import site_noise
@@ -23,13 +25,18 @@ from fieldfilter.waves.fronts.result import Collected
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.fronts.surface import Shapes
 from fieldfilter.waves.fronts.timing import Timer
+from fieldfilter.waves.fronts.wavelets import Wavelet
 from fieldfilter.waves.shared.modes import Sample
+from fieldfilter.waves.shared.montage import why_no_speed
 
 _POOLED_AT_ONCE = 200  # waves in a row, which bounds the memory
+_SLOWER = 2.5  # times a rhythm's period: such a wavelet no longer answers to it
 _PROBED = 40  # waves
 
 
-def _measure(waves: np.ndarray, detection: Detection, timer: Timer, found: Collected) -> None:
+def _measure(
+    waves: np.ndarray, detection: Detection, timer: Timer, found: Collected, gives_speeds: bool
+) -> None:
     """`waves` is (wave, patch): roughly when the landmark passes."""
     batches = np.array_split(np.arange(len(waves)), math.ceil(len(waves) / _POOLED_AT_ONCE))
     with progress("Timing waves", len(waves), unit="wave") as bar:
@@ -37,7 +44,9 @@ def _measure(waves: np.ndarray, detection: Detection, timer: Timer, found: Colle
             timed = [timer.time(waves[number]) for number in batch]
             surfaces = pooled_surfaces(timed, timer.shapes)
             for number, wave, surface in zip(batch, timed, surfaces, strict=True):
-                pattern = pattern_if_torn(detection, number, timer.patches)
+                pattern = (
+                    pattern_if_torn(detection, number, timer.patches) if gives_speeds else "none"
+                )
                 pattern = pattern or pattern_if_still(wave, timer.shapes, detection.wavelet.width)
                 reading = read_surface(wave, surface, timer.shapes, pattern)
                 unpooled = read_surface(wave, wave.surface, timer.shapes, pattern)
@@ -49,47 +58,80 @@ class Detected:
     """The waves of a recording, found and ready to be timed."""
 
     def __init__(
-        self, recording: xr.DataArray, sample: Sample, search: FrontSearch, rate: float
+        self,
+        recording: xr.DataArray,
+        sample: Sample,
+        search: FrontSearch,
+        rate: float,
+        narrowest: float = 0,
     ) -> None:
+        """Only wavelets that are wider than `narrowest` frames are tried."""
+        self.narrowest = narrowest
         self.recording = recording
         self.layout = sample.layout
         self.rate = rate
+        self.gives_speeds = not why_no_speed(recording)
         patches = find_patches(self.layout)
-        traces = Traces(patch_traces(recording, sample, patches), rate)
+        kind: Kind = "sites" if self.layout.offsets is None else "averaged sites"
+        traces = Traces(
+            patch_traces(recording, sample, patches),
+            rate,
+            kind if recording.ndim == 2 else "pixels",
+        )
         self.is_missing = traces.is_missing.mean(axis=0) > 0.5
-        self.detection = detect(traces, patches, search, rate)
-        self.count = len(self.detection.frame) if self.detection else 0
-        self.facts: dict[str, Any] = {
+        energies = clear_energies(traces, search, rate)
+        self._take(energies, traces, patches)
+        while self.detection and self.detection.are_cycles and not self._mostly_travel():
+            # They tell no more than `find_waves` does, and may hide slower waves.
+            self.narrowest = _SLOWER * self.detection.wavelet.width
+            self._take(energies, traces, patches)
+        self.facts |= {
             "is_very_short": int(recording.time.size < VERY_SHORT),
             "is_line": int(self.layout.heading is not None),
             "separate_arrays": len(separate_arrays(patches)),
             "crowded_frequency": crowded_frequency(traces, self.detection, search, rate),
             "frame_interval": 1 / rate,
+            "no_speed": why_no_speed(recording),
         }
-        if not self.detection:
+
+    def _take(self, energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> None:
+        wide = {one: energy for one, energy in energies.items() if one.width > self.narrowest}
+        self.detection = detection = detect(wide, traces, patches)
+        self.count = len(detection.frame) if detection else 0
+        self.facts: dict[str, Any] = {}
+        if not detection:
             return
-        landmark = choose_landmark(self.detection, traces, patches)
-        self.frames = landmark_frames(landmark, self.detection, traces)
+        landmark = choose_landmark(detection, traces, patches)
+        self.frames = landmark_frames(landmark, detection, traces)
         share = traces.aperiodic.share(landmark.wavelet)
         shapes = Shapes(self.layout)
         noise = site_noise(
-            recording, self.layout, patches, shapes, landmark.wavelet, self.frames, share
+            self.recording, self.layout, patches, shapes, landmark.wavelet, self.frames, share
         )
-        self.timer = Timer(recording, self.layout, patches, shapes, landmark, noise)
-        self.facts |= {
-            "found_polarity": self.detection.wavelet.polarity,
-            "found_frequency": rate / self.detection.wavelet.period,
+        self.timer = Timer(self.recording, self.layout, patches, shapes, landmark, noise)
+        self.facts = {
+            "found_polarity": detection.wavelet.polarity,
+            "found_frequency": self.rate / detection.wavelet.period,
             "landmark": landmark.wavelet.shape,
-            "landmark_width": landmark.wavelet.width / rate,
+            "landmark_width": landmark.wavelet.width / self.rate,
         }
 
-    def often_travel(self) -> bool:
-        """By a few of them. Up to half may be echoes of the others."""
+    def _share_that_travels(self) -> float:
+        """By a few of them."""
         some = np.unique(np.linspace(0, self.count - 1, min(self.count, _PROBED)).astype(int))
-        return 4 * sum(self.timer.time(self.frames[number]).travels for number in some) > some.size
+        return sum(self.timer.time(self.frames[number]).travels for number in some) / max(
+            1, some.size
+        )
+
+    def _mostly_travel(self) -> bool:
+        return self.gives_speeds and self._share_that_travels() > 1 / 2
+
+    def often_travel(self) -> bool:
+        """Up to half may be echoes of the others."""
+        return self._share_that_travels() > 1 / 4
 
     def measured(self, reference: str) -> xr.Dataset:
         found = Collected(self.recording, self.layout, self.rate, self.count)
         if self.detection:
-            _measure(self.frames, self.detection, self.timer, found)
+            _measure(self.frames, self.detection, self.timer, found, self.gives_speeds)
         return found.labelled(self.is_missing).assign_attrs(self.facts, reference=reference)

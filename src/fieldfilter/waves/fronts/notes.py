@@ -66,6 +66,8 @@ def doubts_of_a_stage(
     fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataFrame
 ) -> list[str]:
     """`travelling` are the stage's waves that have a speed."""
+    if fronts.attrs.get("no_speed"):
+        return [fronts.attrs["no_speed"], *_of_the_count(fronts, row["waves"])]
     doubts = []
     others = row["waves"] - len(travelling)
     if others:

@@ -8,6 +8,7 @@ from fieldfilter.waves.fronts.measurement import Detected
 from fieldfilter.waves.fronts.patches import find_patches, separate_arrays
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.shared.modes import Sample
+from fieldfilter.waves.shared.montage import FEWEST_SITES
 from fieldfilter.waves.shared.reference import is_average_referenced
 
 _FEWEST_AS_RECORDED = 3  # waves; a lone event in all channels is as likely the reference's
@@ -34,6 +35,11 @@ def _hides_slower_waves(averaged: Detected, as_recorded: Detected) -> bool:
     return slowing > _OTHER_KIND and as_recorded.often_travel()
 
 
+def _are_few(recording: xr.DataArray) -> bool:
+    """The mean of so few sites is no reference: it holds as much of a wave as they do."""
+    return recording.shape[1] < FEWEST_SITES
+
+
 def allowing_for_the_reference(
     recording: xr.DataArray, sample: Sample, search: FrontSearch, rate: float
 ) -> xr.Dataset:
@@ -48,9 +54,13 @@ def allowing_for_the_reference(
     detected = Detected(recording, averaged, search, rate)
     if is_average_referenced(sample.values):
         return _without_echoes(detected.measured("any"))
-    as_recorded = Detected(recording, sample, search, rate)
-    if as_recorded.count < _FEWEST_AS_RECORDED:
+    as_recorded = Detected(recording, sample, search, rate, detected.narrowest)
+    if as_recorded.count < _FEWEST_AS_RECORDED and not (_are_few(recording) and as_recorded.count):
         return _without_echoes(detected.measured("any"))
-    if detected.often_travel() and not _hides_slower_waves(detected, as_recorded):
+    if (
+        detected.gives_speeds
+        and detected.often_travel()
+        and not _hides_slower_waves(detected, as_recorded)
+    ):
         return _without_echoes(detected.measured("any"))
     return as_recorded.measured("silent")

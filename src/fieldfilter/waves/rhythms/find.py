@@ -20,6 +20,7 @@ from fieldfilter.base.storage import attributes, provenance
 from fieldfilter.waves.rhythms.classification import Search, view
 from fieldfilter.waves.rhythms.forecast import forecast_skill
 from fieldfilter.waves.rhythms.noise_level import noise_level
+from fieldfilter.waves.rhythms.patterns import NONE
 from fieldfilter.waves.rhythms.pauses import is_kept
 from fieldfilter.waves.rhythms.result import Findings, labelled
 from fieldfilter.waves.shared import spectra
@@ -31,6 +32,7 @@ from fieldfilter.waves.shared.modes import (
     most_modes,
     take_sample,
 )
+from fieldfilter.waves.shared.montage import why_no_speed
 from fieldfilter.waves.shared.reference import has_reference
 from fieldfilter.waves.shared.sampling import frame_rate
 from fieldfilter.waves.shared.settings import WaveSearch
@@ -87,8 +89,13 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     if is_referenced:
         views.append(view(transforms, count, variance))
     trusted = transforms._replace(values=transforms.values[: views[0].modes])
+    rhythms = Search(transforms, views, sample.layout, modes.shapes, search.band).rhythms()
+    no_speed = why_no_speed(recording)
+    if no_speed:
+        for rhythm in rhythms:
+            rhythm.track.pattern[:] = NONE
     findings = Findings(
-        rhythms=Search(transforms, views, sample.layout, modes.shapes, search.band).rhythms(),
+        rhythms=rhythms,
         spectrum=views[0].spectrum,
         shapes=modes.shapes,
         courses=spectra.denoised(transforms, spectra.white_variance(trusted)),
@@ -99,5 +106,5 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     )
     del transforms, trusted
     facts = {"is_line": int(sample.layout.heading is not None), "has_reference": int(is_referenced)}
-    waves = labelled(recording, sample, findings)
+    waves = labelled(recording, sample, findings).assign_attrs(no_speed=no_speed)
     return waves.assign_attrs(provenance(recording) | attributes(search.plain()) | facts)

@@ -179,7 +179,7 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     row |= {"share_present": len(present) / len(frames), "bursts": present.burst.nunique()}
     named = counts.drop("none")
     if named.sum() < _OFTEN * len(present):
-        return row | {"note": _NOTES["none"]}
+        return row | {"note": rhythm.attrs.get("no_speed") or _NOTES["none"]}
 
     row["pattern"] = named.idxmax()
     typical = present[present.pattern == row["pattern"]]
@@ -241,3 +241,25 @@ def cycle_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     columns = [*leading, *values, "planarity", "present", *_CURVED, "amplitude", "unit"]
     tables = [_cycles(waves, rhythm, stages) for rhythm in _rhythms(waves)]
     return _table(waves, pd.concat(tables, ignore_index=True) if tables else [], columns)
+
+
+def _burst(frames: pd.DataFrame, step: float) -> dict[str, Any]:
+    row = {"onset": frames.time.iloc[0], "duration": len(frames) * step}
+    row |= {"A": frames.A.max(), "f": frames.f.median(), "pattern": frames.pattern.mode()[0]}
+    if row["pattern"] == "plane":
+        planes = frames[frames.pattern == "plane"]
+        row["direction"] = circular.mean_direction(planes.direction.to_numpy())
+        row["speed"] = planes.speed.median()
+    return row
+
+
+def burst_table(waves: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
+    """A row for each stretch in which a rhythm is present. Its stage is that of its middle."""
+    rows = []
+    for rhythm in _rhythms(waves):
+        frames, step = _frames(rhythm), float(rhythm.time[1] - rhythm.time[0])
+        for number, burst in frames[frames.present].groupby("burst"):
+            rows.append(_identity(rhythm) | {"burst": number} | _burst(burst, step))
+    leading = ["burst", "onset", "duration", "stage", "pattern"]
+    table = _table(waves, rows, [*leading, "A", "f", "direction", "speed", "amplitude", "unit"])
+    return table.assign(stage=stage_at((table.onset + table.duration / 2).to_numpy(float), stages))

@@ -1,0 +1,56 @@
+"""Which clusters would not arise if each electrode kept its own events, but at times of its own.
+
+Real electrodes are far from Gaussian: they burst, pop and oscillate, each by itself. Shifting every
+one by a random time keeps all of that, and takes away only that neighbours peak together.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy import sparse
+
+from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, LOWEST_PEAK, Clusters
+
+_PERIODS = 12_000  # of the wavelet, in all surrogates together
+_FEWEST, _MOST = 4, 200  # surrogates
+
+
+def togetherness(
+    clusters: Clusters, neighbours: sparse.csr_array, limits: np.ndarray
+) -> np.ndarray:
+    """(cluster,): its pairs of neighbours, each counted as far as both peak clearly and at once.
+
+    Beyond a clear peak, height adds nothing. One loud site then makes no wave, and a weak wave is
+    not outdone by the shifted peaks of strong ones.
+    """
+    pairs = neighbours.tocoo()
+    clarity = clusters.height.clip(max=CLEAR_PEAK) - LOWEST_PEAK
+    lags = np.abs(clusters.time[:, pairs.row] - clusters.time[:, pairs.col])
+    closeness = (1 - (lags / limits) ** 2).clip(0)
+    return np.nansum(np.minimum(clarity[:, pairs.row], clarity[:, pairs.col]) * closeness, axis=1)
+
+
+def shifted_copies(response: np.ndarray, is_averaged: bool, count: int) -> Iterator[np.ndarray]:
+    """Of `response` (patch, sample).
+
+    The average reference copies one site's event into all the others at once, so that copy is taken
+    out before the shift, by the median, and is made anew after it.
+    """
+    rng = np.random.default_rng(0)
+    is_missing = np.isnan(response)
+    own = np.nan_to_num(response)
+    if is_averaged:
+        own = own - np.median(own, axis=0)
+    own[is_missing] = np.nan
+    for _ in range(count):
+        copy = np.array([np.roll(trace, rng.integers(trace.size)) for trace in own])
+        yield copy - np.nan_to_num(copy).mean(axis=0) if is_averaged else copy
+
+
+def expected_by_chance(
+    found: np.ndarray, periods: float, of_copies: Callable[[int], np.ndarray]
+) -> np.ndarray:
+    """For each of the clusters' togetherness `found`, how many in one surrogate have as much."""
+    count = int(np.clip(_PERIODS / periods, _FEWEST, _MOST))
+    by_chance = np.sort(of_copies(count))
+    return (by_chance.size - np.searchsorted(by_chance, found) + 0.5) / count
