@@ -58,8 +58,10 @@ def constants(seed: int) -> Iterator[dict[str, Any]]:
     yield {"case": "ekf", "bound": 8} | scored(run, twins.PAPERS) | state | cost
 
 
-def chirp(seed: int, methods: tuple[str, ...] = ("ekf",)) -> Iterator[dict[str, Any]]:
-    twin = twins.papers_field(seed, seconds=20, chirp_rate=-0.005)
+def chirp(
+    seed: int, methods: tuple[str, ...] = ("ekf",), seconds: float = 40
+) -> Iterator[dict[str, Any]]:
+    twin = twins.papers_field(seed, seconds, chirp_rate=-0.005)
     unknown = ["tau", "threshold", "excitation_length", "A"]
     priors = {name: CONSTANTS[name] for name in unknown} | {"nu": (0, 1), "f": (0, 1)}
     truth = {name: twins.PAPERS[name] for name in unknown} | {"nu": 0.1}
@@ -70,7 +72,7 @@ def chirp(seed: int, methods: tuple[str, ...] = ("ekf",)) -> Iterator[dict[str, 
 
 
 def rivals(seed: int) -> Iterator[dict[str, Any]]:
-    return chirp(seed, ("enkf", "nested"))
+    return chirp(seed, ("enkf", "nested"), seconds=20)
 
 
 def users(seed: int) -> Iterator[dict[str, Any]]:

@@ -14,7 +14,7 @@ from fieldfilter.waves.scenes.settings import FRAME_RATE, Simulation
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    for frames in map(int, sys.argv[1:] or [4500, 45000]):
+    for frames in map(int, sys.argv[1:] or ["4500", "45000"]):
         movie = simulate_recording(Simulation(scene="excitable", duration=frames / FRAME_RATE))
         run, cost = timed(movie, "ekf", model="adapting")
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6

@@ -104,8 +104,16 @@ def test_the_readmes_own_recording_from_inspect_to_the_page(tmp_path):
             "fieldfilter run waves --configfile config/sleep.yaml",
             {"name": "tiny", "recording": {"simulation": {"duration": 20}}},
         ),
+        (
+            "fieldfilter run fits --configfile config/excitable.yaml",
+            {
+                "name": "tiny",
+                "recording": {"simulation": {"duration": 3}, "fitting": {"modes": 6}},
+                "fits": {"leak": None},
+            },
+        ),
     ],
-    ids=["paper", "sleep"],
+    ids=["paper", "sleep", "excitable"],
 )
 def test_the_readmes_shipped_configs_run(command, smaller, tmp_path):
     assert "results/tiny/index.html" in run_in(tmp_path, in_the_readme(command), smaller)

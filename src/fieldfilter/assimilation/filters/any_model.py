@@ -53,7 +53,7 @@ def run_any_model(
     if model == "amari":
         given = {name: value for name, value in given.items() if name not in _OF_THE_PAPERS_SCHEME}
     with jax.enable_x64():  # for this call alone: the user's own setting stays as it is
-        frames = options.frames_to_fit(sensors.time.size)
+        frames = options.frames_to_fit(sensors.time.size, is_line="r" in sensors.observed.dims)
         problem = FieldProblem(
             sensors, model, given, assumptions.priors.given(), assumptions.drift, options, frames
         )

@@ -42,8 +42,9 @@ class FitOptions(Grid, MethodOptions):
     noise_length: Positive | None = None
     """Correlation length of that noise, and of any hidden field's, mm."""
     fit_frames: Annotated[int, Field(ge=10)] | None = None
-    """Frames at the start that the fit uses. `null`: up to 1000, and never past the middle, so that
-    the second half is a fair test."""
+    """Frames at the start that the fit uses. `null`: up to 2000 on a line and 1000 on a sheet, and
+    never past the middle, so that the second half is a fair test."""
 
-    def frames_to_fit(self, frames: int) -> int:
-        return min(frames, self.fit_frames or min(1000, frames // 2))
+    def frames_to_fit(self, frames: int, is_line: bool = True) -> int:
+        most = 2000 if is_line else 1000
+        return min(frames, self.fit_frames or min(most, frames // 2))

@@ -99,8 +99,8 @@ class Equations:
                 return slope, slope
 
             # As a loop, the model is compiled once and not four times.
-            _, (k1, k2, k3, k4) = jax.lax.scan(stage, 0 * x, jnp.array([0, 0.5, 0.5, 1], x.dtype))
-            return x + h / 6 * (k1 + 2 * k2 + 2 * k3 + k4)
+            _, k = jax.lax.scan(stage, 0 * x, jnp.array([0, 0.5, 0.5, 1], x.dtype))
+            return x + h / 6 * (k[0] + 2 * k[1] + 2 * k[2] + k[3])
 
         return jax.lax.fori_loop(0, substeps, runge_kutta, state)
 

@@ -150,7 +150,7 @@ def free_runs(observed: xr.DataArray, free: Mapping[str, xr.DataArray]) -> Figur
     figure, _ = style.canvas(len(sources) + 2, 1, title, observed, 0.95)
     for axes in figure.axes:
         axes.remove()
-    above, below = figure.subfigures(2, 1, height_ratios=[len(sources), 2])
+    above, below = figure.subfigures(2, 1, squeeze=False, height_ratios=[len(sources), 2]).flat
     grid = above.subplots(
         len(sources), _COLUMNS + 1, squeeze=False, width_ratios=[1] * _COLUMNS + [2]
     )

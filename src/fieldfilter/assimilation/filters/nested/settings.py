@@ -43,7 +43,7 @@ class Options(Grid, MethodOptions):
     kernel: Literal["compiled", "numpy"] = "compiled"
     """`numpy` is the slow reference that reads like the paper."""
 
-    def frames_to_fit(self, frames: int) -> int:
+    def frames_to_fit(self, frames: int, is_line: bool = True) -> int:
         """It fits nothing beforehand, but the data's scales are taken from these."""
         return min(frames, 1000)
 
