@@ -108,3 +108,11 @@ def test_reduced_sizes_apply_to_the_simulated_recording_alone():
 def test_sizes_beyond_the_stated_limits_are_refused(given, message):
     with pytest.raises(InputError, match=message):
         Config.parse(given)
+
+
+def test_a_parameter_that_yaml_leaves_as_text_is_a_number():
+    given = {"model": {"use": "leak", "input_time": "1e-2"}, "fits": {"leak": {"tau": "0,05"}}}
+    config = Config.parse(given | {"methods": ["ekf"], "synthetic": {"truth": {"tau": "2e-2"}}})
+    assert config.fit_settings("leak", config.recording)["tau"] == 0.05
+    truth = list_experiments(config)[0].chirp_settings["truth"]
+    assert truth == {"use": "leak", "input_time": 0.01, "tau": 0.02}

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import (
@@ -58,6 +59,14 @@ def merged(below: Any, above: Any) -> Any:
     return {**below, **{key: merged(below.get(key), value) for key, value in above.items()}}
 
 
+def as_number(value: Any) -> Any:
+    """For a setting with no declared type: YAML leaves `1e-3` and `0,05` as text."""
+    if isinstance(value, str):
+        with suppress(ValueError):
+            return float(value.replace(",", ".") if _DECIMAL_COMMA.fullmatch(value) else value)
+    return value
+
+
 def _holds(annotation: Any, kind: type) -> bool:
     return annotation is kind or any(_holds(part, kind) for part in get_args(annotation))
 
@@ -88,7 +97,7 @@ class Settings(BaseModel):
         for typed, value in given.items():
             key = by_case.get(str(typed).strip().lower())
             if key is None and cls.model_config["extra"] == "allow":
-                key = str(typed).strip()
+                key, value = str(typed).strip(), as_number(value)
             if key is None:
                 raise ValueError(unknown("key", typed, cls.model_fields))
             settings[key] = merged(settings.get(key), value)

@@ -62,7 +62,11 @@ class ModelChoice(Model, OpenSettings):
     @property
     def values(self) -> dict[str, Any]:
         """Those that were given: each model has defaults of its own."""
-        return {name: value for name, value in self.given().items() if name != "use"}
+        return {
+            name: value
+            for name, value in self.given().items()
+            if name != "use" and value is not None
+        }
 
     @model_validator(mode="after")
     def _has_these_parameters(self) -> Self:

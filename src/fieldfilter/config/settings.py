@@ -17,7 +17,7 @@ from fieldfilter.assimilation.filters.problem import Assumptions
 from fieldfilter.assimilation.fits.settings import Fit, Fitting
 from fieldfilter.assimilation.sensitivity.settings import Sensitivity
 from fieldfilter.assimilation.twins.settings import Chirp
-from fieldfilter.base.settings import NonNegative, Settings, merged
+from fieldfilter.base.settings import NonNegative, Settings, as_number, merged
 from fieldfilter.config.models import ModelChoice, check_fit
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.settings import Collection, Source
@@ -65,7 +65,7 @@ class Filters(Assumptions):
 
 
 class Synthetic(Filters, Chirp):
-    truth: dict[str, Any] = {}
+    truth: dict[str, Annotated[Any, AfterValidator(as_number)]] = {}
     """The settings of `model` in which the simulation differs from the filters' model, such as
     `use` or `tau`. It can also set `process_noise`, which is 0 for `amari` and otherwise 0.05."""
     if_amari: dict[Literal["priors", "drift"], Any] = {}

@@ -30,7 +30,9 @@ class Fit(OpenSettings):
 
     @property
     def keywords(self) -> dict[str, Any]:
-        return dict(self.model_extra or {})
+        return {
+            name: value for name, value in (self.model_extra or {}).items() if value is not None
+        }
 
     @model_validator(mode="after")
     def _are_settings(self) -> Self:

@@ -24,7 +24,7 @@ def without_drift(recording: Stream, rate: float) -> tuple[Stream, np.ndarray] |
     for start, stop in pairwise(edges):
         values = np.ma.masked_invalid(recording.read(start, stop).astype(float))
         if 2 * values.count() > values.size:
-            along = np.ma.array(np.arange(start, stop), mask=values.mask.all(axis=1))
+            along = np.ma.array(np.arange(start, stop), mask=values.count(axis=1) == 0)
             centred, changes = along - along.mean(), values - values.mean(axis=0)
             slopes = (centred[:, None] * changes).sum(axis=0) / (centred**2).sum()
             middles.append(along.mean())

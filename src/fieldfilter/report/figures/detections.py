@@ -1,5 +1,7 @@
 """What was detected, on the recorded traces, so that it can be checked by eye."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -55,7 +57,7 @@ def _draw_stretch(
     for rhythm, own in during.groupby("rhythm"):
         row = list(bursts.rhythm.unique()).index(rhythm)
         label = f"{style.rounded(bursts.f[bursts.rhythm == rhythm].median(), 2)} Hz is present"
-        look = {"color": COLOURS[[0, 2, 3, 4, 5][row % 5]], "lw": 3, "label": label}
+        look: dict[str, Any] = {"color": COLOURS[[0, 2, 3, 4, 5][row % 5]], "lw": 3, "label": label}
         axes.hlines(
             np.full(len(own), sites.size + 0.3 * row), own.onset, own.onset + own.duration, **look
         )
