@@ -67,8 +67,7 @@ def as_fitted(
     if "constants" not in run.attrs:
         raise InputError(
             f"`{run.attrs['method']}` followed the paper's wave on the sensors' own grid, and "
-            "fitted "
-            "no model that can run by itself. Fit one with `ekf`."
+            "fitted no model that can run by itself. Fit one with `ekf`."
         )
     if model is None and run.attrs["model"] not in BUILT_IN:
         raise InputError(

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from fieldfilter.assimilation.filters.methods import LINE_FILTERS, METHODS
+from fieldfilter.assimilation.models.field import Model
 from fieldfilter.assimilation.twins.settings import Chirp
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import unknown
@@ -73,6 +74,10 @@ class Experiment:
         """All that the simulated observations depend on."""
         values = models.applying(self.config.model.values, self.true_model)
         truth = values | self.config.synthetic.truth | {"use": self.true_model}
+        if self.true_model == "amari":  # a point that only repeats a default has the same data
+            truth = {
+                key: one for key, one in truth.items() if (key, one) not in Model().plain().items()
+            }
         return {"experiment": self.config.synthetic.part(Chirp), "truth": truth}
 
     @property

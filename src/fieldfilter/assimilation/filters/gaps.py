@@ -48,8 +48,6 @@ def widen_across_gaps(run: xr.Dataset, sensors: Sensors) -> None:
     if missed:
         run.attrs["fit_warnings"] = (
             f"{run.attrs.get('fit_warnings', '')} The estimate does not join up with the data "
-            "after "
-            f"{len(missed)} gap(s), the first of which ends at {missed[0]:g} s. There, only the "
-            "band "
-            "of `state_smoothed` allows for that."
+            f"after {len(missed)} gap(s), the first of which ends at {missed[0]:g} s. There, only "
+            "the band of `state_smoothed` allows for that."
         ).strip()

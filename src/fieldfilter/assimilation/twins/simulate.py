@@ -74,8 +74,7 @@ def _run(
     if not is_finite.all():
         raise InputError(
             f"The model {name_of(model)} blows up at t = {sensors.time[is_finite.argmin()]:g} s, "
-            "or "
-            "its rates are not finite there. Check its equations and their signs, or raise "
+            "or its rates are not finite there. Check its equations and their signs, or raise "
             "`substeps`."
         )
     return equations, states, modes, defaults_of(function) | settings | levels

@@ -23,8 +23,7 @@ from fieldfilter.base.progress import progress
 
 _FOUND_ONCE = (
     "Only one of several searches led to this fit, so a better one may have been missed: narrow "
-    "the "
-    "priors, or give starting values."
+    "the priors, or give starting values."
 )
 
 

@@ -123,8 +123,8 @@ class Search:
         if misfits.min() >= np.log(1e100):
             raise InputError(
                 f"The model {self.problem.model_name} blows up, or its rates are not finite, "
-                "wherever "
-                "its priors were tried. Check its equations and their signs, or narrow the priors."
+                "wherever its priors were tried. Check its equations and their signs, or narrow "
+                "the priors."
             )
         found = differential_evolution(
             lambda columns: self.misfits(columns.T),
