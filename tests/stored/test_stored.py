@@ -79,9 +79,8 @@ def test_a_stored_fit_can_be_summarised_and_run_freely(folder):
     fit = load(folder / "fit.nc")
     table = ff.summarise(fit).set_index("parameter")
     assert table.low["tau"] < 0.05 < table.high["tau"]
-    assert ff.simulate(fit).observed.std().item() == pytest.approx(
-        fit.forecast.std().item(), rel=0.5
-    )
+    free = ff.simulate(fit).true_state
+    assert free.std().item() == pytest.approx(fit.state.std().item(), rel=0.3)
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)

@@ -40,7 +40,7 @@ def config_and_data(wildcards):
         files += user_files.existing(one.path, one.mask, one.positions, one.stages.path)
     files += [
         str(file)
-        for model in {CONFIG.model.use, *FITS.values()}
+        for model in [CONFIG.model.use, *FITS.values()]
         for file in models.files_behind(model)
     ]
     settings = CONFIG.model_dump(exclude={"checkpoint_interval", "max_threads"})

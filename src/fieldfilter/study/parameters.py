@@ -17,7 +17,7 @@ def _measure(rows: pd.DataFrame) -> str:
 def _by_subject(parameters: pd.DataFrame) -> pd.DataFrame:
     """The mean of a subject's recordings. An estimate that the data do not fix is no value."""
     own = parameters[~parameters.is_noise]
-    is_open = own.note.fillna("").str.startswith(("not fixed", "at the edge"))
+    is_open = own.note.astype(str).str.startswith(("not fixed", "at the edge"))
     own = own.assign(estimate=own.estimate.where(~is_open))
     keys, rows = [*_KEYS, "unit", "group", "stage", "subject"], []
     for names, one in own.groupby(keys, sort=False):

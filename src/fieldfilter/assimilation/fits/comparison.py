@@ -33,7 +33,7 @@ def ranked(evidence: pd.DataFrame) -> pd.DataFrame:
 
 def stage_differences(parameters: pd.DataFrame) -> pd.DataFrame:
     """The second stage less the first, for each of a model's parameters that both of them fix."""
-    is_fixed = parameters.note.fillna("") == ""
+    is_fixed = parameters.note.isna() | (parameters.note == "")
     own = parameters[is_fixed & ~parameters.is_noise & (parameters.stage != "all")]
     rows = []
     for (fit, name), stages in own.groupby(["fit", "parameter"], sort=False):
