@@ -56,10 +56,8 @@ def with_dynamax(observed: xr.DataArray, start: dict[str, float]) -> dict[str, f
             emission_function=lambda x, t: reading @ x,
             emission_covariance=values["observation_noise"] ** 2 * jnp.eye(len(reading)),
         )
-        times = observed.time.values[:, None]
-        return -extended_kalman_filter(
-            model, observed.values, times, output_fields=[]
-        ).marginal_loglik
+        frames, times = jnp.asarray(observed.values), jnp.asarray(observed.time.values[:, None])
+        return -extended_kalman_filter(model, frames, times, output_fields=[]).marginal_loglik
 
     cost_and_slope = jax.jit(jax.value_and_grad(cost))
     first = jax.scipy.special.logit((np.array(list(start.values())) - low) / (high - low))

@@ -1,6 +1,7 @@
 """A user's model is tried once before it is used, and its faults are told in the user's terms."""
 
 import inspect
+import itertools
 import traceback
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -21,6 +22,9 @@ from fieldfilter.assimilation.models.cortex import Cortex
 from fieldfilter.assimilation.models.equations import Equations
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import Settings, unknown
+
+_COMPILED_AT_ONCE = 10  # of a user's models
+_own_models = itertools.count(1)
 
 # The keywords of `estimate` and `simulate`, and the variables and axes of their results.
 _OURS = {
@@ -150,6 +154,8 @@ def checked_equations(
         _check_finite(rates, shapes)
     if function.__module__ != "fieldfilter.assimilation.models.builtin":
         # A new object, or JAX would reuse compiled code after a global that it reads has changed.
+        if next(_own_models) % _COMPILED_AT_ONCE == 0:
+            jax.clear_caches()  # or a loop over fits would run out of room for compiled code
         return Equations(partial(function, **fixed), (), tuple(free), fields, numbers)
     return Equations(function, tuple(fixed.items()), tuple(free), fields, numbers)
 

@@ -67,9 +67,10 @@ def find_muscle(recording: Stream, used: np.ndarray, rate: float) -> np.ndarray:
         values = recording.read(span.start, span.stop)[:, used].astype(float)
         fast = ndimage.convolve1d(values, taps - taps.mean(), axis=0)
         power[span] = np.nan_to_num(fast**2).mean(axis=1)
-    power = ndimage.median_filter(power, window)  # muscle lasts, where a spike does not
+    power = ndimage.median_filter(power, window)  # which takes out a spike
     # Wake is far louder than sleep, so what is usual is taken from the time around.
     coarse = pd.Series(power[::window]).where(lambda values: values > 0)
     usual = coarse.rolling(round(_USUAL_OVER / _MUSCLE_WINDOW), min_periods=1, center=True).median()
     is_loud = power > _LOUD * usual.to_numpy().repeat(window)[: power.size]
-    return ndimage.maximum_filter1d(is_loud, 1 + 2 * window)
+    lasts = ndimage.minimum_filter1d(is_loud, 1 + 2 * window)  # as a filter's ringing does not
+    return ndimage.maximum_filter1d(lasts, 1 + 4 * window)

@@ -6,6 +6,7 @@ import numpy as np
 
 from fieldfilter.assimilation.filters.field_problem import SHEET_MODES, FieldProblem
 from fieldfilter.assimilation.filters.fitting.evidence import Evidence, Filter
+from fieldfilter.assimilation.filters.fitting.intervals import relative_deviations
 from fieldfilter.assimilation.filters.fitting.scoring import Summit, climb
 from fieldfilter.assimilation.filters.fitting.search import Search
 from fieldfilter.assimilation.filters.journal import Journal
@@ -44,17 +45,36 @@ def _first_climb(evidence: Evidence, point: np.ndarray, journal: Journal) -> Sum
     return climb(evidence, point, journal, _ROUGHLY, _early(evidence.problem))
 
 
+
+
+def _completed(evidence: Evidence, search: Search, summit: Summit, journal: Journal) -> Summit:
+    """A search may explain one part of the data, such as one of two waves, and switch off the rest.
+
+    That part's parameters are then the surer half. They are held, and the others are sought again.
+    """
+    doubts = journal.once(relative_deviations, evidence, summit.point)[0][: search.count]
+    held = np.where(doubts < np.median(doubts), summit.point[: search.count], np.nan)
+    population, _ = journal.once(search.population, 0, 2, held)
+    return max(summit, _first_climb(evidence, population[0], journal), key=_height)
+
+
+def _agree(summits: list[Summit], parameters: int) -> bool:
+    best, *others = sorted(summits, key=_height, reverse=True)
+    gaps = [np.abs(other.point - best.point)[:parameters] for other in others]
+    return any(gap.max() < _SAME_PLACE for gap in gaps)
+
+
 def _summits(evidence: Evidence, search: Search, journal: Journal) -> list[Summit]:
     """From one search after another, until two of them lead to the best place. The best first."""
     summits: list[Summit] = []
     for seed in range(_MOST_STARTS):
         population, _ = journal.once(search.population, seed)
         summits.append(_first_climb(evidence, population[0], journal))
-        summits.sort(key=_height, reverse=True)
-        gaps = [np.abs(other.point - summits[0].point)[: search.count] for other in summits[1:]]
-        if any(gap.max() < _SAME_PLACE for gap in gaps):
+        if seed > 0 and not _agree(summits, search.count):
+            summits[-1] = _completed(evidence, search, summits[-1], journal)
+        if _agree(summits, search.count):
             break
-    return summits
+    return sorted(summits, key=_height, reverse=True)
 
 
 def fit(problem: FieldProblem, method: Filter, journal: Journal) -> Fit:

@@ -28,6 +28,17 @@ def _sandwiched(information: np.ndarray, scores: np.ndarray) -> np.ndarray:
     return covariance * np.outer(widening, widening)
 
 
+def relative_deviations(evidence: Evidence, point: np.ndarray) -> tuple[np.ndarray]:
+    """Each unknown's standard deviation from the curvature alone, over its own size."""
+    unknowns, substeps = evidence.problem.unknowns, evidence.problem.substeps(point)
+    here = evidence.innovations(point, substeps)
+    slopes = slopes_at(evidence, point, here, substeps, np.ones(point.size, bool))
+    covariance = np.linalg.pinv(slopes.information + _UNIFORM_PRECISION * np.eye(point.size))
+    values = unknowns.at(point)
+    deviations = unknowns.at(point + np.sqrt(np.abs(np.diag(covariance)))) - values
+    return (np.abs(deviations) / (np.abs(values) + 1e-300),)
+
+
 def refined_posterior(evidence: Evidence, point: np.ndarray, careful: Filter) -> Posterior:
     """After one step of scoring with the `careful` filter, more modes and shorter steps.
 

@@ -100,7 +100,7 @@ class Search:
             )
         return np.log(np.where(np.isfinite(misfits), misfits, np.inf).clip(1e-100, 1e100))
 
-    def _bounds(self, seed: int) -> tuple[np.ndarray, np.ndarray]:
+    def _pins(self, seed: int) -> np.ndarray:
         """Searches take turns to keep to the guesses, to their opposites, and to neither.
 
         A guess such as the spectrum's peak does not say which way a wave travels.
@@ -108,14 +108,18 @@ class Search:
         unknowns = self.problem.unknowns
         opposite = unknowns.point(-unknowns.at(self.guess))
         opposite = np.where((opposite > 0) & (opposite < 1), opposite, self.guess)
-        pins = [self.guess, opposite, self.guess * np.nan][seed % 3][: self.count]
-        pins = np.append(pins, np.nan)
-        return np.fmax(pins - _PINNED, 0), np.fmin(pins + _PINNED, 1)
+        return [self.guess, opposite, self.guess * np.nan][seed % 3][: self.count]
 
-    def population(self, seed: int, thoroughness: int = 1) -> tuple[np.ndarray, float]:
-        """The points that differential evolution ends with, the best first, and its misfit."""
+    def population(
+        self, seed: int, thoroughness: int = 1, held: np.ndarray | None = None
+    ) -> tuple[np.ndarray, float]:
+        """The points that differential evolution ends with, the best first, and its misfit.
+
+        `held` has the place of each parameter that is not to be sought, and NaN for the others.
+        """
         rng = np.random.default_rng(seed)
-        low, high = self._bounds(seed)
+        pins = np.append(self._pins(seed) if held is None else held, np.nan)
+        low, high = np.fmax(pins - _PINNED, 0), np.fmin(pins + _PINNED, 1)
         places = low + (high - low) * qmc.Sobol(self.count + 1, rng=rng).random(_SCREENED)
         misfits = np.concatenate(
             [self.misfits(some) for some in np.split(places, _SCREENED // _POPULATION)]
