@@ -22,7 +22,7 @@ from fieldfilter.waves.scenes.references import against
 from fieldfilter.waves.scenes.scenes import Scene, simulate_scene
 from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
 
-FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 100)
+FIRST_SEED = next((int(word) for word in sys.argv[1:] if word.isdigit()), 300)
 SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.getenv("SEEDS", 10)))
 SAME_WAVE = 0.3  # s
 MINUTE = replace(SHEET, duration=60)
@@ -47,6 +47,18 @@ CASES = {
         f"60 electrodes, {name} reference": Case(scene=ELECTRODES, reference=name)
         for name in ("average", "corner", "noisy")
     },
+    **{
+        f"{count} electrodes at 32 mm/s, {name} reference": Case(
+            Train(speed=32), replace(MINUTE, electrodes=count), reference=name
+        )
+        for count, name in [(430, "silent"), (430, "average"), (60, "silent")]
+    },
+    "150 electrodes, calcium from other origins": Case(
+        Train("calcium", speed=18, origins=((1, -1), (-2, 3))), replace(MINUTE, electrodes=150)
+    ),
+    "25 electrodes, up states at 15 mm/s": Case(
+        Train("up state", speed=15, origins=((0, 0), (3, 3))), replace(MINUTE, electrodes=25)
+    ),
     "twice the noise": Case(scene=TWICE_THE_NOISE),
     "two speeds": Case(Train(speed=18, speed_on_the_right=36)),
     "from outside": Case(Train(origins=((-8, 2), (3, 9), (20, -20)))),
@@ -96,12 +108,16 @@ def compared(case: Case, seed: int) -> dict[str, float]:
     usual_speed = np.nanmedian(usual.local_speed, axis=1)
     is_reached = truth.arrival.notnull().any("front").values
     true_map = truth.local_speed.values[is_reached]
+    is_held = (abs(own.speed - true_speed) < 2 * own.speed_sd).values
+    stage = ff.summarise(fronts).iloc[0]
     return row | {
         "median speed %": 100 * abs(np.nanmedian(own.speed / true_speed) - 1),
         "usual": 100 * abs(np.median(usual_speed / true_speed) - 1),
         "a wave's %": percent_off(own.speed.values, true_speed),
         "usual's": percent_off(usual_speed, true_speed),
-        "in 2 sd %": 100 * float((abs(own.speed - true_speed) < 2 * own.speed_sd).mean()),
+        "has speed %": 100 * float(own.speed.notnull().mean()),
+        "in 2 sd %": 100 * is_held.sum() / max(1, int(own.speed.count())),
+        "stage holds %": 100.0 * (stage.speed_low <= np.median(true_speed) <= stage.speed_high),
         "map %": percent_off(fronts.local_speed.values.ravel()[is_reached], true_map),
         "usual map": percent_off(np.nanmedian(usual.local_speed, axis=0)[is_reached], true_map),
         "has origin %": 100 * np.isfinite(misses).mean(),

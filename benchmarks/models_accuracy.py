@@ -125,7 +125,7 @@ if __name__ == "__main__":
     }
     rows = []
     for seed in range(int(sys.argv[2]) if sys.argv[2:] else 20):
-        for row in cases[sys.argv[1]](100 + seed):  # the fit was developed on seeds below 100
+        for row in cases[sys.argv[1]](200 + seed):  # the fit was developed on seeds below 200
             print(seed, row, flush=True)
             rows.append(row)
     report(rows)

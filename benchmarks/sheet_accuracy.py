@@ -85,7 +85,7 @@ if __name__ == "__main__":
     case = {"excitable": excitable_sheet, "stages": stages, "noise": noise}[sys.argv[1]]
     rows = []
     for seed in range(int(sys.argv[2]) if sys.argv[2:] else 10):
-        for row in case(100 + seed):  # the fit was developed on seeds below 100
+        for row in case(200 + seed):  # the fit was developed on seeds below 200
             print(seed, row, flush=True)
             rows.append(row)
     report(rows)

@@ -1,5 +1,6 @@
 """A wave that is counted on electrodes is really there."""
 
+import mne
 import numpy as np
 import pandas as pd
 import pytest
@@ -76,6 +77,41 @@ def test_drift_is_taken_out_and_each_spindle_gets_its_row():
     assert bursts[["direction", "speed"]].median().tolist() == pytest.approx([270, 3000], rel=0.1)
 
 
+def test_taking_the_drift_out_makes_no_rhythm():
+    rng = np.random.default_rng(0)
+    walk = rng.normal(0, 1, (60000, 19)).cumsum(axis=0) + rng.normal(0, 10, (60000, 19))
+    eeg = xr.DataArray(walk, sleep()[0].coords.drop_vars("time"), ("time", "site"))
+    clean = prepared(eeg.assign_coords(time=np.arange(60000) / 100))
+    assert "drift removed" in clean.preparation and not ff.find_waves(clean).rhythm.size
+
+
+def test_the_eog_and_the_emg_show_what_the_scalp_alone_does_not():
+    rng = np.random.default_rng(0)
+    eeg = sleep().drop_sel(site=["Fp1", "Fp2"])
+    looks = bumps(2 + 4.0 * np.arange(10), 0.1)
+    is_tense = ((TIME > 50) & (TIME < 54))[:, None]
+    eeg += (
+        90 * looks * np.exp((eeg.y.values - Y.max()) / 50) + rng.normal(0, 4, eeg.shape) * is_tense
+    )
+    eog = -300 * looks - 60 * bumps(SLOW_WAVES, 0.17) + rng.normal(0, 5, looks.shape)
+    emg = rng.normal(0, 5, looks.shape) * (1 + 9 * is_tense)
+    info = mne.create_info(
+        [*eeg.site.values.tolist(), "E", "M"], 100, ["eeg"] * 17 + ["eog", "emg"]
+    )
+    raw = mne.io.RawArray(1e-6 * np.hstack([eeg, eog, emg]).T, info, verbose="error")
+    assert "missing" not in prepared(eeg).preparation
+    clean = ff.prepare(ff.load_recording(raw, positions="standard"))
+    assert "10 blinks" in clean.preparation and clean[5050:5350].isnull().all()
+    assert clean[5600:].notnull().all()
+
+
+def test_a_reference_that_sees_the_slow_waves_puts_no_rhythm_into_other_stages():
+    eeg = sleep()
+    eeg -= 0.3 * eeg.sel(site=["O1", "O2"]).mean("site")
+    table = ff.summarise(ff.find_waves(prepared(eeg)), STAGES)
+    assert table.query("stage == 'Wake'").share_present.max() == 0
+
+
 def bipolar(eeg):
     pairs = [
         (one, NAMES[np.argmin(np.hypot(X - x, Y - y + 70))])
@@ -142,7 +178,11 @@ def real_n2(public_data):
 def test_real_n2_gives_its_k_complexes_and_no_plane(public_data):
     times = ff.find_fronts(real_n2(public_data)).time.values
     assert times.size <= 4 and all(np.abs(times - one).min() < 0.3 for one in (15.8, 25.6))
-    assert "plane" not in ff.find_waves(real_n2(public_data)).pattern
+    waves = ff.find_waves(real_n2(public_data))
+    spindles = burst_table(waves, STAGES).query("10 < f < 16")
+    assert "plane" not in waves.pattern and 2 <= len(spindles) <= 7
+    for middle in 16.1, 26.7:
+        assert ((spindles.onset < middle) & (middle < spindles.onset + spindles.duration)).any()
 
 
 def test_an_awake_person_who_blinks_has_no_slow_waves(public_data):
@@ -150,6 +190,7 @@ def test_an_awake_person_who_blinks_has_no_slow_waves(public_data):
         ff.load_recording(public_data / "sleep/awake_blinks.edf", positions="standard")
     )
     assert ff.summarise(ff.find_fronts(awake)).rate.item() <= 2
+    assert ff.find_waves(awake).kind.values.tolist() == ["mains"]
 
 
 def test_a_sparse_retina_gives_its_large_waves_and_none_once_it_is_shifted(public_data):

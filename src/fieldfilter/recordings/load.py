@@ -7,6 +7,7 @@ import json
 import logging
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -175,6 +176,17 @@ def _frames(opened: _Opened, clock: Clock, rate: float, space: _Space) -> Stream
     return Stream(read, (int(clock.places[-1]) + 1, *frame_shape))
 
 
+def _monitors(opened: _Opened, clock: Clock, rate: float) -> dict[str, tuple]:
+    """The EOG and EMG channels, as coordinates on time that are read only if they are used."""
+    every_channel = opened._replace(array=replace(opened.array, unused_sites={}))
+    coords = {}
+    for channel, kind in opened.array.monitors.items():
+        trace = _frames(every_channel, clock, rate, _Space((), {}, (channel,), ""))
+        values = on_demand(trace.read, trace.shape, opened.array.dtype, lazy=True)
+        coords[f"{kind}_{channel}"] = "time", values, about(kind.upper(), "mV")
+    return coords
+
+
 def _mask(opened: _Opened, space: _Space) -> np.ndarray:
     stored_space = "".join(axis for axis in opened.axes if axis in "yxr")
     shape = tuple(opened.length(axis) for axis in "yxr" if axis in opened.axes)
@@ -230,6 +242,8 @@ def open_recording(
     if source.reference is not None:
         coords["channel"] = "channel", channels.ROLES, about("imaging channel")
         dims = ("time", "channel", *space.dims)
+    if "site" in dims and not source.interleaved:
+        coords |= _monitors(opened, clock, rate)
     if source.mask:
         coords["mask"] = space.dims, _mask(opened, space), about("cortex")
     data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)

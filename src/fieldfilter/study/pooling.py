@@ -51,7 +51,7 @@ def _matched(rhythms: pd.DataFrame) -> np.ndarray:
 
 
 def side_by_side(tables: list[pd.DataFrame], members: list[dict[str, str]]) -> pd.DataFrame:
-    """The recordings' tables by stage as one, without harmonics and mains.
+    """The recordings' tables by stage as one, of the peaks that are rhythms.
 
     A recording that has no rhythm keeps one row, which says so.
     """

@@ -18,7 +18,7 @@ _JUMP = 10  # times the usual change from frame to frame
 _NEARBY = 9  # frames to either side of a jump
 _LEAST_RAW_JUMP = 0.02  # of the light
 _LEAST_JUMP = 3  # times a pixel's standard deviation, for signals other than raw
-_LONGEST_ARTEFACT = 3.0  # s
+LONGEST_ARTEFACT = 3.0  # s
 _DARK = 0.3  # of the usual light
 _SATURATED = 0.2  # of the pixels, more than usual
 _SHORTEST_FLAT = 5  # frames
@@ -98,7 +98,7 @@ def _oscillates(changes: np.ndarray, run: slice) -> bool:
     return bool(usual > np.abs(changes[run]).max() / _JUMP * 2)
 
 
-def _sudden_jumps(mean: np.ndarray, least: float) -> list[_Jump]:
+def sudden_jumps(mean: np.ndarray, least: float) -> list[_Jump]:
     """Changes of one or two frames, with calm before and after unless they are undone at once."""
     changes = np.diff(mean)
     threshold = max(least, _JUMP * np.quantile(np.abs(changes), 0.6))
@@ -133,8 +133,8 @@ def _between_jumps(mean: np.ndarray, least: float, rate: float) -> np.ndarray:
     present = np.flatnonzero(~np.isnan(mean))
     if present.size < MIN_FRAMES:
         return signs
-    jumps = _sudden_jumps(mean[present], least)
-    reach = max(2, min(round(_LONGEST_ARTEFACT * rate), present.size // 5))
+    jumps = sudden_jumps(mean[present], least)
+    reach = max(2, min(round(LONGEST_ARTEFACT * rate), present.size // 5))
     while jumps:
         jump = jumps.pop(0)
         is_undone = bool(jumps) and -2 < jumps[0].size / jump.size < -0.5

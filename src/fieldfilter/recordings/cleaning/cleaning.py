@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy import ndimage
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import Stream
@@ -12,6 +13,7 @@ from fieldfilter.recordings.cleaning import artefacts
 from fieldfilter.recordings.cleaning.baseline import baseline_curves, relative_change
 from fieldfilter.recordings.cleaning.drift import without_drift
 from fieldfilter.recordings.cleaning.electrodes import faulty_sites
+from fieldfilter.recordings.cleaning.lamp import under_a_steady_lamp
 from fieldfilter.recordings.cleaning.mask import find_cortex, find_offset
 from fieldfilter.recordings.cleaning.movement import moving_frames
 from fieldfilter.recordings.cleaning.pixels import (
@@ -21,7 +23,7 @@ from fieldfilter.recordings.cleaning.pixels import (
     sample_pixels,
     wrapped,
 )
-from fieldfilter.recordings.cleaning.scalp import find_blinks, find_muscle, scalp_rows
+from fieldfilter.recordings.cleaning.scalp import eyes_and_muscle
 from fieldfilter.recordings.cleaning.settings import Preparation
 
 _log = logging.getLogger(__name__)
@@ -35,6 +37,7 @@ class Cleaned(NamedTuple):
     baseline: np.ndarray  # (time,): that of the trace
     removed: np.ndarray  # (time,)
     steps: list[str]  # what was done, in words
+    has_lost_drift: bool
 
 
 def _stream(movie: xr.DataArray, removed: np.ndarray | None = None) -> Stream:
@@ -110,21 +113,6 @@ def _artefacts(
         if "jumping" in found:
             found["jumping"] &= ~found["moving"]
     return found
-
-
-def _of_the_scalp(
-    movie: xr.DataArray, removed: np.ndarray, used: np.ndarray, rate: float
-) -> tuple[dict[str, np.ndarray], int]:
-    """The further frames to take out, by their cause, and the number of blinks."""
-    rows = scalp_rows(list(map(str, movie.site.values)), used)
-    if rows is None:
-        return {}, 0
-    blinking, blinks = find_blinks(_stream(movie, removed), rows, rate)
-    muscle = find_muscle(_stream(movie, removed), used, rate)
-    found = {"blink": blinking & ~removed, "muscle": muscle & ~blinking & ~removed}
-    if any(frames.any() for frames in found.values()):
-        _log.warning("%s. To keep them, set `artefacts: false`.", _count_in_words(found))
-    return found, blinks
 
 
 def _count_in_words(found: dict[str, np.ndarray]) -> str:
@@ -225,24 +213,25 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
         remaining = trace._replace(mean=np.where(excluded, np.nan, trace.mean))
         found = _artefacts(movie, remaining, likely, deviation, offset, options)
     found = {kind: frames & ~excluded for kind, frames in found.items() if frames.any()}
-    if found:
-        _log.warning("%s. To keep them, set `artefacts: false`.", _count_in_words(found))
-    found["excluded"] = excluded
     rate = 1 / float(np.median(np.diff(movie.time.values)))
     is_electrodes = not is_optical and "site" in movie.dims
-    blinks = 0
     if is_electrodes and options.artefacts:
-        of_the_scalp, blinks = _of_the_scalp(
-            movie, np.any(list(found.values()), axis=0), likely, rate
-        )
-        found |= of_the_scalp
+        removed = np.any([excluded, *found.values()], axis=0)
+        of_the_scalp = eyes_and_muscle(movie, _stream(movie, removed), likely, rate)
+        found |= {kind: frames & ~removed for kind, frames in of_the_scalp.items()}
+    if any(frames.any() for frames in found.values()):
+        _log.warning("%s. To keep them, set `artefacts: false`.", _count_in_words(found))
+    found["excluded"] = excluded
     removed = np.any(list(found.values()), axis=0)
     steps = [_count_in_words(found)] if removed.any() else []
-    if blinks:
-        steps.append(f"{blinks} blinks found above the eyes")
+    if np.any(found.get("blink")):
+        steps.append(f"{ndimage.label(found['blink'])[1]} blinks or runs of them found at the eyes")
 
     sound = _stream(movie, removed)
     sound_trace = np.where(removed, np.nan, trace.mean)
+    if offset is not None and looks_like_counts and options.artefacts and not removed.all():
+        sound, sound_trace, of_the_lamp = under_a_steady_lamp(sound, sound_trace, offset, rate)
+        steps += of_the_lamp
     curves = baseline_curves(sound_trace, deviation, options.detrend and is_optical)
     pixels = pixel_statistics(sound, curves, _counter(movie))
     steadied = without_drift(sound, rate) if is_electrodes and options.detrend else None
@@ -268,4 +257,5 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
         baseline=pixels.weights[:, likely].mean(axis=1) @ curves,
         removed=removed,
         steps=steps,
+        has_lost_drift=bool(steadied),
     )

@@ -9,6 +9,7 @@ from scipy.interpolate import make_interp_spline
 from fieldfilter.base.frames import Stream
 
 _SECONDS = 20  # of a stretch: what is slower than about 0.02 Hz is drift
+HIGH_PASS = 2 / _SECONDS  # Hz: below it, taking the drift out bends the spectrum into a peak
 _FEWEST_STRETCHES = 3
 
 

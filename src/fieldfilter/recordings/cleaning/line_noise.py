@@ -19,7 +19,7 @@ _STRONG = 0.1  # of the variance
 _NARROW = 0.05  # of its frequency, to either side
 _STEADY = 0.01  # of its frequency: the most that a line wanders; a rhythm wanders by several %
 _IN_STEP = 0.99  # 1 if the sites have one phase
-_PULSE = (5, 13)  # Hz: the heart rates of rats and mice
+PULSE = (5, 13)  # Hz: the heart rates of rats and mice
 _SLOWEST = 0.8  # Hz: a human heart at rest
 _log = logging.getLogger(__name__)
 
@@ -69,7 +69,7 @@ def warn_of_line_noise(spectrum: Spectrum, is_optical: bool) -> None:
         middle = np.average(frequency[in_line], weights=power[in_line])
         is_at_the_top = np.abs(frequency - middle) <= max(_STEADY * middle, 1.5 * frequency[0])
         is_steady = power[is_at_the_top].sum() > 0.8 * power[in_line].sum()
-        if is_optical and not is_steady and _PULSE[0] <= middle <= _PULSE[1]:
+        if is_optical and not is_steady and PULSE[0] <= middle <= PULSE[1]:
             _log.warning(
                 "A strong rhythm at %.3g Hz is the same everywhere. It may be neural. Only if it "
                 "is this animal's heart rate, set `notch: %.3g`.",

@@ -38,6 +38,11 @@ def without_line(power: np.ndarray, start: int, stop: int) -> np.ndarray:
     return np.concatenate([power[:start], np.full(stop - start, beside.mean()), power[stop:]])
 
 
+def is_smeared_mains(centre: float, width: float) -> bool:
+    """Gaps, and a contact that comes and goes, spread the line over the bins beside it."""
+    return any(abs(centre - mains) < width < 2 * _BESIDE * mains for mains in _MAINS)
+
+
 def may_be_folded_mains(centre: float, width: float, rate: float, duration: float) -> bool:
     """Whether a line is where sampling would fold mains down to. A rhythm could be there too."""
     for mains in _MAINS:

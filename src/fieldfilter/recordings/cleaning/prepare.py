@@ -19,6 +19,7 @@ from fieldfilter.base.units import MILLIVOLTS, factor
 from fieldfilter.recordings.cleaning import filtering, second_channel
 from fieldfilter.recordings.cleaning.binning import binned, kept_bins
 from fieldfilter.recordings.cleaning.cleaning import clean
+from fieldfilter.recordings.cleaning.drift import HIGH_PASS
 from fieldfilter.recordings.cleaning.line_noise import opening_spectrum, warn_of_line_noise
 from fieldfilter.recordings.cleaning.quality import quality
 from fieldfilter.recordings.cleaning.settings import Preparation
@@ -192,6 +193,8 @@ def prepare_with_quality(
     warn_of_line_noise(spectrum, is_optical=options.signal == "raw")
 
     history = provenance(movie) | {"preparation": "; ".join(steps)}
+    if cleaned.has_lost_drift:
+        history["high_pass"] = HIGH_PASS
     if not to_millivolts:
         history |= {"own_unit": _own_unit(movie, options), "millivolts_per_unit": float(scale)}
     _log.info("Prepared: %s", history["preparation"])

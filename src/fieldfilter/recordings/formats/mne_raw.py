@@ -1,5 +1,6 @@
 """MNE's Raw as a stored array: voltages that are read on demand, and all that it knows of them."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,6 +13,7 @@ from fieldfilter.recordings.formats.stored import Key, Stored
 
 _OF_THE_BRAIN = ("eeg", "ecog", "seeg", "dbs")
 _OTHER_VOLTAGES = ("eog", "ecg", "emg", "bio", "resp", "misc")
+_MONITORS = {"eog": r"eog|\b[lr]oc\b", "emg": r"emg|\bchin"}
 EPOCHED = (
     "holds epochs, whose joins would look like waves. Give the continuous recording that they "
     "were cut from."
@@ -58,6 +60,16 @@ def voltages(raw: Any, picks: list[int], millivolts: np.ndarray) -> Stored:
     )
 
 
+def _monitors(names: list[str], kinds: dict[str, str], bad: list[str]) -> dict[int, str]:
+    """The channels of the eyes and the muscles, by their type or, as in EDF, by their name."""
+    found = {}
+    for number, name in enumerate(names):
+        for kind, pattern in _MONITORS.items():
+            if name not in bad and (kinds.get(name) == kind or re.search(pattern, name.lower())):
+                found[number] = kind
+    return found
+
+
 def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
     """With the positions, bad channels and channel types of `raw`, and with the `annotations`."""
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
@@ -85,6 +97,7 @@ def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
         array,
         positions=positions if (~is_blank).sum() >= 3 else None,
         unused_sites=unused,
+        monitors=_monitors(names, kinds, raw.info["bads"]),
         invalid_times=[(one.start, one.stop) for one in bad if one.stop > one.start],
         stages=list(scored(annotations)),
         note=note,

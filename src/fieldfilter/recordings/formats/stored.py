@@ -50,6 +50,7 @@ class Stored:
     position_table: Path | None = None  # that belongs to it
     site_names: list[str] | None = None
     unused_sites: dict[int, str] = field(default_factory=dict)  # with the reason
+    monitors: dict[int, str] = field(default_factory=dict)  # the channels that are eog or emg
 
     voltage_unit: str | None = None  # as the file names it; `read` gives mV
     counter: tuple[float, float] | None = None  # the least and most that its integers can mean

@@ -16,7 +16,22 @@ from fieldfilter.report.figures.style import ESTIMATE, POSITION_LABEL
 from fieldfilter.waves.rhythms.maps import RhythmMap, clip, rhythm_map
 
 _FRAME_MILLISECONDS = 100
+_MOST_NAMES = 32
+_NAME_LOOK: dict[str, Any] = {"fontsize": 4.5, "ha": "center", "va": "top"}
 _TRAVELLING = ["plane", "radial", "rotating", "split"]
+
+
+def _head(axes: Axes, waves: xr.Dataset) -> None:
+    radius = 1.15 * float(np.hypot(waves.x, waves.y).max())
+    outline = radius * np.exp(1j * np.linspace(0, 2 * np.pi, 100))
+    nose = radius * np.array([1, 1.1, 1]) * np.exp(1j * np.radians([80, 90, 100]))
+    for line in outline, nose:
+        axes.plot(line.real, line.imag, color="0.4", lw=0.6)
+    if waves.site.size <= _MOST_NAMES:
+        for name, x, y in zip(waves.site.values, waves.x.values, waves.y.values, strict=True):
+            label = style.plain(name).removeprefix("EEG ")
+            axes.annotate(label, (x, y), (0, -4.5), textcoords="offset points", **_NAME_LOOK)
+    axes.set_axis_off()
 
 
 def paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any:
@@ -25,6 +40,9 @@ def paint(axes: Axes, waves: xr.Dataset, values: np.ndarray, **look: Any) -> Any
         axes.set(xlabel=POSITION_LABEL, xmargin=0.03)
         return axes.plot(waves.r, values, ".-", color=ESTIMATE)[0]
     axes.set(xlabel="$x$ (mm)", ylabel="$y$ (mm)", aspect="equal")
+    if style.is_scalp(waves):
+        _head(axes, waves)
+        return axes.scatter(waves.x, waves.y, min(55, 3000 / values.size), values, **look)
     if "site" in waves.dims:
         axes.use_sticky_edges = False
         axes.margins(0.12)
@@ -42,7 +60,7 @@ def _arrows(axes: Axes, waves: xr.Dataset, found: RhythmMap) -> str:
     right, up = found.velocity.T / np.maximum(usual, speed / 2)
     x, y = found.places.T
     axes.quiver(x, y if "site" in waves.dims else -y, right, up, scale=22, pivot="middle")
-    return f"median arrow {style.rounded(usual)} mm/s"
+    return f"median arrow {style.speed_in_words(usual, waves)}"
 
 
 def delays(axes: Axes, waves: xr.Dataset, rhythm: int) -> None:

@@ -10,7 +10,7 @@ from fieldfilter.report.figures import cortex_maps, style
 from fieldfilter.report.figures.fronts import one_wave
 from fieldfilter.report.figures.rhythms import rhythm_name
 
-_PANELS = 3
+_COLUMNS, _PANELS = 3, 6
 
 
 def _typical(fronts: xr.Dataset) -> int:
@@ -30,7 +30,11 @@ def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Fig
     rhythms = sorted(strongest[: _PANELS - has_a_wave])
     if not rhythms and not has_a_wave:
         return style.only_words(title, waves, "No rhythm or single wave has a pattern to draw.")
-    figure, (panels,) = style.canvas(1, len(rhythms) + has_a_wave, title, waves, 1.8)
+    count = len(rhythms) + has_a_wave
+    figure, grid = style.canvas(-(-count // _COLUMNS), min(count, _COLUMNS), title, waves, 1.8)
+    panels = grid.flat[:count]
+    for axes in grid.flat[count:]:
+        axes.remove()
     for axes, number in zip(panels, rhythms, strict=False):
         cortex_maps.delays(axes, waves, number)
         axes.set_title(f"{rhythm_name(waves.isel(rhythm=number))} rhythm", loc="left")

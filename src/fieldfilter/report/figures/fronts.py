@@ -43,7 +43,7 @@ def _isochrones(axes: Axes, fronts: xr.Dataset, delay: np.ndarray) -> None:
 def one_wave(axes: Axes, fronts: xr.Dataset, wave: xr.Dataset, stage: str) -> None:
     delay = 1000 * (wave.arrival - wave.arrival.min()).values
     painted = paint(axes, fronts, delay.ravel(), cmap="viridis")
-    how = f"{style.rounded(float(wave.speed))} mm/s" if wave.speed.notnull() else "no speed"
+    how = style.speed_in_words(float(wave.speed), fronts) if wave.speed.notnull() else "no speed"
     when = f"{style.plain(stage)} {style.rounded(float(wave.time), 4)} s".strip()
     axes.set_title(f"{when}\n{wave.pattern.item()}, {how}", loc="left")
     if "r" in fronts.dims:
@@ -134,7 +134,7 @@ def local_speed(fronts: xr.Dataset, truth: xr.Dataset | None = None) -> Figure:
     if truth is not None and _has_waves(truth):
         paint(panels[1], truth, truth.local_speed.values.ravel(), **look)
         panels[1].set_title("The truth", loc="left")
-    figure.colorbar(painted, ax=panels, label="speed (mm/s)", shrink=0.7)
+    style.label_speeds(figure.colorbar(painted, ax=panels, shrink=0.7).long_axis, fronts)
     return figure
 
 
@@ -146,7 +146,7 @@ def _speeds(axes: Axes, speeds: list[np.ndarray], by_stage: pd.DataFrame) -> Non
         axes.plot([place + 0.2] * 2, [row.speed_low, row.speed_high], color=colour)
         axes.plot(place + 0.2, row.speed, "o", ms=4, color=colour)
     axes.set_xticks(range(len(speeds)), map(style.plain, by_stage.stage), rotation=30, ha="right")
-    axes.set(ylabel="speed (mm/s)", xlim=(-0.5, len(speeds) - 0.5))
+    axes.set(xlim=(-0.5, len(speeds) - 0.5))
     axes.set_ylim(0, 2.5 * by_stage.speed.max())
 
 
@@ -161,4 +161,5 @@ def by_stage(fronts: xr.Dataset, stages: pd.DataFrame, table: pd.DataFrame) -> F
         axes = rose(flat, fronts.direction.values[during[row.stage]], style.stage_colour(row.stage))
         axes.set_title(f"{style.plain(row.stage)}\n{row.rate:.3g} a minute")
     _speeds(speeds, [fronts.speed.values[during[stage]] for stage in table.stage], table)
+    style.label_speeds(speeds.yaxis, fronts)
     return figure

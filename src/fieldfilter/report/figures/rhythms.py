@@ -30,6 +30,8 @@ def to_draw(waves: xr.Dataset) -> xr.Dataset:
     waves = waves.drop_vars("mode_course")
     waves = waves.isel(time=slice(None, None, 1 + waves.time.size // _MOST_FRAMES)).compute()
     unit, factor = own_unit(waves, waves.A.units)
+    if style.is_scalp(waves) and unit == "mV":
+        unit, factor = "µV", 1000 * factor
     if unit == waves.A.units:
         return waves
     for name in "A", "A_sd", "field_real", "field_imag":
@@ -85,14 +87,16 @@ def _true_tracks(truth: xr.Dataset | None, rhythm: xr.Dataset) -> dict[str, xr.D
     return {"A": one.A, "f": one.f, "direction": one.heading + 0 * one.f, "speed": one.f / one.nu}
 
 
-def _no_plane_wave(axes: Axes) -> None:
-    axes.text(0.5, 0.5, "no plane wave", ha="center", transform=axes.transAxes, color=GREY)
+def _nothing(axes: Axes, words: str = "no plane wave") -> None:
+    axes.text(0.5, 0.5, words, ha="center", transform=axes.transAxes, color=GREY)
     axes.set_yticks([])
 
 
 def _track(axes: Axes, rhythm: xr.Dataset, name: str) -> None:
-    values, sd = rhythm[name].values, rhythm[f"{name}_sd"].values
+    values, sd = rhythm[name].where(rhythm.get("present", True)).values, rhythm[f"{name}_sd"].values
     if name == "direction":
+        if np.nansum(np.cos(np.radians(values))) > np.isfinite(values).sum() * 0.9:
+            values = (values + 180) % 360 - 180  # so that a track about 0 stays in one piece
         # No line is drawn across the seam between 360 and 0.
         values = np.where(np.abs(np.diff(values, prepend=values[0])) > 180, np.nan, values)
     band: dict[str, Any] = {"color": ESTIMATE, "alpha": 0.25, "lw": 0, "rasterized": True}
@@ -100,11 +104,13 @@ def _track(axes: Axes, rhythm: xr.Dataset, name: str) -> None:
     axes.plot(rhythm.time, values, color=ESTIMATE, lw=0.7, label="estimate")
     axes.set_xlim(rhythm.time[0], rhythm.time[-1])
     if np.isnan(values).all():
-        _no_plane_wave(axes)
+        _nothing(axes, "absent" if name in ("A", "f") else "no plane wave")
     elif name == "direction" and np.nanmax(values) - np.nanmin(values) > 180:
-        axes.set(ylim=(0, 360), yticks=range(0, 361, 90))
+        lowest = -180 if np.nanmin(values) < 0 else 0
+        axes.set(ylim=(lowest, lowest + 360), yticks=range(lowest, lowest + 361, 90))
     else:
         low, high = np.nanquantile([values - 2 * sd, values + 2 * sd], [0.02, 0.98])
+        high = max(high, np.nanmax(values)) if name == "A" else high
         room = 0.25 * (high - low) + 0.01 * abs(high) + 1e-12
         axes.set_ylim(0 if name == "A" else low - room, high + room)
 
@@ -138,7 +144,7 @@ def rhythm_tracks(
         "A": "amplitude" if waves.A.units == "1" else f"amplitude ({waves.A.units})",
         "f": "frequency (Hz)",
         "direction": "direction (°)",
-        "speed": "speed (mm/s)",
+        "speed": "speed",
     }
     for row, rhythm in zip(grid, rhythms, strict=True):
         true_tracks = _true_tracks(truth, rhythm)
@@ -148,6 +154,8 @@ def rhythm_tracks(
                 axes.plot(true_tracks[name].time, true_tracks[name], **_TRUTH_LOOK)
             style.shade_stages(axes, stages)
             axes.set_ylabel(labels[name])
+        if rhythm.speed.notnull().any():
+            style.label_speeds(row[-1].yaxis, waves)
         _pattern_strip(row[0], rhythm)
         row[0].set_title(rhythm_name(rhythm), loc="left")
     for axes in grid[-1]:
@@ -179,9 +187,9 @@ def _speeds(axes: Axes, rows: pd.DataFrame) -> None:
         axes.plot([place, place], [row.speed_low, row.speed_high], color=colour)
         axes.plot(place, row.speed, "o", color=colour, ms=4)
     axes.set_xticks(range(len(rows)), map(style.plain, rows.stage), rotation=30, ha="right")
-    axes.set(ylabel="speed (mm/s)", xlim=(-0.5, len(rows) - 0.5))
+    axes.set(xlim=(-0.5, len(rows) - 0.5))
     if rows.speed.isna().all():
-        _no_plane_wave(axes)
+        _nothing(axes)
     elif (rows.speed.dropna() > 0).all():
         axes.set_ylim(0, 1.1 * min(rows.speed_high.max(), 3 * rows.speed.max()))
 
@@ -196,9 +204,12 @@ def directions(waves: xr.Dataset, stages: pd.DataFrame, by_stage: pd.DataFrame) 
     widths = [1] * len(during) + [1.5]
     figure, grid = style.canvas(len(rhythms), len(widths), title, waves, 1.6, width_ratios=widths)
     for (*roses, speeds), rhythm in zip(grid, rhythms, strict=True):
+        rows = by_stage[by_stage.rhythm == int(rhythm.rhythm)]
         for flat, (stage, frames) in zip(roses, during.items(), strict=True):
-            present = rhythm.direction.values[frames & (rhythm.pattern.values != "none")]
+            is_there = (rows.share_present[rows.stage == stage] > 0).any()
+            present = rhythm.direction.values[frames & (rhythm.pattern.values != "none") & is_there]
             axes = rose(flat, present, style.stage_colour(stage))
             axes.set_title(rhythm_name(rhythm) if stage == "all" else style.plain(stage))
-        _speeds(speeds, by_stage[by_stage.rhythm == int(rhythm.rhythm)])
+        _speeds(speeds, rows)
+        style.label_speeds(speeds.yaxis, waves)
     return figure

@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 from matplotlib import rcParams
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from fieldfilter.base.writing import atomic
@@ -75,6 +76,28 @@ def plain(text: object) -> str:
 def rounded(value: float, figures: int = 3) -> str:
     """To significant figures, and never with an exponent."""
     return np.format_float_positional(value, figures, fractional=False, trim="-")
+
+
+def is_scalp(data: Any) -> bool:
+    """Its sites are those of a head, about the vertex and with the nose up."""
+    return "site" in data.dims and "seen from above" in data.attrs.get("source", "")
+
+
+def speed_unit(data: Any) -> tuple[str, float]:
+    """The unit that speeds are drawn in, and the factor from mm/s."""
+    return ("m/s", 1e-3) if is_scalp(data) else ("mm/s", 1)
+
+
+def speed_in_words(speed: float, data: Any) -> str:
+    unit, factor = speed_unit(data)
+    return f"{rounded(factor * speed)} {unit}"
+
+
+def label_speeds(axis: Axis, data: Any) -> None:
+    """For an axis whose values are in mm/s."""
+    unit, factor = speed_unit(data)
+    axis.set_label_text(f"speed ({unit})")
+    axis.set_major_formatter(lambda speed, _: f"{factor * speed:g}")
 
 
 def symbol(parameter: str) -> str:

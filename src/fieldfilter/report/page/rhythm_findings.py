@@ -20,6 +20,11 @@ from fieldfilter.waves.shared.circular import has_direction
 
 _VAGUE_SPEED = 3  # its interval's width, in units of the speed itself
 _IN_BURSTS = 0.5  # of the time: a rhythm that is present for less comes and goes
+_NO_RHYTHMS = {
+    "mains": "mains",
+    "harmonic": "a harmonic of slower waves",
+    "pulse": "probably the pulse: it keeps a steady clock, and has one phase everywhere",
+}
 _SENSES = {"rotating": ("clockwise", "anticlockwise"), "radial": ("inwards to", "outwards from")}
 
 
@@ -101,8 +106,7 @@ def shown_rows(by_stage: pd.DataFrame, rhythm: int) -> pd.DataFrame:
 def _of_a_rhythm(by_stage: pd.DataFrame, rhythm: Any, is_line: bool) -> list[Finding]:
     name = f"{figures(rhythm.centre_frequency)} Hz"
     if rhythm.kind != "rhythm":
-        what = "mains" if rhythm.kind == "mains" else "a harmonic of slower waves"
-        return [Finding(f"The peak at {name} is {what}.")]
+        return [Finding(f"The peak at {name} is {_NO_RHYTHMS[rhythm.kind]}.")]
     rows = shown_rows(by_stage, rhythm.rhythm)
     if rows.empty:
         return [Finding(f"The activity at {name} is not clear of the noise.", is_headline=True)]

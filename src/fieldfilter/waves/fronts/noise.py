@@ -15,6 +15,7 @@ from fieldfilter.waves.shared import spectra
 from fieldfilter.waves.shared.modes import Courses, find_modes
 from fieldfilter.waves.shared.peaks import background_spectrum, find_peaks, is_like_mains
 
+NORMAL_QUARTILE = stats.norm.ppf(0.75)
 _LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firing rates
 _PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
 _MODES = 16
@@ -78,7 +79,7 @@ def without_drift(onsets: np.ndarray, is_long: bool) -> np.ndarray:
 def robust_level(responses: np.ndarray) -> np.ndarray:
     """Along the last axis. NaN is left out."""
     median = np.nanmedian if np.isnan(responses).any() else np.median
-    deviation = median(np.abs(responses), axis=-1) / stats.norm.ppf(0.75)
+    deviation = median(np.abs(responses), axis=-1) / NORMAL_QUARTILE
     rms = np.sqrt(np.nanmean(responses**2, axis=-1))
     return np.maximum(deviation, _LEAST_OF_RMS * rms) + 1e-12
 

@@ -44,15 +44,19 @@ class Excerpt:
         stop = min(recording.shape[0], int(frames.max() + margin) + 1)
         values = layout.read(recording, slice(self.first * block, stop)).T.astype(float)
         self.missing = block_means(np.isnan(values).astype(np.float32), block)
-        self.values = block_means(np.nan_to_num(bridged(values)), block)  # (site, sample)
+        self.values = np.nan_to_num(block_means(bridged(values), block))  # (site, sample)
         self.continued = wavelet.continued(self.values)
         self.as_read = self.values
+
+    def array_of(self, sites: np.ndarray) -> np.ndarray:
+        """All sites that share their average with these."""
+        return next(array for array in self.arrays if sites[0] in array)
 
     def restore_common_signal(
         self, sites: np.ndarray, frames: np.ndarray, may_stretch: bool
     ) -> CommonSignal:
         """To sites on the average reference, for a wave that reaches `sites` at `frames`."""
-        array = next(array for array in self.arrays if sites[0] in array)
+        array = self.array_of(sites)
         reached = np.searchsorted(array, sites)
         referenced = AverageReferenced(self.as_read[array], self.wavelet)
         if may_stretch:

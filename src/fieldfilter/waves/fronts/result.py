@@ -43,15 +43,13 @@ class Collected:
         self.headings = np.zeros(layout.positions.shape)  # summed over waves
         self.start = float(recording.time[0])
 
-    def _travel(self, reading: Reading) -> dict[str, float]:
+    def _travel(self, reading: Reading) -> dict[str, Any]:
         """Each is NaN for a wave that has none."""
         direction = float(direction_of(reading.mean_heading, self.layout.heading))
-        [(x, y)] = own_places(reading.origin[None], self.layout, self.recording)
         return {
             "speed": float(np.median(reading.local_speed)) * self.rate,
             "direction": np.nan if np.isnan(reading.mean_heading).any() else direction,
-            "origin_x": x,
-            "origin_y": y,
+            "origin": reading.origin,
         }
 
     def add(self, timed: Timed, surface: Surface, reading: Reading, unpooled: Reading) -> None:
@@ -99,6 +97,10 @@ class Collected:
     def labelled(self, is_missing: np.ndarray) -> xr.Dataset:
         """`is_missing` is (frame,)."""
         recording, layout = self.recording, self.layout
+        for name in "origin", "unpooled_origin":
+            origins = np.reshape([row[name] for row in self.rows], (-1, layout.positions.shape[1]))
+            for row, (x, y) in zip(self.rows, own_places(origins, layout, recording), strict=True):
+                row |= {f"{name}_x": x, f"{name}_y": y}
         found: dict[str, tuple] = {
             name: ("front", np.array([row[name] for row in self.rows], float), meaning)
             for name, meaning in _OF_A_FRONT.items()

@@ -6,7 +6,7 @@ far as the evidence asks. Noise that neighbouring sites share would bend it too,
 its own.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from fieldfilter.waves.shared.sites import Layout, spread_out
 _KNOTS = 100
 _MOST_SHAPES = 60
 _LENGTH = 0.4  # of the field's diameter: the length scale of the process
-_BENDINGS = np.array([0.003, 0.03, 0.1, 0.3, 1])  # its sizes, over the spread of the arrivals
+_BENDINGS = (0.003, 0.03, 0.1, 0.3, 1)  # its sizes, over the spread of the arrivals
 SEARCH_FOR_AN_APEX = 4  # nats: what the best of all cones gains on a plane by chance
 _RINGS = np.array([1.1, 1.5, 2.5])  # radii of the field, at which apexes outside it are tried
 _NEWTON_STEPS = 3
@@ -85,7 +85,8 @@ class _Solution(NamedTuple):
 class _Regression:
     """Arrivals on a trend with free weights, and on shapes and errors with Gaussian ones."""
 
-    def __init__(self, shapes: Shapes, arrivals: Arrivals) -> None:
+    def __init__(self, shapes: Shapes, arrivals: Arrivals, may_bend: bool = True) -> None:
+        self.bendings = _BENDINGS if may_bend else _BENDINGS[:1]
         self.scale = arrivals.variance[:, None] ** -0.5
         self.terms = np.hstack([shapes.values[arrivals.sites], arrivals.shared_errors])
         self.scaled = self.terms * self.scale
@@ -94,7 +95,7 @@ class _Regression:
         self.target = (arrivals.frame - self.mean) * self.scale[:, 0]
         self.spread = arrivals.frame.std() + 1e-6
         self.shapes = shapes.values.shape[1]
-        self._factors: dict[float, tuple[np.ndarray, bool]] = {}
+        self._whitenings: dict[float, tuple[np.ndarray, float]] = {}
 
     def prior(self, bending: float) -> np.ndarray:
         """The precision of each weight."""
@@ -102,36 +103,38 @@ class _Regression:
         precision[: self.shapes] = (bending * self.spread) ** -2
         return precision
 
-    def factor(self, bending: float) -> tuple[np.ndarray, bool]:
-        if bending not in self._factors:
-            precision = self.gram + np.diag(self.prior(bending))
-            self._factors[bending] = linalg.cho_factor(precision, check_finite=False)
-        return self._factors[bending]
+    def whitening(self, bending: float) -> tuple[np.ndarray, float]:
+        """The inverse root of the weights' precision, and Occam's penalty for them."""
+        if bending not in self._whitenings:
+            prior = self.prior(bending)
+            root = np.linalg.cholesky(self.gram + np.diag(prior))
+            inverse, _ = linalg.lapack.dtrtri(root, lower=True)
+            self._whitenings[bending] = inverse, np.log(np.diag(root) ** 2 / prior).sum()
+        return self._whitenings[bending]
 
-    def solve(self, trend: np.ndarray, bendings: Iterable[float]) -> Iterator[_Solution]:
-        """Generalised least squares, for each bending. `trend` is (site, term)."""
+    def solve(self, trend: np.ndarray, bendings: Sequence[float]) -> _Solution:
+        """Generalised least squares, with the best of the `bendings`. `trend` is (site, term)."""
         columns = np.column_stack([trend * self.scale, self.target])
-        projected = self.scaled.T @ columns
-        whole = columns.T @ columns
-        for bending in bendings:
-            factor = self.factor(bending)
-            explained = linalg.cho_solve(factor, projected, check_finite=False)
-            products = whole - projected.T @ explained
-            free = np.linalg.lstsq(products[:-1, :-1], products[:-1, -1])[0]
-            misfit = products[-1, -1] - free @ products[:-1, -1]
-            occam = 2 * np.log(np.diag(factor[0])).sum() - np.log(self.prior(bending)).sum()
-            yield _Solution(-(misfit + occam) / 2, free, explained @ np.append(-free, 1), bending)
+        inverses, occam = map(np.array, zip(*map(self.whitening, bendings), strict=True))
+        whitened = inverses @ (self.scaled.T @ columns)  # (bending, weight, column)
+        products = columns.T @ columns - whitened.mT @ whitened
+        of_trend, with_target = products[:, :-1, :-1], products[:, :-1, -1:]
+        ridge = 1e-12 * (of_trend + 1e-12) * np.eye(trend.shape[1])  # sites may lie in one row
+        free = np.linalg.solve(of_trend + ridge, with_target)
+        evidence = -(products[:, -1, -1] - (free * with_target).sum(axis=(1, 2)) + occam) / 2
+        best = evidence.argmax()
+        weights = inverses[best].T @ (whitened[best] @ np.append(-free[best], 1))
+        return _Solution(evidence[best], free[best, :, 0], weights, bendings[best])
 
     def best_bending(self, trend: np.ndarray) -> _Solution:
-        return max(self.solve(trend, _BENDINGS), key=lambda solution: solution.evidence)
+        return self.solve(trend, self.bendings)
 
     def best_column(self, candidates: np.ndarray, bending: float) -> int:
         """Which of `candidates` (site, candidate) explains most, beside a constant."""
         columns = np.column_stack([self.scale, self.target, candidates * self.scale])
-        projected = self.scaled.T @ columns
-        explained = linalg.cho_solve(self.factor(bending), projected, check_finite=False)
-        with_ones, with_target = columns[:, :2].T @ columns - projected[:, :2].T @ explained
-        squares = np.einsum("sc,sc->c", columns, columns) - (projected * explained).sum(axis=0)
+        whitened = self.whitening(bending)[0] @ (self.scaled.T @ columns)
+        with_ones, with_target = columns[:, :2].T @ columns - whitened[:, :2].T @ whitened
+        squares = np.einsum("sc,sc->c", columns, columns) - (whitened**2).sum(axis=0)
         squares -= with_ones**2 / with_ones[0]
         with_target -= with_ones * with_ones[1] / with_ones[0]
         return int(np.argmax(with_target[2:] ** 2 / squares[2:].clip(1e-12)))
@@ -184,7 +187,7 @@ def _best_apex(
     positions = shapes.positions[sites]
     apex = shapes.apexes[regression.best_column(shapes.to_apexes[sites], bending)]
     for _ in range(_NEWTON_STEPS):
-        [solution] = regression.solve(_cone_terms(positions, apex, shapes.spacing), [bending])
+        solution = regression.solve(_cone_terms(positions, apex, shapes.spacing), [bending])
         _, slowness, *moves = solution.trend
         step = np.array(moves) / (slowness or 1)
         longest = max(shapes.radius / 8, np.linalg.norm(apex) - shapes.radius)
@@ -225,9 +228,11 @@ def _surface(shapes: Shapes, arrivals: Arrivals, regression: _Regression, fit: _
     )
 
 
-def fit_surface(shapes: Shapes, arrivals: Arrivals, may_be_a_cone: bool = True) -> Surface:
+def fit_surface(
+    shapes: Shapes, arrivals: Arrivals, may_be_a_cone: bool = True, may_bend: bool = True
+) -> Surface:
     positions = shapes.positions[arrivals.sites]
-    regression = _Regression(shapes, arrivals)
+    regression = _Regression(shapes, arrivals, may_bend)
     plane = _plane(positions)
     as_plane = _Fit(plane, plane, regression.best_bending(plane.terms))
     if may_be_a_cone and len(positions) > 2 * (2 + positions.shape[1]):

@@ -31,12 +31,11 @@ _OF_A_STAGE = [
     *("unit", "is_line", "reference", "note"),
 ]
 _SAME_ORIGIN = 0.1  # of the field's diagonal
-_SPEED_BIAS = 0.06  # the largest that the benchmark finds in a median over many waves
 _FEWEST_FOR_A_SCATTER = 3  # waves
 
 
 def _rows(fronts: xr.Dataset) -> pd.DataFrame:
-    names = ["front", "time", "reference_speed_sd", *_OF_A_FRONT, *_UNPOOLED]
+    names = ["front", "time", *_OF_A_FRONT, *_UNPOOLED]
     return pd.DataFrame({name: fronts[name].values for name in names})
 
 
@@ -88,11 +87,11 @@ def _speed(waves: pd.DataFrame, in_all: int) -> dict[str, float]:
     """`waves` are those that have a speed, of so many `in_all`."""
     speed = waves.speed.median()
     logarithms = np.log(waves.unpooled_speed.to_numpy())
-    of_one_wave = 2 * (waves.speed_sd / waves.speed).median()
-    sampling = max(circular.median_margin(logarithms, len(waves)), of_one_wave / len(waves) ** 0.5)
+    sampling = circular.median_margin(logarithms, len(waves))
     pooling = np.log(speed) - np.median(logarithms)
-    reference = 2 * (waves.reference_speed_sd / waves.speed).median()  # all waves share it
-    factor = np.exp(np.linalg.norm([sampling, pooling, reference, _SPEED_BIAS]))
+    # The waves may all share their error, since they share their sites, paths and reference.
+    of_one_wave = 2 * (waves.speed_sd / waves.speed).median()
+    factor = np.exp(np.linalg.norm([sampling, pooling, of_one_wave]))
     # If all the others are faster, the median of all lies at a higher quantile of these.
     share_with_a_speed = len(waves) / in_all
     median_of_all = np.quantile(logarithms, 0.5 / share_with_a_speed)

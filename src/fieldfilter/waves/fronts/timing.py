@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import stats
+from scipy.spatial import KDTree
 
 from fieldfilter.waves.fronts.landmark import Landmark
+from fieldfilter.waves.fronts.noise import NORMAL_QUARTILE
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.responses import Excerpt, SiteNoise
 from fieldfilter.waves.fronts.surface import Arrivals, Shapes, Surface, fit_surface
@@ -75,7 +76,8 @@ def _along_the_wave(shared: np.ndarray, frame: np.ndarray, period: float) -> np.
 def _scatter(surface: Surface, variance: np.ndarray) -> float:
     """The variance of the residuals that the noise does not account for."""
     count = surface.residuals.size
-    robust = stats.median_abs_deviation(surface.residuals, scale="normal") ** 2
+    deviations = np.abs(surface.residuals - np.median(surface.residuals))
+    robust = (np.median(deviations) / NORMAL_QUARTILE) ** 2
     return max(0.0, robust * count / max(1, count - surface.parameters) - np.median(variance))
 
 
@@ -88,14 +90,44 @@ class Timer:
     landmark: Landmark
     noise: SiteNoise
 
+    def _with_hidden_sites(
+        self, sites: np.ndarray, frames: np.ndarray, excerpt: Excerpt
+    ) -> np.ndarray:
+        """(site,): `frames`, and those of the other sites that show the wave once it is restored.
+
+        The average reference cancels a wave at the sites that it reaches about its mean time.
+        Without them too little of the mean is restored, and the wave comes out too slow.
+        """
+        excerpt.restore_common_signal(sites, frames, may_stretch=True)
+        array = excerpt.array_of(sites)
+        _, nearest = KDTree(self.layout.positions[sites]).query(self.layout.positions[array])
+        tried = np.array([frames[nearest], np.full(array.size, frames.mean())])
+        heights = [excerpt.responses(array, one).height - self.noise.drift[array] for one in tried]
+        heights = [_patch_means(one, self.patches.of_site[array]) for one in heights]
+        rough = np.full(self.layout.places.size, np.nan)
+        is_high = np.max(heights, axis=0) > _WEAKEST * np.median(heights[0][np.isin(array, sites)])
+        rough[array] = np.where(is_high, np.choose(np.argmax(heights, axis=0), tried), np.nan)
+        rough[sites] = frames
+        return rough
+
     def time(self, patch_frames: np.ndarray) -> Timed:
         """`patch_frames` is (patch,): roughly when the wave comes, or NaN."""
-        wavelet, noise = self.landmark.wavelet, self.noise
         rough = _with_holes_filled(patch_frames, self.patches)[self.patches.of_site]
+        sites = np.flatnonzero(~np.isnan(rough))
+        excerpt = Excerpt(self.recording, self.layout, self.landmark.wavelet, rough[sites])
+        if self.layout.offsets is None:
+            return self._refined(rough, excerpt)
+        first = self._refined(self._with_hidden_sites(sites, rough[sites], excerpt), excerpt)
+        rough = self._with_hidden_sites(first.arrivals.sites, first.surface.frame, excerpt)
+        return self._refined(rough, excerpt)
+
+    def _refined(self, rough: np.ndarray, excerpt: Excerpt) -> Timed:
+        """`rough` is (site,)."""
+        wavelet, noise = self.landmark.wavelet, self.noise
+        is_averaged = self.layout.offsets is not None
         sites = np.flatnonzero(~np.isnan(rough))
         rough = rough[sites]
         of_site = self.patches.of_site[sites]
-        excerpt = Excerpt(self.recording, self.layout, wavelet, rough)
 
         variance = np.full(sites.size, (wavelet.width / 2) ** 2 + (rough.std() / 10) ** 2)
         first = Arrivals(sites, rough, variance, np.empty((sites.size, 0)))
@@ -106,11 +138,9 @@ class Timer:
         is_clean = excerpt.responses(sites, own_frame).height - drift > _CLEAN * noise.height[sites]
         residuals = np.where(is_clean, own_frame - expected, 0)
         scatter = _scatter(surface._replace(residuals=residuals), 0 * variance)
-        is_averaged = self.layout.offsets is not None
-        for number in range(2 * _ROUNDS if is_averaged else _ROUNDS):
+        for number in range(_ROUNDS + is_averaged):
             if is_averaged:
-                may_stretch = number == _ROUNDS  # by then the surface has its shape
-                common = excerpt.restore_common_signal(sites, surface.frame, may_stretch)
+                common = excerpt.restore_common_signal(sites, surface.frame, number < _ROUNDS)
             seen = excerpt.responses(sites, np.where(is_clean, own_frame, surface.frame))
             height = seen.height - drift
             height = np.where(is_clean, height, _patch_means(height, of_site))
@@ -127,7 +157,9 @@ class Timer:
             shared = _along_the_wave(noise.shared_slope[sites], surface.frame, wavelet.period)
             shared /= curvature[:, None]
             arrivals = Arrivals(sites, own_frame, variance * student.clip(1), shared)
-            surface = fit_surface(self.shapes, arrivals, may_be_a_cone=number > 0)
+            # A surface that may bend would follow the reference's own warping of the times.
+            may_bend = not is_averaged or number >= _ROUNDS - 1
+            surface = fit_surface(self.shapes, arrivals, number > 0, may_bend)
             residuals = surface.residuals
             scatter = _scatter(surface, noise_variance)
         amplitude = float(np.ptp(excerpt.mean_course(sites, surface.frame)))

@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.polynomial import hermite_e
 from scipy import ndimage
-from skimage.measure import block_reduce
 
 REACH = 4  # widths to either side, beyond which a wavelet is nothing
 NARROWEST = 1.0  # frames
@@ -83,7 +82,7 @@ def block_means(values: np.ndarray, block: int) -> np.ndarray:
     if block == 1:
         return values
     whole = values[..., : values.shape[-1] // block * block]
-    return block_reduce(whole, (*[1] * (values.ndim - 1), block), np.mean)
+    return sum(whole[..., first::block] for first in range(block)) / np.float32(block)
 
 
 def widths_between(narrowest: float, widest: float) -> np.ndarray:

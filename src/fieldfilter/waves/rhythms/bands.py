@@ -111,6 +111,10 @@ def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak], counted:
     return shape / np.trace(shape[:counted, :counted]).real
 
 
+def is_broad(peak: Peak) -> bool:
+    return peak.source == "spectrum" and peak.width > _BROAD * peak.middle
+
+
 def white_part(noise: np.ndarray) -> np.ndarray:
     """A broad rhythm is a train of single events, and the spectrum beside it is the same events.
     Were that taken for noise, their different directions would be averaged into one fast wave."""
@@ -148,13 +152,12 @@ def extract(
     before, after = np.interp(ends, np.arange(frames + 1), recorded)
     offsets = frequency[bins] - frequency[middle]
     noise = leak * _noise_shape(transforms, peak, peaks, counted)
-    is_broad = peak.source == "spectrum" and peak.width > _BROAD * peak.middle
     return Field(
         values=values,
         time=time[:kept],
         carrier=float(frequency[middle]),
         noise=noise,
-        phase_noise=white_part(noise) if is_broad else noise,
+        phase_noise=white_part(noise) if is_broad(peak) else noise,
         coverage=(after - before) / (ends[1] - ends[0]),
         oversampling=oversampling,
         noise_spread=float(np.sqrt(np.average(offsets**2, weights=gain**2))),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.base.progress import counted
+from fieldfilter.recordings.cleaning.line_noise import PULSE
 from fieldfilter.waves.rhythms import bands, harmonics
 from fieldfilter.waves.rhythms.bands import Field
 from fieldfilter.waves.rhythms.patterns import NONE, PLANE, UNIFORM
@@ -20,6 +21,7 @@ from fieldfilter.waves.shared.peaks import Peak
 from fieldfilter.waves.shared.sites import Layout
 from fieldfilter.waves.shared.spectra import Spectrum, Transforms, summed_spectra
 
+_FASTEST = 600  # Hz: the top of the fast ripples. Peaks beyond are spikes' or the electronics'
 _COMMON_PROMINENCE = 3  # over its background: a second search must not double the false peaks
 _SIDE_LOBE = 0.1  # of the variance below it; a square pulse's largest holds a twentieth
 _LINE = 0.1  # of its frequency: a pulse's first side lobe is over twice as wide
@@ -73,6 +75,21 @@ def _has_its_own_velocity(rhythm: Rhythm, slower: list[Rhythm], templates: Templ
     return all(np.linalg.norm(own - one) > _OWN_VELOCITY * np.linalg.norm(one) for one in others)
 
 
+def _is_part_of_a_wider_wave(band: Peak, spectrum: Spectrum, bursts: np.ndarray) -> bool:
+    """Noise does not travel. If this band does, what lies beside it may be the same activity."""
+    if not travels_between(spectrum, band.low, band.high):
+        return False
+    return not bursts.any() or travels_between(spectrum, band.high, band.high + band.width)
+
+
+def _may_be_the_pulse(rhythm: Rhythm) -> bool:
+    """A steady line at a rodent's heart rate, which has one phase everywhere."""
+    peak, pattern = rhythm.peak, rhythm.track.pattern
+    is_steady = peak.width < _LINE * peak.centre
+    is_uniform = 2 * np.sum(pattern == UNIFORM) > np.sum(pattern != NONE)
+    return bool(PULSE[0] <= peak.centre <= PULSE[1] and is_steady and is_uniform)
+
+
 @dataclass
 class Search:
     transforms: Transforms
@@ -80,6 +97,8 @@ class Search:
     layout: Layout
     shapes: np.ndarray  # (site, mode)
     band: tuple[float, float] | None
+    is_light: bool
+    high_pass: float  # Hz
 
     @cached_property
     def beams(self) -> Beams:
@@ -102,13 +121,18 @@ class Search:
             for peak in other.peaks:
                 is_known = any(peaks.overlap(peak, known) for known in first.peaks)
                 noise = peak.background * max(1, peak.width * self.duration)
-                if not is_known and peak.variance > _COMMON_PROMINENCE * noise:
-                    found.append((peak, other))
+                if is_known or peak.variance <= _COMMON_PROMINENCE * noise:
+                    continue
+                if peak.source == "mains":  # which the first view may have taken for a rhythm
+                    found = [
+                        pair for pair in found if abs(pair[0].centre / peak.centre - 1) > _LINE
+                    ]
+                found.append((peak, other))
         return sorted(found, key=lambda pair: pair[0])
 
     def _wanted(self) -> list[tuple[Peak, View]]:
         if not self.band:
-            return self.all_peaks
+            return [pair for pair in self.all_peaks if self.high_pass < pair[0].centre < _FASTEST]
         low, high = self.band
         inside = [pair for pair in self.all_peaks if low <= pair[0].centre <= high]
         return inside or [(peaks.band_as_peak(self.views[0].spectrum, self.band), self.views[0])]
@@ -118,14 +142,15 @@ class Search:
         others = [other for other, _ in self.all_peaks]
         passband = bands.passband(peak, others, 1 / self.duration, self.transforms.rate / 2)
         field = bands.extract(self.transforms, peak, others, passband, seen.modes)
-        present = is_present(field.of_modes(seen.modes))
-        is_steady = peak.source == "user" and not present.any()
-        if is_steady and travels_between(seen.spectrum, peak.low, peak.high):
-            # Noise does not travel. So the spectrum beside the band is the same activity.
+        # What lies beside a peak is the rhythm's own only if that is there most of the time.
+        noisier = field._replace(noise=field.noise * peak.beside / peak.background)
+        bursts = is_present(noisier.of_modes(seen.modes), must_last=not bands.is_broad(peak))
+        if peak.source == "user" and _is_part_of_a_wider_wave(peak, seen.spectrum, bursts):
             white = bands.white_part(field.noise)
             field = field._replace(noise=white, phase_noise=white)
-            present = is_present(field.of_modes(seen.modes))
-        return field, present
+        elif 0 < bursts.mean() < 1 / 2:
+            return field, bursts
+        return field, is_present(field.of_modes(seen.modes))
 
     def _is_harmonic(self, peak: Peak, slower: list[Rhythm]) -> bool:
         """A long wave's fundamental may show only in the channels as they were recorded."""
@@ -137,10 +162,10 @@ class Search:
             for one in shapes
         )
 
-    def _may_be_a_side_lobe(self, peak: Peak, is_slowest: bool) -> bool:
+    def _may_be_a_side_lobe(self, peak: Peak) -> bool:
         """Sharp waves at irregular times make no peak of their own, but their shape can."""
-        if is_slowest and peak.width < _LINE * peak.centre:
-            return False  # the slowest line is the rate at which something repeats
+        if peak.width < _LINE * peak.centre:
+            return False  # a line keeps a clock of its own
         spectrum = self.views[0].spectrum
         below = spectrum.power[spectrum.frequency < peak.low].sum()
         return not self.band and bool(peak.variance < _SIDE_LOBE * below)
@@ -171,12 +196,14 @@ class Search:
         if is_mains and not self._is_in_a_comb(peak, slower):
             return "mains"
         if (
-            (slower or self._may_be_a_side_lobe(peak, is_slowest=not earlier))
+            (slower or self._may_be_a_side_lobe(peak))
             and not _has_its_own_velocity(rhythm, slower, self.templates)
             and self._is_harmonic(peak, slower)
         ):
             return "harmonic"
-        return "mains" if is_mains else "rhythm"
+        if is_mains:
+            return "mains"
+        return "pulse" if self.is_light and _may_be_the_pulse(rhythm) else "rhythm"
 
     def rhythms(self) -> list[Rhythm]:
         """By rising frequency."""

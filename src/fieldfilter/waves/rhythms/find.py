@@ -5,7 +5,7 @@
 3. `bands`, `presence`: each is filtered out as a complex field, and is measured only when present.
 4. `stretches`, `patterns`: each stretch of time with one map gets a pattern's name.
 5. `planes`, `change_points`, `tracking`: a wave vector is averaged while it stays the same.
-6. `classification`, `harmonics`: a peak may also be mains, or a part of a slower, sharp wave.
+6. `classification`, `harmonics`: a peak may also be mains, the pulse, or part of a sharp wave.
 """
 
 from typing import Any
@@ -89,7 +89,12 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     if is_referenced:
         views.append(view(transforms, count, variance))
     trusted = transforms._replace(values=transforms.values[: views[0].modes])
-    rhythms = Search(transforms, views, sample.layout, modes.shapes, search.band).rhythms()
+    is_light = recording.attrs.get("own_unit") == "dF/F"
+    high_pass = recording.attrs.get("high_pass", 0)
+    classifier = Search(
+        transforms, views, sample.layout, modes.shapes, search.band, is_light, high_pass
+    )
+    rhythms = classifier.rhythms()
     no_speed = why_no_speed(recording)
     if no_speed:
         for rhythm in rhythms:
@@ -104,7 +109,7 @@ def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
         missing=transforms.missing,
         skill=skill,
     )
-    del transforms, trusted
+    del transforms, trusted, classifier
     facts = {"is_line": int(sample.layout.heading is not None), "has_reference": int(is_referenced)}
     waves = labelled(recording, sample, findings).assign_attrs(no_speed=no_speed)
     return waves.assign_attrs(provenance(recording) | attributes(search.plain()) | facts)

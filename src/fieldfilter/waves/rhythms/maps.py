@@ -19,7 +19,7 @@ class RhythmMap(NamedTuple):
     """Sites are those of a flattened frame; the ones that were not used hold NaN."""
 
     amplitude: np.ndarray  # (site,), in that time
-    delay: np.ndarray  # (site,), s, within half a period of the mean phase
+    delay: np.ndarray  # (site,), s, after the mean over the sites
     share: float  # of the rhythm's time in which it has this pattern
     places: np.ndarray  # (arrow, axis), as drawn
     velocity: np.ndarray  # (arrow, axis), mm/s
@@ -71,6 +71,14 @@ def _is_typical(pattern: np.ndarray, direction: np.ndarray) -> np.ndarray:
     return is_near[np.where(is_near, cosines, 0).sum(axis=1).argmax()]
 
 
+def _plane_phase(moments: xr.Dataset) -> np.ndarray:
+    """(site,): of their mean plane wave, if any. Delays are unwrapped about it."""
+    positions = drawn_positions(moments)
+    heading = np.exp(1j * np.radians(moments.direction.values))
+    k = np.nan_to_num(np.abs(moments.nu.values) * heading).mean()
+    return -2 * np.pi * positions @ np.array([k.real, k.imag])[: positions.shape[1]]
+
+
 def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
     """Of the time in which it is present, if there is any. Each moment counts alike."""
     time, field = rhythm_field(waves, rhythm)
@@ -93,10 +101,15 @@ def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
     used = np.flatnonzero(~np.isnan(z))
     positions = drawn_positions(waves)[used]
     arrows = spread_out(positions, _ARROWS)
+    plane = _plane_phase(
+        waves[["direction", "nu", "site_mean"]].isel(rhythm=rhythm, time=frames[is_typical])
+    )
+    beside_the_plane = z * np.exp(-1j * plane)
+    phase = plane + np.angle(beside_the_plane * np.nansum(beside_the_plane).conj())
     k = _local_wave_vectors(positions, z[used], arrows)
     return RhythmMap(
         amplitude=np.sqrt(((covariance.real @ shapes) * shapes).sum(axis=0).clip(0)),
-        delay=-np.angle(z * np.nansum(z).conj()) / (2 * np.pi * f),
+        delay=-(phase - np.nanmean(phase)) / (2 * np.pi * f),
         share=float(is_typical.mean()),
         places=positions[arrows],
         velocity=f * k / ((k**2).sum(axis=1, keepdims=True) + 1e-30),

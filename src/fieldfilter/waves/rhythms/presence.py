@@ -11,6 +11,7 @@ from scipy import linalg, ndimage
 
 from fieldfilter.base.simd.compilation import compiled
 from fieldfilter.waves.rhythms.bands import Field, cautious, leading_filters
+from fieldfilter.waves.shared.peak_search import LEAST_CYCLES
 
 LEAST_COVERAGE = 0.4  # of the frames about a sample; with fewer, it is mostly a filled gap
 _FILTERS = 4  # a wave that changes its direction needs several
@@ -60,9 +61,15 @@ def _without_ringing(is_present: np.ndarray, power: np.ndarray, oversampling: fl
     return ~ndimage.binary_propagation(~is_present, mask=~is_present | is_faint)
 
 
-def is_present(field: Field) -> np.ndarray:
+def _without_spikes(powers: np.ndarray, field: Field) -> np.ndarray:
+    """A spike, such as the heart's in an EEG, passes any band. It is over within a cycle or two."""
+    reach = round(LEAST_CYCLES / 2 / field.carrier / field.time[1])
+    return np.minimum(powers, _STEP * ndimage.median_filter(powers, (1 + 2 * reach, 1)))
+
+
+def is_present(field: Field, must_last: bool = False) -> np.ndarray:
     """(sample,)"""
-    powers = _powers(field)
+    powers = _without_spikes(_powers(field), field) if must_last else _powers(field)
     # The strongest components of mere noise reach the edge of Marchenko and Pastur's law.
     modes_per_sample = field.values.shape[1] * field.oversampling / len(powers)
     excess = (powers.mean(axis=0) - (1 + np.sqrt(modes_per_sample)) ** 2).clip(0)

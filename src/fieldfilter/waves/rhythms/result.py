@@ -58,7 +58,7 @@ def _summaries(rhythms: list[Rhythm]) -> dict[str, tuple]:
         "centre_frequency": ("rhythm", [p.centre for p in peaks], about("centre frequency", "Hz")),
         "bandwidth": ("rhythm", [p.width for p in peaks], about("width at half height", "Hz")),
         "share": ("rhythm", shares, about("share of the variance")),
-        "kind": ("rhythm", kinds, about("rhythm, harmonic or mains")),
+        "kind": ("rhythm", kinds, about("rhythm, harmonic, mains or pulse")),
     }
 
 

@@ -29,7 +29,6 @@ _OFTEN = 0.25  # of the time that a rhythm is present; chance names a pattern a 
 _CURVING = 0.8  # of a plane wave's speed: noise alone lowers the local speed by less
 _SPILL = 15  # cycles by which the band-pass may carry a rhythm over into the next stage
 _STRAY = 0.01  # of all bursts, and of a stage's time: over hours, noise may make as many
-_SPEED_BIAS = 0.02  # what changes of direction add to a speed; no length of time averages it out
 _READINGS_PER_CYCLE = 2  # more would only repeat each other
 _MOST_FRAMES = 10**6  # bounds the memory
 _NOTES = {
@@ -109,8 +108,9 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
     logarithms = np.log(readings.unpooled_speed.abs().dropna().to_numpy())
     sampling = circular.median_margin(logarithms, cycles)
     pooling = np.log(speed) - np.median(logarithms)
-    of_reference = 2 * planes.reference_speed_sd.median()
-    factor = np.exp(np.linalg.norm([sampling, pooling, of_reference, _SPEED_BIAS]))
+    # The frames may all share their error, as they do the reference's. No length of time lowers it.
+    of_one_frame = 2 * (planes.speed_sd / planes.speed.abs()).median()
+    factor = np.exp(np.linalg.norm([sampling, pooling, of_one_frame]))
     margin = np.hypot(heading.margin, 2 * planes.reference_direction_sd.median())
     sign = np.sign(planes.speed.median()) if is_line else 1
     bounds = sorted([sign * speed / factor, sign * speed * factor])

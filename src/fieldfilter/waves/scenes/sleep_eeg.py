@@ -1,6 +1,7 @@
 """Simulated scalp EEG of a short sleep, to try the workflow on.
 
-Wake has alpha, N2 has spindles, N3 has slow waves, and REM has theta. The reference is silent.
+Wake has alpha and blinks, N2 has spindles, N3 has slow waves, and REM has theta. The electrodes
+drift, and the reference is silent.
 """
 
 from pathlib import Path
@@ -18,6 +19,7 @@ CHANNELS = (
 )
 _RATE = 100  # Hz
 _MICROVOLTS = 15  # of the background
+_DRIFT = 0.04  # of the background, each second
 _SPINDLE_EVERY = 12  # s
 
 
@@ -26,14 +28,32 @@ def _rhythm(f: float, since: np.ndarray) -> np.ndarray:
     return np.cos(2 * np.pi * f * since + 2 * np.sin(2 * np.pi * f * since / 67))
 
 
-def _slow_waves(since: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """About twenty a minute. `since` is (time, site), and counts from when each site is reached."""
-    onsets = np.cumsum(rng.uniform(1.8, 4.2, round(since.max())))
-    values = np.zeros(since.shape)
-    for onset in onsets[onsets < since.max() - 2]:
-        near = np.abs(since[:, 0] - onset) < 2
-        values[near] += 6 * WAVEFORMS["trough"]((since[near] - onset) / 1.5)
+def _strongest_at(place: float, positions: np.ndarray) -> np.ndarray:
+    """(site,): 1 at that `place` on the midline, and about half at the far side of the head."""
+    return 0.4 + 0.6 * np.exp(-((positions - [0, place]) ** 2).sum(axis=1) / 160**2)
+
+
+def _slow_waves(time: np.ndarray, positions: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """(time, site): about twenty a minute, of uneven heights, each on one of three paths."""
+    onsets = np.cumsum(rng.uniform(1.8, 4.2, round(time.max())))
+    values = np.zeros((time.size, len(positions)))
+    for onset in onsets[onsets < time.max() - 2]:
+        heading = np.radians(rng.choice([235, 270, 305]))
+        delays = positions @ [np.cos(heading), np.sin(heading)] / 2000
+        near = np.abs(time[:, 0] - onset) < 2
+        wave = WAVEFORMS["trough"]((time[near] - onset - delays) / 1.5)
+        values[near] += 8 * rng.lognormal(0, 0.2) * _strongest_at(75, positions) * wave
     return values
+
+
+def _blinks(time: np.ndarray, positions: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """(time, site): about ten a minute."""
+    course = np.zeros(time.shape)
+    for at in np.cumsum(rng.uniform(3, 9, round(time.max() / 3))):
+        near = np.abs(time - at) < 1
+        course[near] += rng.uniform(10, 18) * np.exp(-(((time[near] - at) / 0.1) ** 2))
+    front = positions[:, 1]
+    return course * np.exp((front - front.max()) / 45)
 
 
 def bout(
@@ -45,12 +65,15 @@ def bout(
     time = np.arange(len(values))[:, None] / rate
     right, front = positions.T
     if stage == "W":
-        return values + _rhythm(10, time - front / 5000)
+        alpha = 1.4 * _strongest_at(-110, positions) * _rhythm(10, time - front / 5000)
+        return values + alpha + _blinks(time, positions, rng)
     if stage == "N2":
         envelope = np.sin(np.pi * (time % _SPINDLE_EVERY).clip(max=1))
-        return values + 2 * envelope * _rhythm(13, time + front / 3000)
+        return values + 2.6 * envelope * _strongest_at(0, positions) * _rhythm(
+            13, time + front / 3000
+        )
     if stage == "N3":
-        return values + _slow_waves(time + front / 2000, rng)
+        return values + _slow_waves(time, positions, rng)
     return values + 0.7 * _rhythm(6, time - right / 2000)
 
 
@@ -68,6 +91,7 @@ def write_sleep(folder: Path, positions: np.ndarray) -> list[Path]:
     stages = ["W", "N2", "N3", "N2", "R"]
     seconds = 240
     values = np.concatenate([bout(stage, seconds, _RATE, positions, rng) for stage in stages])
+    values += np.outer(np.arange(len(values)) / _RATE, rng.normal(0, _DRIFT, len(CHANNELS)))
     channels = [
         edfio.EdfSignal(_MICROVOLTS * trace, _RATE, label=f"EEG {name}", physical_dimension="uV")
         for name, trace in zip(CHANNELS, values.T, strict=True)

@@ -4,7 +4,7 @@ An aperiodic spectrum falls with frequency, however it bends, and a filter's cli
 fall faster. So a band is a rhythm if it has more power than a band below it and a band above it,
 by more than chance gives. Bands of every centre and width are tried. A band's mean power is gamma
 distributed, which gives the evidence in nats. Less of it is asked for where the activity clearly
-travels, since noise does not.
+travels, or where the power above it plunges faster than an aperiodic spectrum can.
 """
 
 from typing import NamedTuple
@@ -17,7 +17,7 @@ LEAST_CYCLES = 5  # in the recording; fewer leave no bins below a peak to compar
 _WIDTHS = np.geomspace(0.004, 0.36, 14)  # half-widths, in the logarithm of frequency
 # The evidence, in nats, is set so that under one recording of noise in twenty shows a peak.
 _EVIDENCE = 8.5
-_EVIDENCE_IF_TRAVELLING = 4.5  # noise seldom travels, so it gets fewer chances here
+_EVIDENCE_UNLIKE_NOISE = 4.5  # noise seldom travels or plunges, so it gets fewer chances here
 _TRAVELLING = 28  # chi-square, of six pairs of modes; noise passes once in 10,000 times
 _EVIDENCE_ON_A_SLOPE = 14  # for a shoulder that is no higher than what lies below it
 _LEAST_RATIO = 1.35  # over either side; in a long recording any ripple would be significant
@@ -110,8 +110,10 @@ def _scan(sums: _Sums, width: float, cliff: int) -> list[Candidate]:
     # A high-pass filter leaves a hump, but the power law above it runs straight through its top.
     from_above = _continued(upper, uppermost, inside.middle)
     is_clear = inside.power > _LEAST_RATIO * from_above
-    travels = sums.travels(start / step, stop * step) & (width > 0.1)
-    needed = np.where(travels, _EVIDENCE_IF_TRAVELLING, _EVIDENCE)
+    travels = sums.travels(start / step, stop * step)
+    steepest = uppermost.power * (uppermost.middle / inside.middle) ** _STEEPEST
+    plunges = (inside.power > _LEAST_RATIO * steepest) & (stop * step**2.5 <= cliff)
+    needed = np.where((travels | plunges) & (width > 0.1), _EVIDENCE_UNLIKE_NOISE, _EVIDENCE)
     as_peak = np.minimum(over_lower, over_upper) / needed
 
     from_below = _continued(lower, lowest, inside.middle)

@@ -10,7 +10,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fieldfilter.recordings.cleaning.mains import mains_lines, may_be_folded_mains, without_line
+from fieldfilter.recordings.cleaning.mains import (
+    is_smeared_mains,
+    mains_lines,
+    may_be_folded_mains,
+    without_line,
+)
 from fieldfilter.waves.shared.peak_search import (
     LEAST_CYCLES,
     Candidate,
@@ -35,6 +40,7 @@ class Peak(NamedTuple):
     variance: float  # above the background, summed over modes
     background: float  # per bin, at its centre
     floor: float  # per bin: how low the spectrum falls on both sides, further out
+    beside: float  # per bin: the background, if none of what lies beside it is its own
     source: Literal["spectrum", "mains", "user"] = "spectrum"
 
 
@@ -81,7 +87,7 @@ def measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
     # lowers the background, which raises the peak and so its flanks.
     shape = (1 + ((spectrum.frequency - middle) / (0.78 * width)) ** 2) ** -2
     shape /= shape[start:stop].sum()
-    background = _background(spectrum, start, stop)
+    background = beside = _background(spectrum, start, stop)
     for _ in range(6):
         flanks = shape * max(0, (spectrum.power[start:stop] - background).sum())
         others = np.maximum(spectrum.power - flanks, _LEAST_BACKGROUND * spectrum.power)
@@ -95,6 +101,7 @@ def measure(spectrum: Spectrum, start: int, stop: int) -> Peak:
         variance=float(excess.sum()),
         background=float(np.interp(middle, frequency, background)),
         floor=_floor(spectrum, middle),
+        beside=float(np.interp(middle, frequency, beside)),
     )
 
 
@@ -200,6 +207,7 @@ def band_as_peak(spectrum: Spectrum, band: tuple[float, float]) -> Peak:
         variance=max(0.0, float((power - background).sum())),
         background=float(background.mean()),
         floor=float(background.mean()),
+        beside=float(background.mean()),
         source="user",
     )
 
@@ -224,7 +232,9 @@ def overlap(one: Peak, other: Peak) -> bool:
 
 
 def is_like_mains(peak: Peak, rate: float, duration: float) -> bool:
-    return peak.source == "mains" or may_be_folded_mains(peak.centre, peak.width, rate, duration)
+    if peak.source == "mains" or is_smeared_mains(peak.centre, peak.width):
+        return True
+    return may_be_folded_mains(peak.centre, peak.width, rate, duration)
 
 
 def background_spectrum(spectrum: Spectrum, peaks: list[Peak]) -> np.ndarray:

@@ -45,8 +45,6 @@ def _first_climb(evidence: Evidence, point: np.ndarray, journal: Journal) -> Sum
     return climb(evidence, point, journal, _ROUGHLY, _early(evidence.problem))
 
 
-
-
 def _completed(evidence: Evidence, search: Search, summit: Summit, journal: Journal) -> Summit:
     """A search may explain one part of the data, such as one of two waves, and switch off the rest.
 
