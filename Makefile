@@ -7,7 +7,7 @@ results: environment
 	. $(BIN)/activate && snakemake $(ARGS)
 
 test: environment
-	. $(BIN)/activate && OPENBLAS_NUM_THREADS=1 pytest --numprocesses 2 --dist loadfile $(ARGS)
+	. $(BIN)/activate && OPENBLAS_NUM_THREADS=1 pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: environment
 	$(BIN)/ruff check .

@@ -1,3 +1,4 @@
+import compileall
 import os
 from pathlib import Path
 
@@ -18,6 +19,19 @@ os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.05")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """Or each of a thousand jobs would compile the package, where Python may write no cache."""
+    compileall.compile_dir(Path(ff.__file__).parent, quiet=2)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """A file's tests go to one worker, as do all that share a whole run of the workflow."""
+    for item in items:
+        shares_a_run = {"finished", "study"} & {*item.fixturenames} or "browser" in item.name
+        item.add_marker(pytest.mark.xdist_group("runs" if shares_a_run else item.path.stem))
 
 
 @pytest.fixture(scope="session")

@@ -14,13 +14,14 @@ TINY = yaml.safe_load((ROOT / "tests/release/config.yaml").read_text())
 
 
 class Project:
-    """A copy of the workflow and the package, free to edit and run."""
+    """A copy of the workflow. It links to the package, and so shares its compiled code."""
 
     def __init__(self, folder):
         self.folder = folder
         self.printed = ""  # by the run that made a fixture's results
-        for name in "src", "workflow", "config", "profiles", "envs":
+        for name in "workflow", "config", "profiles", "envs":
             shutil.copytree(ROOT / name, folder / name)
+        (folder / "src").symlink_to(ROOT / "src")
         shutil.copy2(ROOT / "Snakefile", folder)
 
     def command(self, *arguments, defaults=False, **overlay):
@@ -61,4 +62,6 @@ def project(tmp_path):
 def finished(tmp_path_factory):
     project = Project(tmp_path_factory.mktemp("finished"))
     project.printed = project.run()
+    (project.folder / "src").unlink()  # some tests go on to edit it
+    shutil.copytree(ROOT / "src", project.folder / "src")
     return project

@@ -23,6 +23,7 @@ def examples(language):
     return [
         pytest.param(block, id=f"{page.relative_to(ROOT)}-{index}")
         for page in PAGES
+        if page.name != "own-model.md"  # which has a test of its own, as a whole
         for index, block in enumerate(
             re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
         )

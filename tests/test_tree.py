@@ -1,11 +1,19 @@
 """Promises about the repository itself."""
 
+import inspect
 import re
 import runpy
 import tomllib
 from pathlib import Path
 
+import pytest
 import yaml
+
+import fieldfilter as ff
+from fieldfilter.assimilation.twins.settings import Chirp
+from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.shared.settings import WaveSearch
 
 ROOT = Path(__file__).parents[1]
 
@@ -14,6 +22,19 @@ def test_the_schema_and_the_key_tables_are_current():
     generator = runpy.run_path(str(ROOT / "workflow/schemas/generate.py"))
     for path, content in generator["files"]().items():
         assert path.read_text() == content, "run `make reference`"
+
+
+@pytest.mark.parametrize("name", sorted(set(ff.__all__) - {"InputError"}))
+def test_a_public_functions_docstring_lists_its_parameters(name):
+    settings = {"prepare": Preparation, "find_waves": WaveSearch, "find_fronts": FrontSearch}
+    settings["simulate_chirp"] = Chirp
+    function = getattr(ff, name)
+    headings = re.findall(r"^(\S.*)\n ", inspect.getdoc(function), re.M)
+    listed = set(re.findall(r"\w+", " ".join(headings)))
+    keywords = settings[name].model_fields if name in settings else ()
+    assert listed - {"settings"} == {*inspect.signature(function).parameters, *keywords} - {
+        "settings"
+    }
 
 
 def test_conda_pins_every_dependency_as_pip_does():

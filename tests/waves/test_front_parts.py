@@ -114,8 +114,7 @@ def test_a_stray_site_belongs_to_the_nearest_array():
 def test_the_interval_of_a_speed_allows_that_waves_without_one_are_the_fastest():
     speeds = np.random.default_rng(0).lognormal(3, 0.4, 2000)
     measured = speeds[speeds < np.quantile(speeds, 0.6)]
-    waves = pd.DataFrame({"speed": measured, "unpooled_speed": measured, "speed_sd": 1})
-    waves["reference_speed_sd"] = 0
+    waves = pd.DataFrame({"speed": measured, "unpooled_speed": measured, "speed_sd": 0.3})
     row = _speed(waves, in_all=speeds.size)
     assert row["speed"] < 0.85 * np.median(speeds)
     assert np.median(speeds) < row["speed_high"] < 1.1 * np.median(speeds)

@@ -1,4 +1,4 @@
-"""The walk-through for sleep EEG and the README's simulated sleep, as they are written."""
+"""The walk-throughs and the README's simulated sleep, as they are written."""
 
 import os
 import re
@@ -13,15 +13,23 @@ import xarray as xr
 ROOT = Path(__file__).parents[2]
 
 
-def test_sleep_eeg_runs_as_written_and_says_what_the_page_shows(tmp_path):
-    text = (ROOT / "docs/sleep-eeg.md").read_text()
-    (tmp_path / "eeg.yaml").write_text(re.findall(r"```yaml\n(.*?)```", text, re.S)[0])
+def follow(page, folder):
+    """Saves the files that the page shows, and runs its commands. Returns what they print."""
+    text = (ROOT / "docs" / page).read_text()
+    for name, content in re.findall(r"Save (?:this|it) as\s`(\S+)`.*?```\w+\n(.*?)```", text, re.S):
+        (folder / name).write_text(content)
     script = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    done = subprocess.run(
-        ["bash", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True
-    )
+    where = {"cwd": folder, "env": os.environ | {"PATH": path}}
+    done = subprocess.run(["bash", "-ec", script], capture_output=True, text=True, **where)
     assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout + done.stderr
+
+
+def test_sleep_eeg_runs_as_written_and_says_what_the_page_shows(tmp_path):
+    follow("sleep-eeg.md", tmp_path)
+    page = (tmp_path / "results/sleep_eeg/index.html").read_text()
+    assert "The first frame is at 0 s of simulated_hypnogram.edf" in page
     results = tmp_path / "results/sleep_eeg"
     spindles = pd.read_csv(results / "waves/tables/by_stage.csv").query("12 < f < 14")
     spindles = spindles.set_index("stage").loc["N2"]
@@ -45,3 +53,18 @@ def test_the_simulated_sleep_gives_its_truth_and_optical_data_keeps_its_unit(pro
     theta = pd.read_csv(project.folder / "results/light/waves/tables/rhythms.csv").iloc[-1]
     assert (theta.amplitude, theta.unit) == (pytest.approx(0.002, rel=0.1), "dF/F")
     assert "dF/F</td>" in (project.folder / "results/light/index.html").read_text()
+
+
+def test_a_model_of_ones_own_goes_from_its_twin_to_its_free_run(tmp_path):
+    printed = follow("own-model.md", tmp_path)
+    errors = pd.read_csv(tmp_path / "results/twin/synthetic/tables/errors.csv")
+    assert errors.median_adaptation.item() == pytest.approx(3, rel=0.1)
+    assert "The model mine forecasts best." in printed
+    assert "mine makes the recording's single waves" in printed
+
+
+def test_the_calcium_movie_runs_as_written(public_data, tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/ketamine").symlink_to(public_data / "ketamine")
+    shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/walkthrough.md").read_text(), re.S)[1]
+    assert shown in follow("walkthrough.md", tmp_path)

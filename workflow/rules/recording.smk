@@ -59,6 +59,7 @@ rule stages:
     output:
         stages="<results>/{root}recording/stages.csv",
         warnings="<results>/{root}recording/stage_warnings.json",
+        alignment="<results>/{root}recording/stage_alignment.txt",
     log:
         "<logs>/{root}recording/stages.log",
     conda:

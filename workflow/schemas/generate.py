@@ -1,15 +1,18 @@
-"""Write the config's JSON schema and the key tables of config/README.md, from the typed settings.
+"""Write the config's JSON schema, the key tables of config/README.md, and docs/reference.md.
 
-Run `make reference` after changing a setting. A test fails if you forget.
+Run `make reference` after changing a setting or a docstring. A test fails if you forget.
 """
 
+import inspect
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 import yaml
 
+import fieldfilter
 from fieldfilter.assimilation.fits.settings import Fit
 from fieldfilter.base.settings import Settings
 from fieldfilter.config.settings import Config, Filters, Sweep
@@ -65,11 +68,38 @@ def reference() -> str:
     return text + table("`sweeps.<name>`", rows(Sweep, None))
 
 
+def call_of(name: str) -> str:
+    """Its signature, without the types."""
+    signature = inspect.signature(getattr(fieldfilter, name))
+    bare = [one.replace(annotation=one.empty) for one in signature.parameters.values()]
+    return f"ff.{name}{signature.replace(parameters=bare, return_annotation=signature.empty)}"
+
+
+def entry(name: str) -> str:
+    """From a docstring in NumPy's style."""
+    summary, parameters, returns = re.split(
+        r"\n(?:Parameters|Returns)\n-+\n", inspect.getdoc(getattr(fieldfilter, name)) or ""
+    )
+    text = f"\n## {name}\n\n`{call_of(name)}`\n\n{summary}\n| Parameter | Meaning |\n|---|---|\n"
+    for names, meaning in re.findall(r"^(\S.*)\n((?: +.*\n)+)", parameters, re.MULTILINE):
+        text += line(
+            [", ".join(f"`{one}`" for one in names.split(", ")), " ".join(meaning.split())]
+        )
+    linked = re.sub(r"docs/(\S+\.md)", r"[\1](\1)", returns)
+    return f"{text}\n**Returns.** {linked}\n"
+
+
+def functions() -> str:
+    return "".join(entry(name) for name in fieldfilter.__all__ if name != "InputError")
+
+
 def files() -> dict[Path, str]:
     readme = ROOT / "config/README.md"
+    manual = ROOT / "docs/reference.md"
     schema = json.dumps(Config.model_json_schema(), indent=1)
     return {
         readme: readme.read_text().split(MARK)[0] + MARK + reference(),
+        manual: manual.read_text().split(MARK)[0] + MARK + functions(),
         ROOT / "workflow/schemas/config.schema.json": f"{schema}\n",
     }
 

@@ -20,4 +20,5 @@ else:
     recording = load(job.input.quality).attrs if job.input.quality else {}
     stages = read_stages(Staging.parse(staging), recording)
 save_table(stages, job.output.stages)
+save_text(stages.attrs.get("alignment", ""), job.output.alignment)
 save_text(json.dumps(warnings), job.output.warnings)

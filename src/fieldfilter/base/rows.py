@@ -3,6 +3,7 @@
 import csv
 import datetime
 import re
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,13 +21,17 @@ class Row(NamedTuple):
     has_open_quote: bool = False  # which has swallowed the lines below it
 
 
+class Seconds(str):
+    """The number in a workbook's cell that holds a length of time."""
+
+
 def _too_long(path: Path) -> InputError:
     return InputError(f"{path} has more than {MOST_ROWS:,} rows, which is the limit. Split it.")
 
 
 def _cell_text(value: Any) -> str:
     if isinstance(value, datetime.timedelta):
-        value = value.total_seconds()
+        return Seconds(f"{value.total_seconds():.15g}")
     if isinstance(value, float):
         return f"{value:.15g}"
     return "" if value is None else str(value).strip()
@@ -48,13 +53,33 @@ def _filled_rows(path: Path, page: Iterable[tuple]) -> list[Row]:
     return [Row(row.line, (row.cells + [""] * width)[:width]) for row in rows]
 
 
+def _has_merged_cells(path: Path) -> bool:
+    with zipfile.ZipFile(path) as book:
+        pages = [name for name in book.namelist() if "worksheets/" in name]
+        return any(b"mergeCell " in book.read(name) for name in pages)
+
+
+def _fill_merged_rows(page: Any) -> None:
+    """A cell that is merged down a column holds for each of its rows."""
+    for merged in list(page.merged_cells.ranges):
+        page.unmerge_cells(str(merged))
+        value = page.cell(merged.min_row, merged.min_col).value
+        for line in range(merged.min_row + 1, merged.max_row + 1):
+            if merged.min_col == merged.max_col:
+                page.cell(line, merged.min_col).value = value
+
+
 def _workbook_pages(path: Path) -> list[list[Row]]:
     import openpyxl  # slow to import, and most tables are text
 
-    book = openpyxl.load_workbook(path, read_only=True, data_only=True)
+    is_merged = _has_merged_cells(path)  # which only the slower, whole reading shows
+    book = openpyxl.load_workbook(path, read_only=not is_merged, data_only=True)
     try:
         for page in book.worksheets:
-            page.reset_dimensions()
+            if is_merged:
+                _fill_merged_rows(page)
+            else:
+                page.reset_dimensions()
         return [_filled_rows(path, page.iter_rows(values_only=True)) for page in book.worksheets]
     finally:
         book.close()

@@ -146,6 +146,15 @@ def _decimal_mark(texts: list[str], separator: str) -> tuple[str, bool]:
     return ("," if separator == ";" or marks else "."), False
 
 
+def unclear_numbers(sheet: Sheet) -> list[tuple[int, str]]:
+    """The line and the text of each cell such as 1.000 that has not the table's decimal mark."""
+    cells = [(row.line, _bare(cell)) for row in sheet.rows for cell in row.cells]
+    cells = [(line, text) for line, text in cells if re.fullmatch(r"-?\d+[.,]\d+", text)]
+    decimal, _ = _decimal_mark([text for _, text in cells], sheet.separator)
+    doubtful = [(line, text) for line, text in cells if _COULD_BE_GROUPED.fullmatch(text)]
+    return [(line, text) for line, text in doubtful if decimal not in text]
+
+
 def numbers(sheet: Sheet, columns: list[int], meaning: str) -> list[list[float]]:
     """These columns, with NaN where a cell is blank. They share one decimal mark."""
     texts = [_bare(row.cells[column]) for row in sheet.rows for column in columns]

@@ -35,3 +35,27 @@ def known_stage(label: object) -> str | None:
     if not key(label):
         return UNCLASSIFIED
     return _STAGES.get(bare) or _STAGES.get(bare.removeprefix("stage"))
+
+
+def is_terse(label: object) -> bool:
+    """It names a stage so briefly that a task could use it too, as with `R` or `S 1`."""
+    return bool(re.fullmatch(r"[rwn]|nr|ps|s\d", key(label)))
+
+
+def could_be_stages(labels: list[str]) -> bool:
+    """Terse names need a plain one beside them, or else no other label that is as brief."""
+    stages = [one for one in labels if known_stage(one) not in (None, UNCLASSIFIED, "artifact")]
+    if not all(map(is_terse, stages)):
+        return True
+    is_trigger = any(re.fullmatch(r"[SR] {2}\d", one) for one in stages)  # as BrainVision writes it
+    has_others = any(0 < len(key(one)) <= 3 and not known_stage(one) for one in labels)
+    return bool(stages) and not is_trigger and not has_others
+
+
+def is_like_a_stage(label: str) -> bool:
+    """It is one, or a kind of one such as `Quiet wake` or `active sleep`."""
+    last = re.split(r"[\s_-]+", label.strip().lower())[-1]
+    is_a_kind = last in ("sleep", "drowsy", "drowsiness") or (
+        known_stage(last) and not is_terse(last)
+    )
+    return bool(known_stage(label) or is_a_kind)

@@ -18,6 +18,7 @@ FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
 _PROVENANCE = (
     *("simulated", "source", "preparation", "angle", "start_time", "stages"),
+    *("start_date", "cropped_by", "recorded_seconds", "markers"),
     *("own_unit", "millivolts_per_unit"),
 )
 _WRITTEN_AT_ONCE = 2**28  # bytes

@@ -13,6 +13,7 @@ _FLAT = 0.02  # thickness over width, below which sites lie in a plane, or on a 
 _OFF_THE_SHEET = 0.3  # of the spacing, RMS: what a hand-placed grid or a digitiser leaves
 _OFF_THE_SPHERE = 0.15  # of its radius, RMS: a head is no sphere
 _CAP = np.radians(55)  # from its middle to its edge; a grid on the cortex spans less
+_ALL_ROUND = 0.25  # the length of the sites' mean direction; a hemisphere has a half
 _NEIGHBOURS = 6
 
 
@@ -62,16 +63,23 @@ def about_the_vertex(
     return 2 * radius * np.sin(from_vertex / 2) * beside / distance.clip(1e-9)
 
 
-def _as_a_cap(places: np.ndarray, standard: np.ndarray | None) -> Flattened | None:
+def _as_a_cap(
+    places: np.ndarray, standard: np.ndarray | None, is_upright: bool
+) -> Flattened | None:
     centre, radius = fit_sphere(places)
     places = places - centre
     lengths = np.linalg.norm(places, axis=1)
-    middle = _unit((places / lengths[:, None]).mean(axis=0) + 1e-12)
+    mean = (places / lengths[:, None]).mean(axis=0)
+    middle = _unit(mean + 1e-12)
     if lengths.std() > _OFF_THE_SPHERE * radius or (places @ middle / lengths).min() > np.cos(_CAP):
         return None
-    vertex = np.array([0.0, 0, 1]) if middle[2] > np.cos(np.pi / 4) else middle
+    # The middle of a net that also covers the cheeks and the neck is no guide to its top.
+    is_on_top = middle[2] > np.cos(np.pi / 4) or np.linalg.norm(mean) < _ALL_ROUND
+    vertex = np.array([0.0, 0, 1]) if is_upright or is_on_top else middle
     nose = np.eye(3)[1 if abs(vertex[1]) < np.cos(np.pi / 4) else 2]
     front = f"the file's +{'xyz'[nose.argmax()]}, which is taken to be the nose"
+    if is_upright:
+        front = "the nose, as the file states it"
     if standard is not None and np.isfinite(standard[:, 0]).sum() > 3:
         is_known = np.isfinite(standard[:, 0])
         template = standard[is_known] - standard[is_known].mean(axis=0)
@@ -144,7 +152,7 @@ def _as_a_line(places: np.ndarray, along: np.ndarray) -> Flattened:
     return Flattened(positions, f"r runs along it, towards {_towards(along)}")
 
 
-def flatten(places: np.ndarray, standard: np.ndarray | None) -> Flattened:
+def flatten(places: np.ndarray, standard: np.ndarray | None, is_upright: bool = False) -> Flattened:
     """`places` is (site, 3). `standard` holds where their names lie on a template head, or NaN."""
     centred = places - places.mean(axis=0)
     _, sizes, axes = np.linalg.svd(centred, full_matrices=False)
@@ -156,7 +164,7 @@ def flatten(places: np.ndarray, standard: np.ndarray | None) -> Flattened:
     if sizes[1] < _FLAT * sizes[0] or (is_one_row and _is_made_of_lines(places)):
         return _as_a_line(centred, axes[0])
     may_be_a_cap = not is_flat and len(places) > 4 and not _is_made_of_lines(places)
-    found = _as_a_cap(places, standard) if may_be_a_cap else None
+    found = _as_a_cap(places, standard, is_upright) if may_be_a_cap else None
     found = found or _as_a_grid(centred, axes[2], is_flat)
     if found is None:
         raise InputError(

@@ -110,6 +110,11 @@ def _even_space(opened: _Opened) -> _Space:
     }
     if dims == ("r",) and len(opened.array.site_names or ()) == opened.length("r"):
         coords["site"] = "r", opened.array.site_names, about("electrode")
+    along = opened.array.line_order
+    if along is not None:
+        coords["r"] = "r", np.arange(len(along)) * size, POSITION
+        coords["site"] = "r", np.array(coords["site"][1])[along], about("electrode")
+        return _Space(dims, coords, (np.array(along),), f"{size:g} mm, in the probe's own order")
     steps = [-1 if opened.axes.index(dim) in opened.array.backwards else 1 for dim in dims]
     return _Space(dims, coords, tuple(slice(None, None, step) for step in steps), f"{size:g} mm")
 
@@ -160,15 +165,18 @@ def _frames(opened: _Opened, clock: Clock, rate: float, space: _Space) -> Stream
         first, last = map(int, np.searchsorted(clock.places, [start, stop]))
         dtype = np.result_type(array.dtype, np.float32)
         frames = np.full((stop - start, *frame_shape), np.nan, dtype)
+        time = (clock.start or 0) + np.arange(start, stop) / rate
         if last > first:
             key = tuple(slice(first, last) if axis == "t" else slice(None) for axis in opened.axes)
             with reading(opened.path):
                 stored = array.read(key).transpose(order)
-            if array.unused_sites:
+            if array.unused_sites or array.invalid_sites:
                 stored = np.array(stored, dtype)
                 stored[:, list(array.unused_sites)] = np.nan
+                stamps = time[clock.places[first:last] - start]
+                for begin, end, site in array.invalid_sites:
+                    stored[slice(*np.searchsorted(stamps, [begin, end])), site] = np.nan
             frames[clock.places[first:last] - start] = stored[(..., *space.order)]
-        time = (clock.start or 0) + np.arange(start, stop) / rate
         for begin, end in np.searchsorted(time, np.reshape(array.invalid_times, (-1, 2))):
             frames[begin:end] = np.nan
         return frames
@@ -195,12 +203,19 @@ def _mask(opened: _Opened, space: _Space) -> np.ndarray:
     return cortex if is_ordered and len(shape) == 2 else cortex[space.order]
 
 
-def _attributes(opened: _Opened, start: float | None, origin: str) -> dict[str, Any]:
+def _attributes(
+    opened: _Opened, start: float | None, seconds: float, origin: str
+) -> dict[str, Any]:
     array = opened.array
     attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
     attrs |= {"source": origin, "simulated": int(array.is_simulated)}
     stated: dict[str, Any] = {
         "start_time": start,
+        "start_date": array.origin
+        and (array.origin + pd.Timedelta(seconds=start or 0)).isoformat(),
+        "cropped_by": array.cropped_by,
+        "recorded_seconds": seconds,
+        "markers": array.markers and json.dumps(array.markers),
         "stored_unit": array.voltage_unit,
         "counter": array.counter,
     }
@@ -233,7 +248,7 @@ def open_recording(
     elif dropped:
         _log.warning("%s: %d dropped frames are marked as missing.", opened.path, dropped)
         origin += f", {dropped} dropped frames"
-    if opened.array.invalid_times:
+    if opened.array.invalid_times or opened.array.invalid_sites:
         _log.warning("%s marks some times as invalid. They count as missing.", opened.path)
 
     time = np.arange(movie.shape[0]) * (source.interleaved or 1) / rate
@@ -247,7 +262,8 @@ def open_recording(
     if source.mask:
         coords["mask"] = space.dims, _mask(opened, space), about("cortex")
     data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)
-    recording = xr.DataArray(data, coords, dims, attrs=_attributes(opened, clock.start, origin))
+    attrs = _attributes(opened, clock.start, every_frame.shape[0] / rate, origin)
+    recording = xr.DataArray(data, coords, dims, attrs=attrs)
     recording.encoding["other_files"] = [
         str(file) for file in [*opened.array.other_files, *space.files]
     ]
@@ -279,17 +295,32 @@ def load_recording(
 ) -> xr.DataArray:
     """Open a movie as (time [s], y [mm], x [mm]), or electrodes as (time, site) or (time, r).
 
-    `path` is a MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, a folder of frames, what an
-    acquisition system wrote, an EEG or ECoG file that MNE reads, or an `mne.io.Raw`.
+    What is left out is taken from the file. If that does not state it, the error says so.
 
-    Keywords that are left out are taken from the file; if it does not
-    state one, the error says so. `axes` is the stored order, such as "yxt". `mask` and `positions`
-    are a variable of the file, or another file; `positions` may also be a table or an array, in mm,
-    or "standard" for channels with 10-20 or 10-05 names.
-    Of several imaging channels, `channel` is loaded, with any `reference` on a dimension `channel`.
+    Parameters
+    ----------
+    path
+        A MATLAB, HDF5, NWB, netCDF, NumPy or TIFF file, a folder of frames, what an acquisition
+        system wrote, an EEG or ECoG file that MNE reads, or an `mne.io.Raw`.
+    frame_rate, pixel_size
+        In Hz, and in mm. For a line of sites, `pixel_size` is their spacing.
+    variable, axes
+        The array's name within the file, and the order of its axes, such as "yxt" or "tr".
+    mask
+        The cortex, as a variable of the file, another file, or `file:variable`.
+    positions
+        The electrodes' places in mm, named as a mask is, or as a table or an array. "standard"
+        places channels that have 10-20 or 10-05 names.
+    interleaved
+        The number of imaging channels that take turns, frame by frame.
+    channel, reference
+        Of several imaging channels, the signal's and the one to correct it by, counted from 0.
 
-    Time starts at 0, and the attribute `start_time` holds that moment on the file's own clock.
-    Voltages are in mV, dropped frames are NaN, and a long recording is read only as it is used.
+    Returns
+    -------
+    A DataArray whose time starts at 0. The attributes `start_time` and `start_date` hold that
+    moment as the file states it. Voltages are in mV, dropped frames are NaN, and a long recording
+    is read only as it is used.
     """
     arrays = None
     if not isinstance(path, str | os.PathLike):

@@ -11,6 +11,7 @@ from fieldfilter.recordings.site_names import plain_name, without_reference
 
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _REFERENCES = ("a1", "a2", "m1", "m2")  # ears and mastoids
+_FEWEST_OF_A_BANK = 5  # a scalp may have a few more, such as T1 and T2
 _log = logging.getLogger(__name__)
 
 
@@ -32,6 +33,20 @@ def standard_places(names: list[str]) -> np.ndarray:
     return np.array([known.get(key, np.full(3, np.nan)) for key in keys])
 
 
+def _refuse_numbered_banks(names: list[str], placed: list[str]) -> None:
+    """In BioSemi's A1 to D32, or on a grid, C3 is only the third of a bank."""
+    letters = {without_reference(name).rstrip("0123456789") for name in placed}
+    others = [
+        name for name in map(without_reference, set(names) - set(placed)) if name[-1:].isdigit()
+    ]
+    of_a_bank = sorted(name for name in others if name.rstrip("0123456789") in letters)
+    if len(of_a_bank) >= _FEWEST_OF_A_BANK:
+        raise InputError(
+            f"Channels such as {of_a_bank[0].upper()} are numbered in banks, so {placed[0]} is no "
+            "10-20 name. Give a table of `positions`, or load it with MNE and set its montage."
+        )
+
+
 def standard_positions(names: list[str] | None) -> np.ndarray:
     """(name, 2). The whole template is flattened, so a place does not depend on the others."""
     places = standard_places(names or [""])
@@ -43,6 +58,7 @@ def standard_positions(names: list[str] | None) -> np.ndarray:
             "Give a table of positions."
         )
     placed = [name for name, has_place in zip(names, is_placed, strict=True) if has_place]
+    _refuse_numbered_banks(names, placed)
     references = {plain_name(name).removeprefix(without_reference(name)) for name in placed}
     if len(references) > 1:
         _log.warning(

@@ -8,11 +8,12 @@ import numpy as np
 from fieldfilter.base import sheets
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.units import MILLIMETRES, factor
-from fieldfilter.recordings.formats.bids_folder import stated_unit
+from fieldfilter.recordings.formats.bids_folder import stated_frame
 from fieldfilter.recordings.formats.catalogue import reading, require_content
 
 # Mediolateral, anteroposterior and dorsoventral stand for x, y and z.
 _COORDINATES = ("x", "ml", "y", "ap", "z", "dv", "r", "depth", "position")
+_ALONG_A_LINE = ("r", "position")
 _NAMES = (
     *("name", "label", "channel", "chan", "ch", "electrode", "elec", "contact", "site", "sensor"),
     *("id", "number", "no", "nr", "index"),
@@ -30,6 +31,7 @@ class Listed(NamedTuple):
     positions: np.ndarray  # (row, coordinate), mm
     columns: tuple[NameColumn, ...] = ()  # the likeliest first
     has_unit: bool = False  # it was stated, and not assumed
+    is_upright: bool = False  # its axes are stated to run to the right, the front and the top
 
 
 def _coordinate_of(heading: str) -> str | None:
@@ -75,6 +77,14 @@ def from_sheet(path: Path, sheet: sheets.Sheet | None, unit: float | None = None
     columns = [at for name in _COORDINATES for at, kind in enumerate(kinds) if kind == name]
     if {"x", "y", "z"} <= set(kinds):  # any other is then a remark, such as a depth or a radius
         columns = [at for at in columns if kinds[at] in ("x", "y", "z")]
+    in_space = [at for at in columns if kinds[at] not in _ALONG_A_LINE]
+    if len(in_space) > 1:
+        columns = in_space
+    elif len(columns) > 1 and len(in_space) < len(columns):
+        raise InputError(
+            f"{path}: {' and '.join(sheet.header[at] for at in columns)} could each be the place "
+            "along a line. Keep one, or head the coordinates of a sheet x and y."
+        )
     units = [_unit(path, sheet.header[column]) or unit for column in columns]
     positions = np.transpose(sheets.numbers(sheet, columns, "a position"))
     others = [column for column, kind in enumerate(kinds) if kind is None]
@@ -84,4 +94,9 @@ def from_sheet(path: Path, sheet: sheets.Sheet | None, unit: float | None = None
 def read_positions(path: Path) -> Listed:
     require_content(path)
     with reading(path):
-        return from_sheet(path, sheets.find_sheet(path, is_header), stated_unit(path))
+        frame = stated_frame(path)
+        listed = from_sheet(path, sheets.find_sheet(path, is_header), frame.unit)
+    if frame.is_nose_first and listed.positions.shape[1] > 1:
+        front, left, *top = listed.positions.T
+        listed = listed._replace(positions=np.transpose([-left, front, *top]))
+    return listed._replace(is_upright=frame.is_known)

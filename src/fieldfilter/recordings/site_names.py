@@ -79,6 +79,22 @@ def _by_number(column: NameColumn, channels: list[str] | None, count: int) -> np
     return None
 
 
+def _refuse_off_by_one(
+    path: Path, absent: list[str], channels: list[str], rows: np.ndarray
+) -> None:
+    """One counts from 0 and the other from 1, so that each has a name at its end to spare."""
+    numbers = _numbers_in_names([*channels, *absent])
+    if numbers is None:
+        return
+    own, spare = numbers[: len(channels)], numbers[len(channels) :]
+    lacks_its_first = min(own) == 0 and rows[np.argmin(own)] < 0 and max(own) + 1 in spare
+    if lacks_its_first or (min(own) == 1 and 0 in spare):
+        raise InputError(
+            f"The channels of {path} are numbered from {min(own)}, but `positions` has "
+            f"{absent[0]}, and so seems to be off by one. Number both alike."
+        )
+
+
 def match(path: Path, listed: Listed, channels: list[str] | None, count: int) -> np.ndarray:
     """For each channel, its row of the table, or -1."""
     tried = [(column, _by_name(column, channels)) for column in listed.columns if channels]
@@ -86,6 +102,8 @@ def match(path: Path, listed: Listed, channels: list[str] | None, count: int) ->
     for column, rows in tried:
         if rows is not None:
             absent = np.delete(column.cells, rows[rows >= 0])
+            if channels and absent.size:
+                _refuse_off_by_one(path, absent.tolist(), channels, rows)
             if absent.size:
                 _log.warning("%s has no channel for these positions: %s", path, ", ".join(absent))
             return rows

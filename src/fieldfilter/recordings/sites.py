@@ -92,7 +92,7 @@ def _check_size(positions: np.ndarray, names: list[str], has_unit: bool) -> None
         _log.warning("%s", doubt)
 
 
-def _flat(positions: np.ndarray, names: list[str]) -> tuple[np.ndarray, str]:
+def _flat(positions: np.ndarray, names: list[str], is_upright: bool) -> tuple[np.ndarray, str]:
     """One or two coordinates that tell all sites apart, and how they were made."""
     _, first, counts = np.unique(positions, axis=0, return_index=True, return_counts=True)
     if (counts > 1).any():
@@ -105,7 +105,7 @@ def _flat(positions: np.ndarray, names: list[str]) -> tuple[np.ndarray, str]:
         return positions, ""
     if positions.shape[1] > 3:
         raise InputError(f"`positions` has {positions.shape[1]} coordinates. Keep x, y and z.")
-    flat, orientation = flatten(positions, _standard_places(names))
+    flat, orientation = flatten(positions, _standard_places(names), is_upright)
     return flat, f"positions flattened: {orientation}; {distortion(positions, flat)}"
 
 
@@ -140,7 +140,7 @@ def find_sites(
     elif source.positions is not None:
         listed = _given(source, path, arrays, count)
     elif array.positions is not None:
-        listed = Listed(array.positions)
+        listed = Listed(array.positions, is_upright=array.is_upright)
     else:
         return None
     rows = match(path, listed, channel_names, count)
@@ -160,7 +160,7 @@ def find_sites(
 
     channels = np.flatnonzero(is_placed)
     kept_names = names[channels].tolist()
-    positions, flattening = _flat(positions[channels], kept_names)
+    positions, flattening = _flat(positions[channels], kept_names, listed.is_upright)
     _check_size(positions, kept_names, listed.has_unit)
     if is_standard:
         flattening = _on_the_template(kept_names, positions)

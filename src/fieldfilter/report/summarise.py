@@ -18,14 +18,21 @@ from fieldfilter.waves.rhythms import tables as of_rhythms
 def summarise(
     found: xr.Dataset, stages: str | Path | pd.DataFrame | Mapping[str, Any] | None = None
 ) -> pd.DataFrame:
-    """Sum up a result of `find_waves` or `find_fronts` by sleep stage, with 95 % intervals.
+    """Sum up a result as a table with 95 % intervals.
 
-    `stages` is a file of sleep stages; or a table with the columns start, stop and stage, in
-    seconds from the first frame; or the config's `stages` as a dict. Without it, any stages in the
-    recording's own annotations are used. The result is the workflow's
-    `by_stage.csv`. Its stage "all" is the whole recording.
+    Parameters
+    ----------
+    found
+        A result of `find_waves`, `find_fronts` or `estimate`.
+    stages
+        For waves: a file of sleep stages; a table with the columns start, stop and stage, in
+        seconds from the first frame; or the config's `stages` as a dict. Without it, any stages in
+        the recording's own annotations are used.
 
-    For a result of `estimate`, it is the table of parameters, with any warnings.
+    Returns
+    -------
+    For waves, the workflow's `by_stage.csv`, whose stage "all" is the whole recording. For a fit,
+    the table of its parameters, with any warnings.
     """
     if isinstance(found, xr.Dataset) and "method" in found.attrs:
         if stages is not None:

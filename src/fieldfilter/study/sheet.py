@@ -129,6 +129,20 @@ def _clashes(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
     return mistakes
 
 
+def _repeated(members: list[Member]) -> list[tuple[int, str]]:
+    """One file may stand on several rows only if they read different things from it."""
+    first_lines: dict[str, int] = {}
+    mistakes = []
+    for member in members:
+        file = Path(member.recording.path or "").expanduser().resolve()
+        settings = repr(member.recording.plain() | {"path": file})
+        first = first_lines.setdefault(settings, member.line)
+        if first != member.line:
+            cure = "Remove one, or give them different masks or stretches to `exclude`."
+            mistakes.append((member.line, f"line {first} has the same file and settings. {cure}"))
+    return mistakes
+
+
 def _blank_among_filled(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
     filled = {column for cells in rows.values() for column in cells}
     return [
@@ -173,6 +187,10 @@ def read_sheet(name: str, shared: Mapping[str, Any]) -> list[Member]:
         except InputError as error:
             by_line.append((line, str(error)))
     by_line += _clashes(rows)
+    faulty = {line for line, _ in by_line}
+    by_line += _repeated([member for member in members if member.line not in faulty])
+    for line, text in sheets.unclear_numbers(sheet):
+        by_line.append((line, f"'{text}' could be in thousands. Write it with no separator."))
     mistakes = _check_header(sheet) + [f"line {line}: {what}" for line, what in sorted(by_line)]
     if mistakes:
         mistakes += unreadable(members)

@@ -56,12 +56,19 @@ def line_sums(matrix: sparse.csr_array, frames: np.ndarray) -> np.ndarray:
 
 
 def project(movie: xr.DataArray, angle: float = 0) -> xr.DataArray:
-    """Sum a movie along parallel lines, giving observations on (time, r).
+    """Sum a movie along parallel lines: its Radon transform at one angle.
 
-    At 0 degrees each column is summed and r runs with x; at 90 degrees r runs against y. Nodes
-    are cropped to those that the movie's `mask` reaches, and the coordinate `chord` is each
-    line's length within it. Electrodes that fill a grid count as a movie.
-    A recording that is already on (time, r) is not projected.
+    Parameters
+    ----------
+    movie
+        A prepared movie, or electrodes that fill a grid. A line is returned as it is.
+    angle
+        In degrees. At 0 each column is summed and r runs with x; at 90, r runs against y.
+
+    Returns
+    -------
+    Observations on (time, r), at the nodes that the movie's `mask` reaches. The coordinate `chord`
+    is each line's length within the mask.
     """
     movie = as_movie(rising(time_first(movie)))
     if movie.ndim == 2:

@@ -38,11 +38,28 @@ def simulate_twin(chirp: Chirp, model: Model, forcing: Forcing) -> xr.Dataset:
 
 
 def simulate_chirp(**settings: Any) -> xr.Dataset:
-    """Simulate the paper's synthetic experiment.
+    """Simulate the paper's synthetic experiment. The defaults are the paper's.
 
-    Keywords are the config's `synthetic` data settings (`A`, `nu`, `f`, `duration`, `noise`, ...)
-    and its `model` settings. Returns `observed` and `true_state` on (time, r), and on time
-    `true_A`, `true_nu`, `true_f` (the real frequency) and `nominal_f` (the paper's f* + a t).
+    Parameters
+    ----------
+    A, nu, f, chirp_rate
+        The wave's amplitude in mV, its spatial frequency in 1/mm, its first frequency in Hz, and
+        the paper's a in Hz/s.
+    length, duration
+        Of the cortex in mm, and of the experiment in s.
+    nodes, time_step
+        The grid of the observations.
+    truth_nodes, truth_time_step
+        The finer grid of the simulation.
+    noise, noise_seed
+        The standard deviation of the observations' noise in mV, and its seed.
+    **settings
+        Any constant of the field, such as `tau`, by its name under `model` in the config.
+
+    Returns
+    -------
+    `observed` and `true_state` on (time, r), and on time `true_A`, `true_nu`, `true_f` (the real
+    frequency) and `nominal_f` (the paper's f* + a t).
     """
     model = Model.parse({key: settings.pop(key) for key in Model.model_fields if key in settings})
     chirp = Chirp.parse(settings)

@@ -211,9 +211,31 @@ def prepare_with_quality(
 def prepare(movie: xr.DataArray, *, mask: ArrayLike | None = None, **settings: Any) -> xr.DataArray:
     """Clean a recording, and put it in millivolts on the model's grid, zero outside the cortex.
 
-    `mask` is 1 on the cortex; without it, the movie's `mask` coordinate or an automatic one is
-    used. The keywords are the config's: `signal`, `artefacts`, `exclude`, `camera_offset`,
-    `detrend`, `correction`, `resolution`, `notch`, `notch_width`, `decimate` and `projection_rms`.
-    The attribute `preparation` lists what was applied. Frames that are taken out become NaN.
+    Parameters
+    ----------
+    movie
+        A movie or electrodes, as `load_recording` gives them.
+    mask
+        1 on the cortex. Without it, the movie's `mask` coordinate or an automatic one is used.
+    signal
+        "raw" (camera counts), "relative" (dF/F or rates), "millivolt", "microvolt" or "volt".
+    artefacts, exclude
+        Whether bad frames and electrodes are taken out, and further `(start, stop)` to take out.
+    camera_offset, detrend
+        The count without light, and whether bleaching and drift are removed.
+    correction
+        How a reference channel is taken out: "regress" or "divide".
+    resolution
+        The spacing that pixels are binned to, in mm.
+    notch, notch_width, decimate
+        The frequencies to remove and the width about each, in Hz, and the factor that the rate is
+        lowered by.
+    projection_rms
+        The size in mV that the projections of an optical signal are scaled to.
+
+    Returns
+    -------
+    A DataArray in which the frames that were taken out are NaN. Its attribute `preparation` lists
+    what was applied.
     """
     return prepare_with_quality(movie, Preparation.parse(settings), mask).movie

@@ -12,10 +12,12 @@ from urllib.parse import quote, urlsplit
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.writing import atomic
 from fieldfilter.recordings.donders.transfer import ChecksumError, Client, NotFoundError
+from fieldfilter.recordings.formats import acquisition, eeg
 from fieldfilter.recordings.formats.catalogue import READERS
 from fieldfilter.recordings.settings import Collection
 
 _LICENCE = "LICENSE.txt"
+_WITH_COMPANIONS = (*eeg.ENDINGS, *(set(acquisition.SYSTEMS) - {".xml"}))
 _log = logging.getLogger(__name__)
 
 
@@ -65,6 +67,8 @@ def choose(manifest: dict[str, str], pattern: str, key: str) -> str:
         options = sorted({f"{PurePosixPath(path).parent}/" for path in manifest})
     elif key == "recording.file":
         options = [path for path in manifest if PurePosixPath(path).suffix.lower() in READERS]
+        if not any(_fits(path, pattern) for path in options):
+            options += [path for path in manifest if path.lower().endswith(_WITH_COMPANIONS)]
     else:
         options = list(manifest)
     fitting = [pattern] if pattern in options else [p for p in options if _fits(p, pattern)]
@@ -85,6 +89,22 @@ def _descriptions(manifest: dict[str, str], events: str) -> list[str]:
     folders = PurePosixPath(events).parents
     described = [path for path in manifest if path.endswith("events.json")]
     return [path for path in described if PurePosixPath(path).parent in folders]
+
+
+def _companions(manifest: dict[str, str], recording: str) -> list[str]:
+    """The files that a header needs: those of its own name, and any that BIDS describes it by."""
+    own = PurePosixPath(recording)
+    if not recording.lower().endswith(_WITH_COMPANIONS):
+        return []
+    entities = set(own.stem.split("_"))
+
+    def belongs(other: PurePosixPath) -> bool:
+        named = {part for part in other.stem.split("_")[:-1] if not part.startswith("space-")}
+        describes = own.name.startswith("sub-") and other.suffix in (".json", ".tsv")
+        is_namesake = other.parent == own.parent and other.stem == own.stem
+        return is_namesake or (describes and other.parent in own.parents and named <= entities)
+
+    return [path for path in manifest if path != recording and belongs(PurePosixPath(path))]
 
 
 def _inside(folder: Path, path: str) -> Path:
@@ -116,6 +136,7 @@ def fetch(collection: Collection, extras: dict[str, str]) -> dict[str, str]:
         chosen = {key: choose(manifest, pattern, key) for key, pattern in wanted.items()}
         needed = set(chosen.values())
         paths = [p for p in manifest if {p, f"{PurePosixPath(p).parent}/"} & needed]
+        paths += _companions(manifest, chosen["recording.file"])
         if "recording.stages.path" in chosen:
             paths += _descriptions(manifest, chosen["recording.stages.path"])
         for path, target in [(path, _inside(folder, path)) for path in paths]:

@@ -139,7 +139,13 @@ def _as_neuroscope_states(array: Stored, reader: Any) -> Stored:
     facts = ElementTree.parse(reader.xml_file_path)
     skipped = facts.findall("anatomicalDescription//channel[@skip='1']")
     unused = {int(channel.text or 0): "marked as skipped" for channel in skipped}
-    array = replace(array, unused_sites=unused)
+    shanks = facts.findall("anatomicalDescription//group")
+    order = [int(channel.text or 0) for shank in shanks for channel in shank.findall("channel")]
+    array = replace(array, unused_sites=unused, line_order=order or None)
+    if len(shanks) > 1:
+        array.note = (
+            f"It has {len(shanks)} groups of channels. If they are no one line, set `positions`."
+        )
     if Path(reader.data_file_path).suffix == ".dat":
         return array
     rate = facts.findtext("fieldPotentials/lfpSamplingRate")

@@ -30,3 +30,16 @@ def resumes(header: Path) -> list[tuple[int, float]]:
         (int(sample) - 1, (time - times[0]).total_seconds())
         for (sample, _), time in zip(dated[1:], times[1:], strict=True)
     ]
+
+
+def is_whole(header: Path, data: Path, samples: int) -> bool:
+    """By the stated number of `samples`, the size of a frame, and the last marker."""
+    sizes = {"INT_16": 2, "INT_32": 4, "IEEE_FLOAT_32": 4}
+    frame = sizes.get(_entry(header, "BinaryFormat"), 0) * int(_entry(header, "NumberOfChannels"))
+    is_binary = _entry(header, "DataFormat").upper() == "BINARY" and frame
+    stated = int(_entry(header, "DataPoints") or 0)
+    if is_binary and (data.stat().st_size % frame or data.stat().st_size < stated * frame):
+        return False
+    markers = marker_file(header).read_text("latin-1") if marker_file(header).is_file() else ""
+    places = re.findall(r"^Mk\d+=[^,]*,[^,]*,(\d+),", markers, re.MULTILINE)
+    return max(map(int, places), default=0) <= samples + 1

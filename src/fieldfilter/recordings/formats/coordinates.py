@@ -1,5 +1,6 @@
 """What the coordinates along an array's axes say: when its frames were taken, and where."""
 
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from fieldfilter.base.units import MILLIMETRES, SECONDS, as_text, factor
 from fieldfilter.recordings.formats.stored import Stored, axes_named, square
+
+_PLACES = {"x": 0, "ml": 0, "y": 1, "ap": 1, "z": 2, "dv": 2, "depth": 2}
 
 
 class Coordinate(NamedTuple):
@@ -46,6 +49,12 @@ def _with_pixels(array: Stored, coordinates: list[Coordinate]) -> Stored:
     return replace(array, **square(sides))
 
 
+def _place_of(name: str) -> int | None:
+    """Among the coordinates of a site. The name may be dressed, as `x_mm` or `xpos` are."""
+    words = re.findall(r"[a-z]+", re.sub(r"pos(ition)?s?|coords?|loc", " ", name))
+    return next((_PLACES[word] for word in words if word in _PLACES), None)
+
+
 def _with_sites(array: Stored, coordinates: list[Coordinate]) -> Stored:
     columns = {}
     for coordinate in coordinates:
@@ -56,7 +65,12 @@ def _with_sites(array: Stored, coordinates: list[Coordinate]) -> Stored:
             columns[coordinate.name.lower()] = coordinate.values.astype(float) * millimetres
     if not columns:
         return array
-    return replace(array, positions=np.transpose([columns[name] for name in sorted(columns)]))
+    places = {name: _place_of(name) for name in columns}
+    if len(columns) > 1 and len(set(places.values()) - {None}) < len(columns):
+        why = f"The coordinates {', '.join(columns)} are not used. Name them x and y, or ml and ap."
+        return replace(array, note=why)
+    ordered = sorted(columns, key=lambda name: places[name] or 0)
+    return replace(array, positions=np.transpose([columns[name] for name in ordered]))
 
 
 def with_coordinates(array: Stored, coordinates: list[Coordinate]) -> Stored:

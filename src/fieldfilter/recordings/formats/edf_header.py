@@ -1,5 +1,6 @@
 """What an EDF or BDF header says and MNE does not pass on: each channel's own rate, and pauses."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ class Header(NamedTuple):
     channels: list[Channel]
     resumes: list[tuple[float, float]]  # after each pause: the seconds recorded, and those passed
     is_simulated: bool
+    start: datetime | None
 
 
 def _record_starts(path: Path, first: int, record_bytes: int, records: int) -> np.ndarray:
@@ -32,6 +34,13 @@ def _record_starts(path: Path, first: int, record_bytes: int, records: int) -> n
             file.seek(first + record * record_bytes)
             starts.append(float(file.read(32).partition(b"\x14")[0]))
     return np.array(starts) - starts[0]
+
+
+def _start(text: str) -> datetime | None:
+    try:
+        return datetime.strptime(text, "%d.%m.%y%H.%M.%S")
+    except ValueError:
+        return None
 
 
 def read_header(path: Path) -> Header:
@@ -62,4 +71,4 @@ def read_header(path: Path) -> Header:
         starts = _record_starts(path, first, sizes.sum(), records)
         after_a_pause = 1 + np.flatnonzero(~np.isclose(np.diff(starts), seconds, atol=1e-4))
         resumes = [(float(record * seconds), float(starts[record])) for record in after_a_pause]
-    return Header(channels, resumes, is_simulated=SIMULATOR in general)
+    return Header(channels, resumes, SIMULATOR in general, _start(general[168:184]))

@@ -1,5 +1,6 @@
 """The formats of EEG and ECoG, through MNE. Nothing is read until it is used."""
 
+import warnings
 from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -7,6 +8,7 @@ from types import ModuleType
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fieldfilter.base.errors import InputError, missing_extra
 from fieldfilter.base.units import MILLIVOLTS, factor
@@ -29,9 +31,10 @@ _OTHERS = (
     ".cdt",
     ".dap",
 )
+ENDINGS = (*_TRIED, *_OTHERS)
 # MNE turns these units of EDF into volts, and leaves any other spelling as it is.
 _MNE_CONVERTS = ("uV", "\N{MICRO SIGN}V", "\x83\xcaV", "mV")
-_SIDECARS = ("_channels.tsv", "_events.tsv", "_events.json", "eeg.json")
+_SIDECARS = ("channels.tsv", "events.tsv", "events.json", "eeg.json", "ieeg.json")
 
 
 def header_file(path: Path) -> Path | None:
@@ -40,7 +43,7 @@ def header_file(path: Path) -> Path | None:
     if ending == ".set":  # Axona's settings, which are text, have this ending too
         with path.open("rb") as file:
             return path if file.read(6) == b"MATLAB" else None
-    if path.name.lower().endswith((*_TRIED, *_OTHERS)):
+    if path.name.lower().endswith(ENDINGS):
         return path
     if path.is_dir():
         return bids_folder.only_recording(path)
@@ -65,7 +68,10 @@ def _open(path: Path, **options: Any) -> Any:
     if is_epoched or (path.suffix == ".vhdr" and brainvision_markers.is_segmented(path)):
         raise InputError(f"{path} {mne_raw.EPOCHED}")
     try:
-        return mne.io.read_raw(path, verbose="error", **options)
+        with warnings.catch_warnings(record=True, action="always") as remarks:
+            raw = mne.io.read_raw(
+                path, verbose="warning" if ".fif" in path.name else "error", **options
+            )
     except ImportError as error:
         raise missing_extra(path, "MNE", error) from None
     except Exception as error:
@@ -75,6 +81,18 @@ def _open(path: Path, **options: Any) -> Any:
             f"MNE cannot read {path}: {error} Check that all files of the recording are there and "
             "whole."
         ) from error
+    is_cut = any("Invalid tag" in str(remark.message) for remark in remarks)
+    if is_cut or not _has_its_end(path, raw):
+        raise InputError(f"{path} is truncated: its last samples are missing. Copy it again.")
+    return raw
+
+
+def _has_its_end(path: Path, raw: Any) -> bool:
+    if path.suffix.lower() == ".vhdr":
+        return brainvision_markers.is_whole(path, Path(raw.filenames[0]), raw.n_times)
+    if path.suffix.lower() == ".set" and str(raw.filenames[0]).endswith(".fdt"):
+        return Path(raw.filenames[0]).stat().st_size >= 4 * raw.n_times * raw.info["nchan"]
+    return True
 
 
 def _holds_epochs(mne: ModuleType, path: Path) -> bool:
@@ -105,10 +123,13 @@ def _millivolts(unit: str) -> float | None:
     return 1000 if unit in _MNE_CONVERTS else factor(unit, MILLIVOLTS)
 
 
-def _edf_stream(path: Path, channels: list[Channel], is_whole: bool) -> Stored:
+def _edf_stream(path: Path, channels: list[Channel], included: list[str] | None) -> Stored:
     """Of channels that share one rate. If none of them is a voltage, all are kept as they are."""
-    labels = None if is_whole else [channel.label for channel in channels]
-    raw = _open(path, include=labels, stim_channel=None, encoding="latin1")
+    options = {"exclude_after_unique": True, "stim_channel": None, "encoding": "latin1"}
+    raw = _open(path, include=included, **options)
+    labels = [channel.label for channel in channels]
+    if included and len(set(labels)) == len(labels):  # MNE numbers those that another rate has too
+        raw.rename_channels(dict(zip(raw.ch_names, labels, strict=True)), verbose="error")
     scales = [_millivolts(channel.unit) for channel in channels]
     picks = [number for number, scale in enumerate(scales) if scale]
     if not picks:
@@ -121,16 +142,17 @@ def _edf_stream(path: Path, channels: list[Channel], is_whole: bool) -> Stored:
     return replace(array, voltage_unit=channels[picks[0]].unit)
 
 
-def _edf_arrays(path: Path) -> dict[str, Stored]:
-    """One for each rate, since MNE would resample the slower channels."""
+def _edf_arrays(path: Path, names: list[str]) -> dict[str, Stored]:
+    """One for each rate, since MNE would resample the slower channels. `names` are MNE's."""
     header = read_header(path)
     by_rate = defaultdict(list)
-    for channel in header.channels:
-        by_rate[channel.rate].append(channel)
+    for channel, name in zip(header.channels, names, strict=True):
+        by_rate[channel.rate].append((channel, name))
     arrays = {}
-    for rate, channels in by_rate.items():
+    for rate, own in by_rate.items():
+        channels, included = [channel for channel, _ in own], [name for _, name in own]
         resumes = [(round(recorded * rate), passed) for recorded, passed in header.resumes]
-        array = _edf_stream(path, channels, is_whole=len(by_rate) == 1)
+        array = _edf_stream(path, channels, included if len(by_rate) > 1 else None)
         arrays[f"stream (({rate},) Hz)"] = replace(
             array, resumes=resumes, is_simulated=header.is_simulated
         )
@@ -150,15 +172,17 @@ def _after_pauses(annotations: list[Annotation], array: Stored) -> list[Annotati
     return moved
 
 
-def read_annotations(path: Path) -> list[Annotation]:
-    """Of a recording, or of a file that holds nothing else, such as a hypnogram in EDF+."""
+def read_annotations(path: Path) -> tuple[list[Annotation], pd.Timestamp | None]:
+    """And the moment that they count from. The file may hold nothing else, as a hypnogram does."""
     mne = _mne(path)
     if path.suffix.lower() in (".edf", ".bdf"):
-        return mne_raw.annotations_in(mne.read_annotations(path, encoding="latin1"))
+        annotations = mne.read_annotations(path, encoding="latin1")
+        return mne_raw.annotations_in(annotations), mne_raw.wall_clock(read_header(path).start)
     if path.name.lower().endswith("annot.fif"):
-        return mne_raw.annotations_in(mne.read_annotations(path))
+        annotations = mne.read_annotations(path)
+        return mne_raw.annotations_in(annotations), mne_raw.wall_clock(annotations.orig_time)
     (array,) = read_eeg(path).values()
-    return [Annotation(*stage) for stage in array.stages]
+    return [Annotation(*one) for one in array.stages or array.markers], array.origin
 
 
 def read_eeg(path: Path) -> dict[str, Stored]:
@@ -167,14 +191,15 @@ def read_eeg(path: Path) -> dict[str, Stored]:
     if is_edf and not read_header(path).channels:
         return {}  # a hypnogram
     raw = _open(path, encoding="latin1") if is_edf else _open(path)
+    names = list(raw.ch_names)
     if bids_folder.is_in_a_data_set(path):
         raw = _in_bids(path)
     annotations = mne_raw.annotations_in(raw.annotations, raw.first_time)
     files = [path]
     if is_edf:
-        arrays = _edf_arrays(path)
+        arrays = _edf_arrays(path, names)
         if any(array.resumes for array in arrays.values()):
-            annotations = read_annotations(path)  # MNE drops those beyond the closed-up length
+            annotations, _ = read_annotations(path)  # MNE drops those beyond the closed-up length
     else:
         array = replace(mne_raw.from_raw(raw, path), note=None)
         if path.suffix.lower() == ".vhdr":
@@ -183,11 +208,15 @@ def read_eeg(path: Path) -> dict[str, Stored]:
             files.append(brainvision_markers.marker_file(path))
         arrays = {"Signals": array}
 
+    scoring = {}
     if bids_folder.is_bids_name(path):
         files += [file for ending in _SIDECARS for file in bids_folder.sidecars(path, ending)]
+        scoring = bids_folder.stages_in_events(path)
     found = {}
     for name, array in arrays.items():
         array = mne_raw.described(array, raw, annotations)
+        if scoring and not array.stages:
+            array = replace(array, **scoring)
         array.position_table = bids_folder.electrode_table(path)
         array.other_files += [file for file in files if file.is_file()]
         if not path.name.lower().endswith(_TRIED):

@@ -2,18 +2,22 @@
 
 import re
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from fieldfilter.base import stage_names as names
 from fieldfilter.base.errors import InputError
-from fieldfilter.base.stage_names import UNCLASSIFIED, known_stage
 from fieldfilter.recordings.formats.stored import Key, Stored
 
 _OF_THE_BRAIN = ("eeg", "ecog", "seeg", "dbs")
 _OTHER_VOLTAGES = ("eog", "ecg", "emg", "bio", "resp", "misc")
 _MONITORS = {"eog": r"eog|\b[lr]oc\b", "emg": r"emg|\bchin"}
+INSTANT = 0.05  # s: a marker that lasts one sample has no duration
+_MOST_CODES = 30  # kinds of marker; more are no scoring
 EPOCHED = (
     "holds epochs, whose joins would look like waves. Give the continuous recording that they "
     "were cut from."
@@ -27,17 +31,41 @@ class Annotation(NamedTuple):
 
 
 def annotations_in(annotations: Any, first_time: float = 0) -> list[Annotation]:
+    """BrainVision puts a marker's type before its text, and MNE-BIDS its code after it."""
     starts = annotations.onset - first_time
-    rows = zip(starts, starts + annotations.duration, annotations.description, strict=True)
-    return [Annotation(float(start), float(stop), str(label)) for start, stop, label in rows]
+    labels = [re.sub(r"^Comment/|(?<=\w)/\d+$", "", label) for label in annotations.description]
+    rows = zip(starts, starts + annotations.duration, labels, strict=True)
+    return [Annotation(float(start), float(stop), label) for start, stop, label in rows]
+
+
+def wall_clock(moment: datetime | None) -> pd.Timestamp | None:
+    """MNE calls every time UTC. EDF's first possible moment stands for one that is not known."""
+    stamp = moment and pd.Timestamp(moment).tz_localize(None)
+    return None if stamp in (pd.Timestamp("1985-01-01"), pd.Timestamp(0)) else stamp
+
+
+def _lasts(one: Annotation) -> bool:
+    return one.stop - one.start > INSTANT
 
 
 def scored(annotations: list[Annotation]) -> list[Annotation]:
-    """Those that name a stage of sleep. BrainVision puts a marker's type before its text."""
-    labelled = [one._replace(label=one.label.removeprefix("Comment/")) for one in annotations]
-    found = [one for one in labelled if one.label and known_stage(one.label)]
-    names = {known_stage(one.label) for one in found}
-    return found if names - {UNCLASSIFIED, "artifact"} else []
+    """Those that name a stage of sleep. A task's markers do not, however they are spelt."""
+    labels = [one.label for one in annotations]
+    if not names.could_be_stages(labels):
+        return []
+    found = [one for one in annotations if one.label and names.known_stage(one.label)]
+    if any(map(_lasts, found)):
+        return [one for one in found if _lasts(one) or not names.is_terse(one.label)]
+    is_plain = any(not names.is_terse(one.label) or names.key(one.label) == "w" for one in found)
+    open_ended = [one for one in annotations if one.label and not _lasts(one)]
+    return [one for one in open_ended if is_plain and names.is_like_a_stage(one.label)]
+
+
+def stages_or_markers(annotations: list[Annotation]) -> dict[str, Any]:
+    """Markers that name no stage are kept, since `stages.codes` may yet give them a meaning."""
+    stages = scored(annotations)
+    are_few = len({one.label for one in annotations}) <= _MOST_CODES
+    return {"stages": stages, "markers": annotations if are_few and not stages else []}
 
 
 def voltages(raw: Any, picks: list[int], millivolts: np.ndarray) -> Stored:
@@ -60,10 +88,10 @@ def voltages(raw: Any, picks: list[int], millivolts: np.ndarray) -> Stored:
     )
 
 
-def _monitors(names: list[str], kinds: dict[str, str], bad: list[str]) -> dict[int, str]:
+def _monitors(channels: list[str], kinds: dict[str, str], bad: list[str]) -> dict[int, str]:
     """The channels of the eyes and the muscles, by their type or, as in EDF, by their name."""
     found = {}
-    for number, name in enumerate(names):
+    for number, name in enumerate(channels):
         for kind, pattern in _MONITORS.items():
             if name not in bad and (kinds.get(name) == kind or re.search(pattern, name.lower())):
                 found[number] = kind
@@ -74,18 +102,22 @@ def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
     """With the positions, bad channels and channel types of `raw`, and with the `annotations`."""
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
     places = {channel["ch_name"]: channel["loc"][:3] for channel in raw.info["chs"]}
-    names = array.site_names or []
+    channels = array.site_names or []
     unused = {}
-    for number, name in enumerate(names):
+    for number, name in enumerate(channels):
         if name in raw.info["bads"]:
             unused[number] = "marked as bad"
         elif kinds.get(name, "eeg") not in _OF_THE_BRAIN:
             unused[number] = "no channel of the brain"
-    positions = 1000 * np.array([places.get(name, [np.nan] * 3) for name in names])
+    positions = 1000 * np.array([places.get(name, [np.nan] * 3) for name in channels])
     is_blank = ~np.nan_to_num(positions).any(axis=1)
     if is_blank.sum() > 1:  # a single site may well lie at the origin
         positions[is_blank] = np.nan
-    bad = [one for one in annotations if one.label.lower().startswith("bad")]
+    of_some = list(raw.annotations.ch_names)
+    if len(of_some) != len(annotations):
+        of_some = [()] * len(annotations)
+    marked = zip(annotations, of_some, strict=True)
+    bad = [(one, sites) for one, sites in marked if one.label.lower().startswith("bad")]
     joins = [one for one in annotations if one.label.lower().endswith(("boundary", "segment/"))]
     note = array.note
     if joins and not array.resumes:
@@ -93,13 +125,29 @@ def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
             f"It was cut or joined at {len(joins)} place(s), first at {joins[0].start:g} s. The "
             "file does not say for how long, so its time runs on across them."
         )
+    pending = [one["desc"] for one in raw.info["projs"] if not one["active"]]
+    if pending:
+        note = (
+            f"{note or ''} Pending projections are not applied: {', '.join(pending)}. "
+            "To use them, call MNE's apply_proj first."
+        ).strip()
+    start = wall_clock(raw.info["meas_date"])
     return replace(
         array,
         positions=positions if (~is_blank).sum() >= 3 else None,
         unused_sites=unused,
-        monitors=_monitors(names, kinds, raw.info["bads"]),
-        invalid_times=[(one.start, one.stop) for one in bad if one.stop > one.start],
-        stages=list(scored(annotations)),
+        monitors=_monitors(channels, kinds, raw.info["bads"]),
+        is_upright=True,
+        invalid_times=[one[:2] for one, sites in bad if one.stop > one.start and not sites],
+        invalid_sites=[
+            (*one[:2], channels.index(site))
+            for one, sites in bad
+            for site in sites
+            if site in channels
+        ],
+        origin=start and start + pd.Timedelta(seconds=raw.first_time),
+        cropped_by=raw.first_time,
+        **stages_or_markers(annotations),
         note=note,
     )
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import h5py
 import numpy as np
+import pandas as pd
 
 from fieldfilter.base.units import MILLIMETRES, SECONDS, as_text, factor
 from fieldfilter.recordings.formats.hdf5 import absent, as_stored, walk
@@ -30,8 +31,15 @@ def is_nwb(file: h5py.File) -> bool:
     return "nwb_version" in file.attrs or "nwb_version" in file
 
 
+def reference_time(file: h5py.File) -> pd.Timestamp | None:
+    """The moment that all of the file's times count from."""
+    stated = file.get("timestamps_reference_time", file.get("session_start_time"))
+    moment = None if stated is None else pd.to_datetime(as_text(stated[()]), errors="coerce")
+    return None if pd.isna(moment) else moment
+
+
 def _clock(series: h5py.Group) -> dict[str, Any]:
-    facts: dict[str, Any] = {}
+    facts: dict[str, Any] = {"origin": reference_time(series.file)}
     if "timestamps" in series:
         stamps = series["timestamps"]
         facts["timestamps"] = stamps[()] * (factor(stamps.attrs.get("unit"), SECONDS) or 1)
@@ -69,6 +77,9 @@ def _electrodes(series: h5py.Group) -> dict[str, Any]:
     facts: dict[str, Any] = {"site_names": [as_text(name) for name in names[()][rows]]}
     for columns in ("rel_x", "rel_y", "rel_z"), ("x", "y", "z"):
         found = [table[column][()][rows] for column in columns if column in table]
+        if columns[0] == "x" and len(found) == 3 and np.ptp(found[2]) > 0:
+            backwards, down, right = found  # as the standard defines x, y and z
+            found = [right, -backwards, -down]
         positions = varying_columns(np.transpose(found) * _MICROMETRE) if found else None
         if positions is None:
             continue

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fieldfilter.base.units import MILLIVOLTS, as_text, factor
 
@@ -41,12 +42,18 @@ class Stored:
     ticks: np.ndarray | None = None  # frame numbers, or timestamps in an unstated unit
     ticks_may_be_seconds: bool = False
     start_time: float | None = None  # s on the session's clock
+    origin: pd.Timestamp | None = None  # the date and time at which that clock stands at 0
+    cropped_by: float = 0  # s that were cut from its start, and that the clock leaves out
     invalid_times: list[tuple[float, float]] = field(default_factory=list)  # on that clock
+    invalid_sites: list[tuple[float, float, int]] = field(default_factory=list)  # for one channel
     resumes: list[tuple[int, float]] = field(default_factory=list)  # after a pause: frame, and s
     stages: list[tuple[float, float, str]] = field(default_factory=list)  # start, stop and label
+    markers: list[tuple[float, float, str]] = field(default_factory=list)  # which could be codes
 
     pixel_size: float | None = None
     positions: np.ndarray | None = None  # (site, coordinate), mm
+    is_upright: bool = False  # they are stated to run to the right, the front and the top
+    line_order: list[int] | None = None  # of the channels along a probe
     position_table: Path | None = None  # that belongs to it
     site_names: list[str] | None = None
     unused_sites: dict[int, str] = field(default_factory=dict)  # with the reason

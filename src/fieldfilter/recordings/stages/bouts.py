@@ -11,13 +11,14 @@ import pandas as pd
 
 from fieldfilter.base import stage_names as names
 from fieldfilter.base.errors import InputError, SettingNeeded
-from fieldfilter.base.text import read_text
+from fieldfilter.base.sheets import words
 from fieldfilter.recordings.formats import eeg
+from fieldfilter.recordings.formats.bids_folder import described_levels, description_of
 from fieldfilter.recordings.formats.catalogue import READERS, reading, require_content
-from fieldfilter.recordings.formats.mne_raw import scored
-from fieldfilter.recordings.stages.bids import sidecar
+from fieldfilter.recordings.formats.mne_raw import INSTANT, Annotation, scored
+from fieldfilter.recordings.stages.alignment import aligned
 from fieldfilter.recordings.stages.scored_rows import Scores
-from fieldfilter.recordings.stages.scoresheets import read_scoresheet
+from fieldfilter.recordings.stages.scoresheets import OF_EVENTS, read_scoresheet
 from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.recordings.stages.stored_scores import read_stored_scores
 
@@ -25,32 +26,14 @@ _TOUCHING = 1e-3  # s
 _log = logging.getLogger(__name__)
 
 
-def _described_levels(file: Path, column: str) -> dict[str, str]:
-    """The meanings in a BIDS description. A label that is a name already keeps that name."""
-    require_content(file)
-    with reading(file):
-        columns = json.loads(read_text(file))
-    described = {
-        name: facts["Levels"]
-        for name, facts in columns.items()
-        if isinstance(facts, dict) and "Levels" in facts
-    }
-    only = next(iter(described.values())) if len(described) == 1 else {}
-    meanings = {}
-    for label, meaning in described.get(column or "stage", only).items():
-        if isinstance(meaning, dict):
-            meaning = meaning.get("Description", label)
-        if names.is_code(label) or (names.known_stage(meaning) and not names.known_stage(label)):
-            meanings[label] = meaning
-    _log.info("Stage codes from %s: %s", file, meanings)
-    return meanings
-
-
 def _meanings(path: Path, staging: Staging, column: str) -> dict[str, str]:
     """By a label's key."""
-    codes = staging.codes or sidecar(path) or {}
+    codes = staging.codes or description_of(path) or {}
     if not isinstance(codes, dict):
-        codes = _described_levels(Path(codes).expanduser(), column)
+        description = Path(codes).expanduser()
+        require_content(description)
+        with reading(description):
+            codes = described_levels(description, column)
     return {names.key(code): str(meaning) for code, meaning in codes.items()}
 
 
@@ -109,7 +92,7 @@ def _intervals(path: Path, scores: Scores, epoch: float | None) -> tuple[np.ndar
 
 def _lasting(path: Path, rows: pd.DataFrame, epoch: float | None) -> pd.DataFrame:
     """A stage with an open end lasts an epoch, or until the next. Other such rows are events."""
-    is_stage = rows.stage.map(names.known_stage).notna()
+    is_stage = rows.stage.map(names.is_like_a_stage)
     until_next = rows.start[is_stage].shift(-1)
     open_end = rows.start[is_stage] + epoch if epoch else until_next
     rows = rows.assign(stop=rows.stop.fillna(open_end))
@@ -136,31 +119,28 @@ def _merged(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
     return bouts.agg({"start": "min", "stop": "max", "stage": "first"}).reset_index(drop=True)
 
 
-def _first_frame_at(path: Path, bouts: pd.DataFrame, given: float | None, stated: float) -> float:
-    if given is not None:
-        if stated and abs(given - stated) > _TOUCHING:
-            _log.warning(
-                "The recording states that it starts at %g s; stages.first_frame_at = %g is used.",
-                stated,
-                given,
-            )
-        return given
-    if stated and len(bouts) and stated >= bouts.stop.max():
-        _log.warning(
-            "The recording starts at %g s on its own clock, after the end of %s, so the stages are "
-            "counted from its first frame. Set `stages.first_frame_at` to confirm or change that.",
-            stated,
-            path,
-        )
-        return 0
-    return stated
-
-
 def _annotated(rows: Sequence[Sequence[Any]]) -> Scores:
     """From rows of start, stop and label. One that lasts no time has an open end."""
     start, stop, labels = zip(*rows, strict=True)
     duration = np.subtract(stop, start)
-    return Scores(list(labels), np.array(start), duration=np.where(duration > 0, duration, np.nan))
+    return Scores(
+        list(labels), np.array(start), duration=np.where(duration > INSTANT, duration, np.nan)
+    )
+
+
+def _among(annotations: list[Annotation], meanings: dict[str, str]) -> list[Annotation]:
+    return [one for one in annotations if names.key(one.label) in meanings] or scored(annotations)
+
+
+def _refuse_task_markers(path: Path, scores: Scores, meanings: dict[str, str]) -> None:
+    """A column of events may hold anything, and `R` there is as likely a response as REM."""
+    is_of_events = " ".join(words(scores.column)) in OF_EVENTS
+    labels = [meanings.get(names.key(label), label) for label in scores.labels]
+    if is_of_events and any(map(names.is_terse, labels)) and not names.could_be_stages(labels):
+        raise SettingNeeded(
+            f"{path} could hold a task's markers ({', '.join(sorted(set(labels))[:8])}). "
+            "If they are stages of sleep, say which in `stages.codes`."
+        )
 
 
 def _scores_in(path: Path, staging: Staging) -> Scores:
@@ -174,32 +154,40 @@ def _scores_in(path: Path, staging: Staging) -> Scores:
         if path.suffix.lower() in READERS:
             return read_stored_scores(path, staging.column)
         if not eeg.header_file(path):
-            return read_scoresheet(path, staging, is_label)
-        annotations = eeg.read_annotations(path)
-    rows = [one for one in annotations if names.key(one.label) in coded] or scored(annotations)
+            scores = read_scoresheet(path, staging, is_label)
+            _refuse_task_markers(path, scores, coded)
+            return scores
+        annotations, origin = eeg.read_annotations(path)
+    rows = _among(annotations, coded)
     if not rows:
         labels = ", ".join(list(dict.fromkeys(one.label for one in annotations))[:8]) or "none"
         raise InputError(
             f"{path} has no sleep stages among its annotations ({labels}). Name the hypnogram in "
             "`stages.path`, or say what the labels mean in `stages.codes`."
         )
-    return _annotated(rows)
+    return _annotated(rows)._replace(origin=origin)
+
+
+def _own_scores(path: Path, staging: Staging, recording: Mapping[Any, Any]) -> Scores | None:
+    """The recording's own stages, or else those of its markers that `codes` gives a meaning."""
+    coded = _meanings(path, staging, "")
+    markers = [Annotation(*one) for one in json.loads(recording.get("markers", "[]"))]
+    rows = json.loads(recording.get("stages", "[]"))
+    rows = rows or [one for one in markers if names.key(one.label) in coded]
+    if coded and recording and not rows:
+        _log.warning("No marker of the recording is among `stages.codes`, so it has no stages.")
+    return _annotated(rows) if rows else None
 
 
 def read_stages(staging: Staging, recording: Mapping[Any, Any] | None = None) -> pd.DataFrame:
     """Bouts in order, in seconds from the first frame. NREM and SWS are one stage, `SWS`.
 
-    `recording` holds its attributes: the time of its first frame, and any stages in its own file.
+    `recording` holds its attributes: when it starts, and any stages in its own file.
     """
     recording = recording or {}
-    start_time = recording.get("start_time", 0)
-    if staging.path:
-        path = Path(staging.path).expanduser()
-        scores = _scores_in(path, staging)
-    elif "stages" in recording:
-        path = Path("The recording's annotations")
-        scores = _annotated(json.loads(recording["stages"]))
-    else:
+    path = Path(staging.path or "the recording's annotations").expanduser()
+    scores = _scores_in(path, staging) if staging.path else _own_scores(path, staging, recording)
+    if scores is None:
         return pd.DataFrame({"start": [], "stop": [], "stage": []})
     stages = _stages(path, scores.labels, _meanings(path, staging, scores.column))
     start, stop = _intervals(path, scores, staging.epoch)
@@ -208,17 +196,11 @@ def read_stages(staging: Staging, recording: Mapping[Any, Any] | None = None) ->
     rows = pd.DataFrame({"start": start, "stop": stop, "stage": stages})
     rows = rows.sort_values("start", kind="stable")
     bouts = _merged(path, _lasting(path, rows, staging.epoch))
-    first_frame_at = _first_frame_at(path, bouts, staging.first_frame_at, start_time)
-    if first_frame_at and staging.first_frame_at is None and scores.start is scores.stop is None:
-        _log.warning(
-            "%s lists epochs without times, and the recording starts at %g s on its own clock. The "
-            "first epoch is put at 0 on that clock. If it starts with the recording, set "
-            "`stages.first_frame_at: 0`.",
-            path,
-            first_frame_at,
-        )
-    bouts[["start", "stop"]] -= first_frame_at
-    return bouts
+    given = staging.first_frame_at
+    if not staging.path and given is None:
+        bouts.attrs["alignment"] = "The stages are the recording's own annotations."
+        return bouts
+    return aligned(path, bouts, scores, recording, given)
 
 
 def bouts_of_table(table: pd.DataFrame) -> pd.DataFrame:

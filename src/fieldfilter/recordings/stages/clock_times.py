@@ -1,7 +1,9 @@
-"""Times of day, with or without a date, as seconds from the first row."""
+"""Times of day, with or without a date, as seconds from the earliest row."""
 
 import logging
 import re
+from datetime import timedelta, timezone
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -22,8 +24,14 @@ def is_clock(sheet: Sheet, column: int) -> bool:
     return ":" in sheet.rows[0].cells[column]
 
 
-def _parts(sheet: Sheet, line: int, cell: str) -> tuple[str, float]:
-    """The date as written, and the seconds since its midnight."""
+class _Moment(NamedTuple):
+    date: str  # as it is written
+    seconds: float  # since midnight, on the wall clock
+    zone: float | None  # s ahead of UTC
+    has_half: bool  # am or pm
+
+
+def _moment(sheet: Sheet, line: int, cell: str) -> _Moment:
     found = _CLOCK.fullmatch(cell)
     if not found:
         raise InputError(
@@ -33,50 +41,104 @@ def _parts(sheet: Sheet, line: int, cell: str) -> tuple[str, float]:
     if found["half"]:
         hours = hours % 12 + (12 if found["half"].lower() == "pm" else 0)
     seconds = 3600 * hours + 60 * int(found["m"]) + float(found["s"].replace(",", "."))
+    zone = 0 if cell[-1] in "zZ" else None
     if found["zone"]:
-        minutes = int(found["zone"][0] + found["zone_minutes"])
-        seconds -= 3600 * int(found["zone"]) + 60 * minutes
-    return found["date"] or "", seconds
+        zone = 3600 * int(found["zone"]) + 60 * int(found["zone"][0] + found["zone_minutes"])
+    return _Moment(found["date"] or "", seconds, zone, bool(found["half"]))
 
 
 def lengths_of_time(sheet: Sheet, column: int) -> np.ndarray:
-    return np.array([_parts(sheet, row.line, row.cells[column])[1] for row in sheet.rows])
+    return np.array([_moment(sheet, row.line, row.cells[column]).seconds for row in sheet.rows])
 
 
-def _days(sheet: Sheet, dates: list[str]) -> np.ndarray:
-    """From the first date. Of day first and month first, the reading that spans less is right."""
+def _midnights(sheet: Sheet, dates: list[str]) -> pd.DatetimeIndex:
+    """Of day first and month first, the reading that spans less is right."""
     distinct = list(dict.fromkeys(dates))
     readings = []
     for day_first in False, True:
         parsed = pd.to_datetime(distinct, format="mixed", dayfirst=day_first, errors="coerce")
         if not parsed.hasnans:
-            readings.append((parsed - parsed[0]).days.to_numpy())
+            readings.append(parsed.normalize())
     if not readings:
         raise InputError(f"{sheet.path}: write its dates like 2024-03-31, not like '{dates[0]}'.")
-    days = dict(zip(distinct, min(readings, key=np.ptp), strict=True))
-    return np.array([days[date] for date in dates])
+    best = min(readings, key=lambda days: days.max() - days.min())
+    return best[pd.Index(distinct).get_indexer(pd.Index(dates))]
 
 
-def clock_seconds(sheet: Sheet, columns: list[int], date_column: int | None) -> list[np.ndarray]:
-    """The start and, if there are two `columns`, the stop of each row."""
-    parts = [_parts(sheet, row.line, row.cells[column]) for row in sheet.rows for column in columns]
-    dates = [date for date, _ in parts]
-    seconds = np.array([of_day for _, of_day in parts]).reshape(-1, len(columns))
-    if all(dates):
-        seconds += _DAY * _days(sheet, dates).reshape(seconds.shape)
-    elif date_column is not None:
-        seconds += _DAY * _days(sheet, [row.cells[date_column] for row in sheet.rows])[:, None]
-    else:
-        passes_midnight = np.diff(seconds[:, 0], prepend=seconds[0, 0]) < -_DAY / 2
-        seconds += _DAY * passes_midnight.cumsum()[:, None]
-        if 0 < seconds[0, 0] < 3600:
+def _gaps(seconds: np.ndarray, period: float) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct times on a clock of this `period`, and the gap before each."""
+    times = np.unique(seconds % period)
+    return times, np.diff(times, prepend=times[-1] - period)
+
+
+def _refuse_a_clock_of_twelve_hours(sheet: Sheet, seconds: np.ndarray) -> None:
+    """For rows that are out of order, such as 12:59 and then 01:00."""
+    is_within_twelve = ((seconds >= 3600) & (seconds < 13 * 3600)).all()
+    spans = [period - _gaps(seconds, period)[1].max() for period in (_DAY / 2, _DAY)]
+    if is_within_twelve and spans[0] < spans[1]:
+        raise InputError(
+            f"{sheet.path}: its times could be those of a clock of twelve hours. Add am and pm, or "
+            "write them on one of 24."
+        )
+
+
+def _days_without_dates(sheet: Sheet, seconds: np.ndarray) -> np.ndarray:
+    """(row,): from the rows' order, or else from the part of the day that was not scored."""
+    starts = seconds[:, 0]
+    steps = np.diff(starts, prepend=starts[0])
+    if starts.max() >= _DAY:  # these count the hours on, and so are no times of day
+        return np.zeros(starts.size)
+    if (steps % _DAY < _DAY / 2).all():
+        return (steps < 0).cumsum()
+    if (-steps % _DAY < _DAY / 2).all() and starts.size > 2:  # the newest comes first
+        return -(steps > 0).cumsum()
+    times, gaps = _gaps(seconds, _DAY)
+    if gaps.max() < max(2 * np.sort(gaps)[-2], _DAY / 8) and gaps.max() < _DAY / 2:
+        raise InputError(
+            f"{sheet.path}: its rows are not in order of time, so it is unclear which come before "
+            "midnight. Sort them, or add their dates."
+        )
+    return starts < times[gaps.argmax()]
+
+
+def _origin(sheet: Sheet, first: _Moment, midnight: pd.Timestamp | None) -> pd.Timestamp | None:
+    """Without a date, a time in the first hour may as well count from the recording's start."""
+    if midnight is None and first.seconds < 3600:
+        if first.seconds:
             _log.warning(
-                "%s: times count from its first row, %s. If they are times since the recording "
-                "began, set `stages.first_frame_at: %g`.",
+                "%s: times count from its first row. If they are times since the recording began, "
+                "set `stages.first_frame_at: %g`.",
                 sheet.path,
-                sheet.rows[0].cells[columns[0]],
-                -seconds[0, 0],
+                -first.seconds,
             )
+        return None
+    origin = (midnight or pd.Timestamp(0)) + pd.Timedelta(seconds=first.seconds)
+    if first.zone is None:
+        return origin
+    return origin.tz_localize(timezone(timedelta(seconds=first.zone)))
+
+
+def clock_seconds(
+    sheet: Sheet, columns: list[int], date_column: int | None
+) -> tuple[list[np.ndarray], dict[str, Any]]:
+    """The start and, if there are two `columns`, the stop of each row. Also their origin."""
+    moments = [_moment(sheet, row.line, row.cells[at]) for row in sheet.rows for at in columns]
+    seconds = np.array([one.seconds for one in moments]).reshape(-1, len(columns))
+    is_in_order = (np.diff(seconds[:, 0]) % _DAY < _DAY / 2).all()
+    if not is_in_order and not any(one.has_half for one in moments):
+        _refuse_a_clock_of_twelve_hours(sheet, seconds)
+    dates = [one.date for one in moments]
+    if date_column is not None and not all(dates):
+        dates = [row.cells[date_column] for row in sheet.rows for _ in columns]
+    midnights = _midnights(sheet, dates) if all(dates) else None
+    if midnights is None:
+        seconds += _DAY * _days_without_dates(sheet, seconds)[:, None]
+    else:
+        seconds += _DAY * (midnights - midnights[0]).days.to_numpy().reshape(seconds.shape)
+    seconds -= np.reshape([one.zone or 0 for one in moments], seconds.shape)
     ends_after_midnight = seconds[:, -1] - seconds[:, 0] < -_DAY / 2
     seconds[ends_after_midnight, -1] += _DAY
-    return list((seconds - seconds[:, 0].min()).T)
+    first = int(seconds[:, 0].argmin()) * len(columns)
+    origin = _origin(sheet, moments[first], None if midnights is None else midnights[first])
+    facts = {"origin": origin, "has_date": midnights is not None}
+    return list((seconds - seconds[:, 0].min()).T), facts

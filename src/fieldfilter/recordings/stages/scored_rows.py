@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 
 class Scores(NamedTuple):
@@ -13,3 +14,5 @@ class Scores(NamedTuple):
     stop: np.ndarray | None = None
     duration: np.ndarray | None = None  # NaN where it is left open
     column: str = ""  # the labels' heading
+    origin: pd.Timestamp | None = None  # the moment that its times count from
+    has_date: bool = True  # or else only the time of day of that is known

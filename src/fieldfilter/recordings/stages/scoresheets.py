@@ -7,8 +7,7 @@ import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
-
-import numpy as np
+from typing import Any
 
 from fieldfilter.base import sheets
 from fieldfilter.base.errors import InputError, SettingNeeded
@@ -19,9 +18,10 @@ from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.recordings.stages.time_columns import read_times
 
 # The usual headings of the labels, the surest first.
+OF_EVENTS = ("trial type", "description", "annotation", "value")
 _HEADINGS = (
     *("stage", "sleep stage", "stages", "state", "brain state", "sleep state", "label", "labels"),
-    *("score", "hypnogram", "trial type", "description", "annotation", "value"),
+    *("score", "hypnogram", *OF_EVENTS),
 )
 _log = logging.getLogger(__name__)
 
@@ -108,7 +108,7 @@ def read_scoresheet(path: Path, staging: Staging, is_label: Callable[[str], bool
             "start,stop,stage, or name the column in `stages.column`."
         )
     label = _label_column(sheet.header, staging.column) or 0
-    times: dict[str, np.ndarray] = {}
+    times: dict[str, Any] = {}
     if sheet.rows:
         sheet, times = read_times(sheet, label, staging.epoch)
     if not sheet.rows:

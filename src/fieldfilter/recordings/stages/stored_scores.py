@@ -11,6 +11,7 @@ from fieldfilter.base.stage_names import known_stage
 from fieldfilter.base.units import as_text
 from fieldfilter.recordings.formats.catalogue import arrays_in, listing
 from fieldfilter.recordings.formats.hdf5 import open_hdf5
+from fieldfilter.recordings.formats.nwb import reference_time
 from fieldfilter.recordings.formats.stored import Stored
 from fieldfilter.recordings.stages.scored_rows import Scores
 
@@ -37,6 +38,12 @@ def _buzsaki(arrays: dict[str, Stored]) -> Scores | None:
     return Scores(labels, start, stop if touch else stop + bin_length)
 
 
+def _stage_among(tags: list[str]) -> str:
+    """Tags that name different stages stay together, and so make a stage of their own."""
+    stages = {known_stage(tag): tag for tag in tags if known_stage(tag)}
+    return " and ".join(stages.values() or tags)
+
+
 def _nwb_intervals(path: Path, column: str | None) -> Scores:
     found = {}
     with open_hdf5(path) as file:
@@ -44,10 +51,14 @@ def _nwb_intervals(path: Path, column: str | None) -> Scores:
             for name, values in table.items():
                 is_text = h5py.check_string_dtype(values.dtype) is not None
                 labels = [as_text(value) for value in values[()]]
+                if f"{name}_index" in table:  # each row then has any number of them
+                    rows = np.split(np.array(labels), table[f"{name}_index"][:-1].astype(int))
+                    labels = [_stage_among(list(map(str, tags))) for tags in rows]
                 is_wanted = column in (name, f"{table_name}/{name}")
                 is_likely = not column and is_text and any(map(known_stage, filter(None, labels)))
                 if (is_wanted or is_likely) and len(labels) == len(table["start_time"]):
-                    scores = Scores(labels, table["start_time"][()], table["stop_time"][()])
+                    times = table["start_time"][()], table["stop_time"][()]
+                    scores = Scores(labels, *times, origin=reference_time(file))
                     found[f"{table_name}/{name}"] = scores
     if len(found) != 1:
         raise SettingNeeded(

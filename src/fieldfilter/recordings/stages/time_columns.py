@@ -5,12 +5,14 @@ A column that seems to tell time is used, or is named in a message.
 """
 
 import logging
-from typing import NamedTuple
+import re
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from fieldfilter.base import sheets
 from fieldfilter.base.errors import InputError, SettingNeeded
+from fieldfilter.base.rows import Seconds
 from fieldfilter.base.sheets import Sheet
 from fieldfilter.base.units import SECONDS, factor
 from fieldfilter.recordings.stages.clock_times import clock_seconds, is_clock, lengths_of_time
@@ -24,6 +26,7 @@ _TIME = {"time", "timestamp", "stamp", "t", "clock", "datetime", "elapsed"}
 _COUNTED = {"epoch": "epochs", "frame": "frames", "sample": "frames", "index": "frames"}
 _FILLER = {"in", "at", "of", "bout", "episode", "stage", "state", "date", "no", "nr", "number"}
 _FILLER |= {"hh", "mm", "ss", "num", "id"}
+_BRIEFEST = 0.1  # s; as days, that is a bout of over two hours
 _log = logging.getLogger(__name__)
 
 
@@ -114,22 +117,51 @@ def _epoch_starts(
     return (numbers - min(1, numbers.min())) * length
 
 
-def read_times(
-    sheet: Sheet, label: int, epoch: float | None
-) -> tuple[Sheet, dict[str, np.ndarray]]:
+def _seconds_in_a_unit(sheet: Sheet, column: Column, epoch: float | None) -> np.ndarray:
+    """(row,): a spreadsheet's own cell of time needs no unit, whatever its heading says."""
+    cells = [row.cells[column.place] for row in sheet.rows]
+    is_timed = np.array([isinstance(cell, Seconds) or sheets.is_missing(cell) for cell in cells])
+    if re.search(r"[hm]:[ms]", column.heading.lower()) and not is_timed.all():
+        raise InputError(
+            f"{sheet.path}: the column '{column.heading}' holds plain numbers, which a spreadsheet "
+            "means as days. Format its cells as times, or name their unit in its heading."
+        )
+    scale = column.unit
+    if scale == "epochs":
+        scale = (epoch or 1) if column.role == "duration" else 1
+    return np.where(is_timed, 1, float(scale))
+
+
+def _refuse_days(sheet: Sheet, times: dict[str, Any]) -> None:
+    """A spreadsheet keeps a date or a time as a number of days, and may save it as that."""
+    moments = np.unique([times[role] for role in ("start", "stop") if role in times])
+    if moments.size > 2 and np.median(np.diff(moments)) < _BRIEFEST:
+        raise InputError(
+            f"{sheet.path}: its bouts would last only {np.median(np.diff(moments)):.2g} s, so its "
+            "times seem to be a spreadsheet's dates or days. Format those cells as times."
+        )
+
+
+def read_times(sheet: Sheet, label: int, epoch: float | None) -> tuple[Sheet, dict[str, Any]]:
     """The sheet without any row of units, and those of start, stop and duration that it has."""
     sheet = _with_units_row(sheet, label)
     if not sheet.rows:
         return sheet, {}
     chosen = _choose(sheet, label, epoch)
-    times: dict[str, np.ndarray] = {}
+    times: dict[str, Any] = {}
     clocks = [role for role in _ROLES if role in chosen and is_clock(sheet, chosen[role].place)]
     moments = [role for role in clocks if role != "duration"]
+    if moments and moments != [
+        role for role in ("start", "stop") if role in chosen or role == "start"
+    ]:
+        raise InputError(
+            f"{sheet.path}: write both its starts and its stops as hh:mm:ss, or both as numbers."
+        )
     if moments:
         headings = [sheets.words(heading) for heading in sheet.header]
         date = headings.index(["date"]) if ["date"] in headings else None
-        values = clock_seconds(sheet, [chosen[role].place for role in moments], date)
-        times |= dict(zip(moments, values, strict=True))
+        values, origin = clock_seconds(sheet, [chosen[role].place for role in moments], date)
+        times |= dict(zip(moments, values, strict=True)) | origin
     if "duration" in clocks:
         times["duration"] = lengths_of_time(sheet, chosen["duration"].place)
 
@@ -139,10 +171,8 @@ def read_times(
         if column.role != "duration" and np.isnan(column_values).any():
             line = sheet.rows[np.isnan(column_values).argmax()].line
             raise InputError(f"{sheet.path}, line {line}: '{column.heading}' is blank. Fill it in.")
-        scale = 1 if column.unit == "epochs" else column.unit
-        if (column.unit, column.role) == ("epochs", "duration"):
-            scale = epoch or 1
-        times[column.role] = column_values * float(scale)
+        times[column.role] = column_values * _seconds_in_a_unit(sheet, column, epoch)
+    _refuse_days(sheet, times)
 
     if "start" in chosen and chosen["start"].unit == "epochs":
         counts = times.pop("start")

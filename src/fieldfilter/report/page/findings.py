@@ -33,7 +33,9 @@ def of_the_field(trust: pd.DataFrame) -> list[Finding]:
     return [Finding(sentence, caveat)]
 
 
-def of_the_chirp(errors: pd.DataFrame, twin: str = "chirp") -> list[Finding]:
+def of_the_chirp(
+    errors: pd.DataFrame, twin: str = "chirp", is_in_a_table: bool = False
+) -> list[Finding]:
     found = []
     for row in errors.itertuples():
         scores = {name: value for name, value in row._asdict().items() if pd.notna(value)}
@@ -46,7 +48,7 @@ def of_the_chirp(errors: pd.DataFrame, twin: str = "chirp") -> list[Finding]:
             parts.append(f"f to {figures(row.rmse_f)} Hz")
         parts = parts or [f"the state to {figures(row.rmse_truth)} mV"]
         sentence = f"On the simulated {twin}, {row.method} finds {listed(parts)}."
-        found.append(Finding(sentence, note_of(row), is_headline=True))
+        found.append(Finding(sentence, note_of(row), True, is_in_a_table))
     return found
 
 

@@ -10,9 +10,7 @@ from fieldfilter.report.page.wording import (
     degrees,
     figures,
     note_of,
-    percent,
     place,
-    speed_interval,
     stage_name,
 )
 from fieldfilter.waves.fronts.origins import has_common_origin
@@ -27,20 +25,17 @@ def _how_many(row: Any) -> str:
     return f"{row.waves} single wave{'s' * (row.waves > 1)} in {figures(row.seconds)} s"
 
 
-def _of_a_stage(row: Any) -> tuple[str, str]:
-    rates = f"{figures(row.rate_low)} to {figures(row.rate_high)} a minute"
+def _of_a_stage(row: Any) -> str:
     if np.isnan(row.speed):
-        return f"{_how_many(row)}, with no measurable speed.", f"95 %: {rates}."
-    trust = f"95 %: {rates}, {speed_interval(row)}."
+        return f"{_how_many(row)}, with no measurable speed."
     if has_common_origin(row.origin_share):
         where = f"{'mostly ' * (row.origin_share < 1)}from near {place(row.origin_x, row.origin_y)}"
-        trust += f" {percent(row.origin_share)} of {row.waves} start there."
     elif has_direction(row._asdict()):
         where = f"on average towards {degrees(row.direction)}"
     else:
         where = "in no preferred direction"
     proviso = ", if the reference is silent" * (row.reference == "silent")
-    return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s{proviso}.", trust
+    return f"{_how_many(row)}, {where}, at {figures(row.speed)} mm/s{proviso}."
 
 
 def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:
@@ -55,7 +50,6 @@ def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:
         return [Finding("No single wave was found.", note_of(by_stage.iloc[0]), is_headline=True)]
     found = []
     for row in stages_with_waves(by_stage).itertuples():
-        sentence, trust = _of_a_stage(row)
-        trust = f"{trust} {note_of(row)}".strip()
-        found.append(Finding(f"{stage_name(row.stage)}: {sentence}", trust, is_headline=True))
+        sentence = f"{stage_name(row.stage)}: {_of_a_stage(row)}"
+        found.append(Finding(sentence, is_headline=True, is_in_a_table=True))
     return found

@@ -39,7 +39,7 @@ def _amplitude(row: Any) -> str:
 
 
 def _of_a_rhythm(row: Any) -> list[str]:
-    often = f"{percent(row.share_present)} of the time"
+    often = f"{percent(row.share_present)} of the time, {row.cycles:.0f} cycles"
     if row.bursts > 2 and row.share_present < 0.5:
         often = f"{row.bursts} bursts, {figures(100 * row.share_present)} % of the time"
     if np.isnan(row.speed):

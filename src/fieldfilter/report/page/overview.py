@@ -31,6 +31,7 @@ class Provenance:
     root: str
     source: str
     steps: list[str]
+    alignment: str  # of its sleep stages, if it has any
     warnings: list[str]
     simulated: bool
 
@@ -41,16 +42,16 @@ class Provenance:
 
 @dataclass
 class Glance:
-    """The picture and the table that open the page, for a recording or a study."""
+    """The picture and the table that open a part of the page."""
 
-    heading: str
     picture: str  # its path within the results
-    table: pd.DataFrame
+    table: pd.DataFrame | None = None
 
 
 @dataclass
 class Overview:
-    glances: list[Glance] = field(default_factory=list)
+    glances: dict[str, Glance] = field(default_factory=dict)  # by heading
+    members: dict[str, Glance] = field(default_factory=dict)  # the study's recordings
     earlier: list[str] = field(default_factory=list)  # the results of other targets
     findings: dict[str, list[Finding]] = field(default_factory=dict)  # by heading
     doubts: list[str] = field(default_factory=list)  # about the findings
@@ -64,8 +65,8 @@ class Overview:
 def _attributes(file: Path) -> dict[str, Any]:
     with open_result(file) as result:
         facts = {name: np.asarray(value).tolist() for name, value in result.attrs.items()}
-        if "seed" in result.dims:
-            facts["seeds"] = result.seed.size
+        for axis in set(result.dims) & {"seed", "mode", "rhythm", "front", "site"}:
+            facts[f"{axis}s"] = result.sizes[axis]
     for name, value in facts.items():
         if isinstance(value, str) and value.startswith(("[", "{", "null")):
             with suppress(ValueError):
@@ -85,7 +86,8 @@ def _provenance(folder: Path, root: str) -> Provenance:
     warnings = json.loads(facts["warnings"])
     warnings += json.loads((folder / root / "recording/stage_warnings.json").read_text())
     steps = facts["preparation"].split("; ")
-    return Provenance(root, facts["source"], steps, warnings, bool(facts["simulated"]))
+    alignment = (folder / root / "recording/stage_alignment.txt").read_text(encoding="utf-8")
+    return Provenance(root, facts["source"], steps, alignment, warnings, bool(facts["simulated"]))
 
 
 def _filter_doubts(errors: pd.DataFrame, where: str) -> list[str]:
@@ -113,12 +115,12 @@ def _add_waves(overview: Overview, folder: Path, table: Any) -> None:
         found += findings.of_the_field(table("recording", "trust"))
         overview.filter_doubts += _filter_doubts(table("recording", "errors"), "the recording")
     overview.findings[heading] = found
-    overview.glances.append(_glance(heading, "", table))
+    overview.glances[heading] = _glance("", table)
 
 
-def _glance(heading: str, root: str, table: Any) -> Glance:
+def _glance(root: str, table: Any) -> Glance:
     tables = table(f"{root}waves", "by_stage"), table(f"{root}fronts", "by_stage")
-    return Glance(heading, f"{root}waves/figures/overview.png", glance.of_a_recording(*tables))
+    return Glance(f"{root}waves/figures/overview.png", glance.of_a_recording(*tables))
 
 
 def _add_study(overview: Overview, table: Any) -> None:
@@ -132,11 +134,11 @@ def _add_study(overview: Overview, table: Any) -> None:
     if table("study", "parameters_contrasts") is not None:
         overview.findings[heading] += of_parameters(table("study", "parameters_contrasts"))
     picture = "study/figures/subjects.png" if len(rhythms) else "study/figures/fronts_subjects.png"
-    overview.glances.append(Glance(heading, picture, glance.of_a_study(rhythms, fronts)))
+    overview.glances[heading] = Glance(picture, glance.of_a_study(rhythms, fronts))
     for one in overview.recordings:
         if one.root:
             name = f"{one.name} (simulated)" if one.simulated else one.name
-            overview.glances.append(_glance(name, one.root, table))
+            overview.members[name] = _glance(one.root, table)
 
 
 def _add_synthetic(overview: Overview, errors: pd.DataFrame) -> None:
@@ -144,14 +146,17 @@ def _add_synthetic(overview: Overview, errors: pd.DataFrame) -> None:
     heading, twin = (
         ("The paper's simulated chirp", "chirp") if is_chirp else ("The simulated twin", "twin")
     )
-    overview.findings[heading] = findings.of_the_chirp(errors, twin)
+    is_the_papers = is_chirp and {"error_A", "error_nu"} <= set(errors)
+    beside_paper = chirp_beside_paper(errors) if is_the_papers else None
+    overview.glances[heading] = Glance("synthetic/figures/parameters.png", beside_paper)
+    overview.findings[heading] = findings.of_the_chirp(errors, twin, is_the_papers)
     overview.filter_doubts += _filter_doubts(errors, f"the {twin}")
-    if is_chirp and {"error_A", "error_nu"} <= set(errors):
-        overview.beside_paper["The synthetic experiment"] = chirp_beside_paper(errors)
 
 
 def _add_sensitivity(overview: Overview, indices: pd.DataFrame) -> None:
     overview.findings["The model's sensitivity"] = findings.of_sensitivity(indices)
+    if len(overview.findings) == 1:
+        overview.glances["The model's sensitivity"] = Glance("sensitivity/figures/sobol.png")
     # Only the runs of another model, or of other parameters, state their model.
     is_papers = [
         "model" not in overview.made_with[f"sensitivity/{one}.nc"] for one in indices.range
@@ -180,6 +185,14 @@ def gather(folder: Path, files: list[str]) -> Overview:
     overview.earlier = _earlier(folder, files)
     for one in overview.recordings:
         overview.doubts += [f"{one.name}: {text}".removeprefix(": ") for text in one.warnings]
+    for file in map(Path, files):
+        if file.suffix == ".nc":
+            overview.made_with[file.as_posix()] = _attributes(folder / file)
+    # The page opens on the paper's experiment, unless the user has brought data.
+    twin = table("synthetic", "errors")
+    has_own_data = any(one.root or not one.simulated for one in overview.recordings)
+    if twin is not None and not has_own_data:
+        _add_synthetic(overview, twin)
     if "" in roots:
         _add_waves(overview, folder, table)
     if table("fits", "comparison") is not None:
@@ -189,11 +202,8 @@ def gather(folder: Path, files: list[str]) -> Overview:
         overview.filter_doubts += doubts_of_fits(table("fits", "parameters"))
     if table("study", "pooled") is not None:
         _add_study(overview, table)
-    for file in map(Path, files):
-        if file.suffix == ".nc":
-            overview.made_with[file.as_posix()] = _attributes(folder / file)
-    if table("synthetic", "errors") is not None:
-        _add_synthetic(overview, table("synthetic", "errors"))
+    if twin is not None and has_own_data:
+        _add_synthetic(overview, twin)
     if table("sensitivity", "sobol") is not None:
         _add_sensitivity(overview, table("sensitivity", "sobol"))
     for file in map(Path, files):

@@ -21,12 +21,18 @@ _PARAMETERS = ["A", "nu", "f"]
 
 def chirp_beside_paper(errors: pd.DataFrame) -> pd.DataFrame:
     table = {
-        "": ["RMSE to the observations", "Relative error of A", "Relative error of nu"],
-        "the paper": ["0.561 mV", "about 10 %", "about 10 %"],
+        "": [
+            "RMSE to the observations",
+            "Relative error of A",
+            "Relative error of nu",
+            "RMS error of f",
+        ],
+        "the paper": ["0.561 mV", "about 10 %", "about 10 %", "not given"],
     }
     for row in errors.itertuples():
         shares = [f"{100 * error:.2g} %" for error in (row.error_A, row.error_nu)]
-        table[str(row.method)] = [f"{row.rmse:.3f} mV", *shares]
+        of_f = f"{row.rmse_f:.2g} Hz" if "rmse_f" in errors else ""
+        table[str(row.method)] = [f"{row.rmse:.3f} mV", *shares, of_f]
     return pd.DataFrame(table)
 
 

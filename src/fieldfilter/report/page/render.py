@@ -21,7 +21,7 @@ _SECTIONS = {
     "sensitivity": "Sensitivity of the model (simulated)",
     "sweeps": "Sweeps",
 }
-_LIBRARIES = ("numpy", "scipy", "xarray", "numba", "SALib", "snakemake")
+_LIBRARIES = ("numpy", "scipy", "xarray", "numba", "jax", "mne", "SALib", "snakemake")
 _MOST_FINDINGS = 10
 _MOST_DOUBTS = 4
 
@@ -33,13 +33,19 @@ def _versions() -> dict[str, str]:
     }
 
 
-def _sections(folder: Path, exhibits: list[dict[str, str]]) -> dict[str, list[dict[str, Any]]]:
+def _sections(
+    folder: Path, exhibits: list[dict[str, str]], overview: Overview
+) -> dict[str, list[dict[str, Any]]]:
     """By the top folder. A figure gets its size, so that the page does not jump as it loads."""
     sections: dict[str, list[dict[str, Any]]] = {name: [] for name in _SECTIONS}
+    at_the_top = [one.picture for one in overview.glances.values()]
+    if at_the_top:  # the same part comes first here
+        first = at_the_top[0].partition("/")[0]
+        sections = {first: sections[first]} | sections
     for exhibit in exhibits:
         path = PurePosixPath(exhibit["file"])
-        if path.parts[0] not in sections or path.stem in ("quality", "overview"):
-            continue  # these stand with their recording
+        if path.parts[0] not in sections or path.stem == "quality" or str(path) in at_the_top:
+            continue  # these stand further up
         entry: dict[str, Any] = {**exhibit, "is_figure": path.suffix != ".csv"}
         if entry["is_figure"]:
             with Image.open(folder / path) as image:
@@ -68,7 +74,7 @@ def page(folder: Path, overview: Overview, captions: dict[str, str]) -> str:
     )
     return templates.get_template("index.html").render(
         overview=overview,
-        sections=_sections(folder, exhibits),
+        sections=_sections(folder, exhibits, overview),
         titles=_SECTIONS,
         exhibits=exhibits,
         captions=captions,

@@ -9,10 +9,8 @@ from fieldfilter.report.page.wording import (
     Finding,
     degrees,
     figures,
-    note_of,
     percent,
     place,
-    speed_interval,
     stage_name,
 )
 from fieldfilter.waves.rhythms.tables import curves
@@ -55,9 +53,8 @@ def _when(row: Any) -> str:
     return f", in {row.bursts} bursts that fill {share}" if row.bursts > 2 else f", for {share}"
 
 
-def _of_a_plane(row: Any, is_line: bool) -> tuple[str, str]:
+def _of_a_plane(row: Any, is_line: bool) -> str:
     speed = f"{figures(abs(row.speed))} mm/s"
-    intervals = speed_interval(row)
     if row.speed_high - row.speed_low > _VAGUE_SPEED * abs(row.speed):
         speed = "an uncertain speed"
     elif row.speed_high - row.speed_low > abs(row.speed):
@@ -70,29 +67,22 @@ def _of_a_plane(row: Any, is_line: bool) -> tuple[str, str]:
         how = f"along the line, towards {'larger' if row.speed > 0 else 'smaller'} r, at {speed}"
     else:
         how = f"towards {degrees(row.direction)} at {speed}"
-        if row.direction_margin < 180:
-            intervals = f"±{max(row.direction_margin, 0.1):.1f} degrees, {intervals}"
     if row.share_plane < row.share_present / 2:
         how += f", {percent(row.share_plane)} of the time"
     else:
         how += _when(row)
     if row.pattern != "plane":
         how += f"; more often they are {row.pattern}"
-    plane = f"A plane wave {percent(row.share_plane)} of the time, over {row.cycles:.0f} cycles."
-    return f"{figures(row.f)} Hz waves travel {how}.", f"95 %: {intervals}. {plane}"
+    return f"{figures(row.f)} Hz waves travel {how}."
 
 
-def _of_a_stage(row: Any, is_line: bool) -> tuple[str, str]:
+def _of_a_stage(row: Any, is_line: bool) -> str:
     if not np.isnan(row.speed):
         return _of_a_plane(row, is_line)
     sentence = f"the {figures(row.f)} Hz rhythm {shape_in_words(row)}"
     if not np.isnan(row.local_speed):
         sentence += f", at a local speed of {figures(row.local_speed)} mm/s"
-    share = percent(getattr(row, f"share_{row.pattern}"))
-    return (
-        f"{sentence}{part_of_the_time(row) or _when(row)}.",
-        f"That holds {share} of the time, over {row.cycles:.0f} cycles.",
-    )
+    return f"{sentence}{part_of_the_time(row) or _when(row)}."
 
 
 def shown_rows(by_stage: pd.DataFrame, rhythm: int) -> pd.DataFrame:
@@ -112,9 +102,8 @@ def _of_a_rhythm(by_stage: pd.DataFrame, rhythm: Any, is_line: bool) -> list[Fin
         return [Finding(f"The activity at {name} is not clear of the noise.", is_headline=True)]
     found = []
     for row in rows.itertuples():
-        sentence, trust = _of_a_stage(row, is_line)
-        sentence = f"{stage_name(row.stage)}: {sentence}"
-        found.append(Finding(sentence, f"{trust} {note_of(row)}".strip(), is_headline=True))
+        sentence = f"{stage_name(row.stage)}: {_of_a_stage(row, is_line)}"
+        found.append(Finding(sentence, is_headline=True, is_in_a_table=True))
     return found
 
 

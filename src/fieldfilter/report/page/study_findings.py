@@ -34,15 +34,8 @@ def _of_a_group(row: Any, has_groups: bool) -> Finding:
         f"{figures(row.f)} Hz waves" if is_rhythm else f"{figures(row.rate)} single waves a minute"
     )
     how = "have no one speed" if np.isnan(row.speed) else f"travel {_how_they_travel(row)}"
-    margins = [
-        f"±{figures(getattr(row, f'{name}_margin'))} {unit}"
-        for name, unit in _UNITS.items()
-        if not np.isnan(getattr(row, f"{name}_margin", np.nan))
-    ]
-    trust = f"Measured in {row.subjects} of {row.subjects_in_group} subjects."
-    trust += f" 95 %: {', '.join(margins)}." if margins else ""
     is_headline = row.stage == "all" and 2 * row.subjects > row.subjects_in_group
-    return Finding(f"{who}: {what} {how}.", f"{trust} {note_of(row)}".strip(), is_headline)
+    return Finding(f"{who}: {what} {how}.", is_headline=is_headline, is_in_a_table=True)
 
 
 def _of_a_contrast(row: Any) -> Finding:

@@ -9,6 +9,7 @@ class Finding(NamedTuple):
     sentence: str
     trust: str = ""
     is_headline: bool = False  # one of the few that end a run
+    is_in_a_table: bool = False  # which the page shows in its place
 
 
 def figures(value: float, count: int = 2) -> str:
@@ -36,10 +37,6 @@ def note_of(row: Any) -> str:
 
 def degrees(direction: float) -> str:
     return f"{round(direction) % 360} degrees"
-
-
-def speed_interval(row: Any) -> str:
-    return f"{figures(row.speed_low, 3)} to {figures(row.speed_high, 3)} mm/s"
 
 
 def place(x: float, y: float) -> str:

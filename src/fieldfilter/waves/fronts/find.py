@@ -57,14 +57,21 @@ def _within_bounds(recording: xr.DataArray, rate: float) -> tuple[xr.DataArray, 
 def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     """Find every single wave, periodic or not, with its arrival times, speed and origin.
 
-    `recording` is what `find_waves` takes. The keywords are `band=(low, high)`, the frequencies in
-    Hz at which to look, and `polarity`, which is 1 for waves that raise the signal and -1 for those
-    that lower it. Without them, the kind of wave that holds most of the signal is found. There may
-    be none at all.
+    Parameters
+    ----------
+    recording
+        What `find_waves` takes.
+    band
+        `(low, high)`: the frequencies at which to look, in Hz.
+    polarity
+        1 for waves that raise the signal, and -1 for those that lower it. Without this and `band`,
+        the kind of wave that holds most of the signal is found.
 
-    `direction` is as in `find_waves`, and `speed` is the median of a wave's local speeds, in mm/s.
-    `origin_x` and `origin_y` are NaN for a wave that comes in from outside. docs/fronts.md lists
-    the other variables.
+    Returns
+    -------
+    A Dataset on the axis `front`, which may be empty. `direction` is as in `find_waves`, and
+    `speed` is the median of a wave's local speeds, in mm/s. `origin_x` and `origin_y` are NaN for
+    a wave that comes in from outside. docs/fronts.md lists the other variables.
     """
     search = FrontSearch.parse(settings)
     recording = rising(time_first(recording))

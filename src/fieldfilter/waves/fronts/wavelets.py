@@ -82,7 +82,7 @@ def block_means(values: np.ndarray, block: int) -> np.ndarray:
     if block == 1:
         return values
     whole = values[..., : values.shape[-1] // block * block]
-    return sum(whole[..., first::block] for first in range(block)) / np.float32(block)
+    return np.mean([whole[..., first::block] for first in range(block)], axis=0)
 
 
 def widths_between(narrowest: float, widest: float) -> np.ndarray:

@@ -82,6 +82,15 @@ def _is_part_of_a_wider_wave(band: Peak, spectrum: Spectrum, bursts: np.ndarray)
     return not bursts.any() or travels_between(spectrum, band.high, band.high + band.width)
 
 
+def _is_a_skirt(peak: Peak, line: Peak) -> bool:
+    """What gaps leave to either side of a line of mains is centred on it."""
+    return (
+        peak.source != "mains"
+        and line.low <= peak.centre <= line.high
+        and peak.variance < line.variance
+    )
+
+
 def _may_be_the_pulse(rhythm: Rhythm) -> bool:
     """A steady line at a rodent's heart rate, which has one phase everywhere."""
     peak, pattern = rhythm.peak, rhythm.track.pattern
@@ -128,6 +137,8 @@ class Search:
                         pair for pair in found if abs(pair[0].centre / peak.centre - 1) > _LINE
                     ]
                 found.append((peak, other))
+        lines = [peak for peak, _ in found if peak.source == "mains"]
+        found = [pair for pair in found if not any(_is_a_skirt(pair[0], line) for line in lines)]
         return sorted(found, key=lambda pair: pair[0])
 
     def _wanted(self) -> list[tuple[Peak, View]]:

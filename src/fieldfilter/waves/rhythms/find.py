@@ -58,13 +58,21 @@ def _levelled(courses: Courses, trusted: int) -> tuple[np.ndarray, list[float]]:
 def find_waves(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     """Find every rhythm, with its amplitude, frequency, pattern, direction and speed over time.
 
-    `recording` is on (time, y, x), (time, r), or (time, site) with the coordinates x and y: in
-    seconds and millimetres, with values in any unit and NaN where they are missing. The one
-    keyword is `band=(low, high)`, in Hz. There may be no rhythm at all.
+    Parameters
+    ----------
+    recording
+        On (time, y, x), (time, r), or (time, site) with the coordinates x and y. It is in seconds
+        and millimetres, with values in any unit and NaN where they are missing.
+    band
+        `(low, high)`, in Hz. Only the rhythms in it are kept. If it holds no peak, the band itself
+        is analysed.
 
-    `direction` is that of travel, in degrees anticlockwise from the right as the data is drawn: a
-    movie's y runs down, and that of sites runs up. `speed` is in mm/s, and has a sign along a
-    line. Both are NaN unless `pattern` is "plane". docs/waves.md lists the other variables.
+    Returns
+    -------
+    A Dataset on the axis `rhythm`, which may be empty. `direction` is that of travel, in degrees
+    anticlockwise from the right as the data is drawn: a movie's y runs down, and that of sites
+    runs up. `speed` is in mm/s, and has a sign along a line. Both are NaN unless `pattern` is
+    "plane". docs/waves.md lists the other variables.
     """
     search = WaveSearch.parse(settings)
     recording = rising(time_first(recording))
