@@ -15,7 +15,7 @@ from fieldfilter.waves.fronts.clusters import find_peaks
 from fieldfilter.waves.fronts.common_signal import AverageReferenced
 from fieldfilter.waves.fronts.noise import unlagged_share
 from fieldfilter.waves.fronts.patches import find_patches, separate_arrays
-from fieldfilter.waves.fronts.significance import significant
+from fieldfilter.waves.fronts.significance import count_above, significant
 from fieldfilter.waves.fronts.surface import Arrivals, Shapes, fit_surface
 from fieldfilter.waves.fronts.tables import _rate, _speed
 from fieldfilter.waves.fronts.wavelets import Wavelet
@@ -118,3 +118,8 @@ def test_the_interval_of_a_speed_allows_that_waves_without_one_are_the_fastest()
     row = _speed(waves, in_all=speeds.size)
     assert row["speed"] < 0.85 * np.median(speeds)
     assert np.median(speeds) < row["speed_high"] < 1.1 * np.median(speeds)
+
+
+def test_a_cluster_is_no_rarer_than_the_noise_has_shown_it_to_be():
+    simulated = np.append(np.linspace(1, 2, 300), 6)
+    assert count_above(np.array([5.0]), simulated, 1) >= 1

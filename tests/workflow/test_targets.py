@@ -15,6 +15,7 @@ import xarray as xr
 import yaml
 from projects import ROOT, TINY
 
+import fieldfilter as ff
 from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
 
 README = (ROOT / "README.md").read_text()
@@ -52,20 +53,47 @@ def in_the_readme(command):
     return command
 
 
-@pytest.mark.parametrize("target", ONE_FILE_OF)
+def assert_it_ran_alone(target, results, printed):
+    made = {name for name, file in ONE_FILE_OF.items() if (results / file).exists()}
+    assert made == ({target, "waves"} if target in ("recording", "fits") else {target})
+    assert ONE_FILE_OF[target] in (results / "index.html").read_text()
+    assert (results / "findings.txt").read_text() in printed
+
+
+@pytest.mark.parametrize("target", ["recording", "synthetic", "sensitivity", "sweeps", "study"])
 def test_a_target_runs_alone_and_ends_in_the_page(target, tmp_path):
+    """The README's own commands, below, do the same for `waves` and `fits`."""
     config = dict(TINY)
-    config["fits"] = {"adapting": None, "driven": None}
     if target == "study":
         movie().to_netcdf(tmp_path / "m1.nc")
         (tmp_path / "mice.csv").write_text("id,path\nm1,m1.nc\n")
         config["study"] = {"sheet": "mice.csv"}
     printed = run_in(tmp_path, f"fieldfilter run {target}", config)
-    results = tmp_path / "results/tiny"
-    made = {name for name, file in ONE_FILE_OF.items() if (results / file).exists()}
-    assert made == ({target, "waves"} if target in ("recording", "fits") else {target})
-    assert ONE_FILE_OF[target] in (results / "index.html").read_text()
-    assert (results / "findings.txt").read_text() in printed
+    assert_it_ran_alone(target, tmp_path / "results/tiny", printed)
+
+
+def test_the_readmes_excitable_sheet_runs_fits_alone(tmp_path):
+    command = in_the_readme("fieldfilter run fits --configfile config/excitable.yaml")
+    smaller = {"simulation": {"duration": 3}, "fitting": {"modes": 6}}
+    printed = run_in(tmp_path, command, {"recording": smaller, "fits": {"leak": None}})
+    assert_it_ran_alone("fits", tmp_path / "results/excitable", printed)
+
+
+def test_the_readmes_sleep_runs_waves_alone_and_gives_its_truth(tmp_path):
+    command = in_the_readme("fieldfilter run waves --configfile config/sleep.yaml")
+    printed = run_in(tmp_path, command, {"recording": {"simulation": {"duration": 60}}})
+    results = tmp_path / "results/sleep"
+    assert_it_ran_alone("waves", results, printed)
+    truth = xr.load_dataset(results / "recording/simulated_truth.nc")
+    fronts = pd.read_csv(results / "fronts/tables/fronts.csv")
+    assert fronts.time.tolist() == pytest.approx(truth.front_time.values, abs=0.1)
+    assert set(fronts.stage) == {"SWS"}
+
+
+def test_the_readmes_run_of_the_papers_configs(tmp_path):
+    command = in_the_readme("fieldfilter run --configfile config/paper.yaml config/simulated.yaml")
+    smaller = TINY | {"methods": ["nested"], "fits": None}
+    assert "results/tiny/index.html" in run_in(tmp_path, command, smaller)
 
 
 def test_the_readmes_sweep_makes_four_runs_their_table_and_its_figure(tmp_path):
@@ -93,32 +121,6 @@ def test_the_readmes_own_recording_from_inspect_to_the_page(tmp_path):
     assert (tmp_path / re.search(r"results/\S+html", printed)[0]).is_file()
 
 
-@pytest.mark.parametrize(
-    ("command", "smaller"),
-    [
-        (
-            "fieldfilter run --configfile config/paper.yaml config/simulated.yaml",
-            TINY | {"methods": ["nested"], "fits": None},
-        ),
-        (
-            "fieldfilter run waves --configfile config/sleep.yaml",
-            {"name": "tiny", "recording": {"simulation": {"duration": 20}}},
-        ),
-        (
-            "fieldfilter run fits --configfile config/excitable.yaml",
-            {
-                "name": "tiny",
-                "recording": {"simulation": {"duration": 3}, "fitting": {"modes": 6}},
-                "fits": {"leak": None},
-            },
-        ),
-    ],
-    ids=["paper", "sleep", "excitable"],
-)
-def test_the_readmes_shipped_configs_run(command, smaller, tmp_path):
-    assert "results/tiny/index.html" in run_in(tmp_path, in_the_readme(command), smaller)
-
-
 def test_a_users_rule_builds_on_a_target(project):
     with (project.folder / "Snakefile").open("a") as snakefile:
         snakefile.write("\n\nrule mine_too:\n    input:\n        rules.waves.input,\n")
@@ -126,14 +128,17 @@ def test_a_users_rule_builds_on_a_target(project):
     assert not any("seed" in file for file in project.pending("waves"))
 
 
-def test_a_copy_without_snakemakes_records_reruns_what_a_setting_changes(project):
+def test_optical_data_keeps_its_unit_and_a_copy_without_records_follows_its_settings(project):
     name = "mouse {1} <wt> é.npy"
-    np.save(project.folder / name, movie().values)
-    recording = {"path": name, "frame_rate": 20, "pixel_size": 0.3, "signal": "millivolt"}
+    np.save(project.folder / name, 0.01 * movie().values)
+    recording = {"path": name, "frame_rate": 20, "pixel_size": 0.3, "signal": "relative"}
     project.run("waves", recording=recording)
     results = project.folder / "results/tiny"
     table = results / "waves/tables/rhythms.csv"
-    speed = pd.read_csv(table).speed[0]
+    amplitude, unit, speed = pd.read_csv(table).loc[0, ["amplitude", "unit", "speed"]]
+    in_millivolts = ff.summarise(ff.find_waves(movie())).amplitude[0]
+    assert (amplitude, unit) == (pytest.approx(0.01 * in_millivolts, rel=0.02), "dF/F")
+    assert "dF/F</td>" in (results / "index.html").read_text()
     shutil.rmtree(project.folder / ".snakemake")
     assert not project.pending("waves", recording=recording)
 

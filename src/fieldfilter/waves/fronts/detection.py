@@ -184,7 +184,8 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection
         expected = surrogates.expected_by_chance(
             together(waves), traces.frames / wavelet.period, of_copies
         )
-        waves = waves.take(significance.significant(together(waves), expected, quiet))
+        kept = significance.significant(together(waves), expected, quiet, surrogates.LEVEL)
+        waves = waves.take(kept)
     waves = _without_side_lobes(waves, wavelet.period / wavelet.block)
     return Detection(wavelet, wavelet.frame_of(waves.time))
 

@@ -12,7 +12,7 @@ from fieldfilter.waves.fronts.clusters import LOWEST_PEAK
 from fieldfilter.waves.fronts.noise import moderated, robust_level, without_drift
 from fieldfilter.waves.fronts.wavelets import Wavelet
 
-_CHANCE = 0.005  # for one wavelet; a few are tried, and the best of many were chosen
+_CHANCE = 0.001  # of a false wave for one wavelet, which is the best of up to fifty
 FALSE_DISCOVERY_RATE = 0.05
 _MARGIN = 4  # on the number of clusters that noise gives, since real noise is not quite Gaussian
 _SIMULATED_PERIODS = 1500
@@ -70,7 +70,7 @@ def count_above(mass: np.ndarray, simulated: np.ndarray, patches: int) -> np.nda
     decay = beyond(tail).sum() / max(1, np.count_nonzero(tail)) + 1e-9
     extrapolated = _TAIL * np.exp(-beyond(mass).clip(0) / decay)
     counted = simulated.size - np.searchsorted(simulated, mass)
-    return np.where(mass > threshold, extrapolated, counted)
+    return np.where(mass > threshold, np.maximum(extrapolated, counted), counted)
 
 
 def quiet_share(scores: np.ndarray, simulated: np.ndarray) -> float:
@@ -82,13 +82,15 @@ def quiet_share(scores: np.ndarray, simulated: np.ndarray) -> float:
     return float(np.clip(2 * np.mean(power(scores) < np.median(power(simulated))), 0.1, 1))
 
 
-def significant(mass: np.ndarray, expected: np.ndarray, quiet: float) -> np.ndarray:
+def significant(
+    mass: np.ndarray, expected: np.ndarray, quiet: float, level: float = _CHANCE
+) -> np.ndarray:
     """The places of the clusters that are waves. Noise gives the `expected` number as large."""
     order = np.argsort(-mass)
     rank = np.arange(1, mass.size + 1)
     expected = expected[order]
     chance = stats.poisson.sf(rank - 1, np.where(rank > 1, _MARGIN, 1) * expected)
-    if not (chance < _CHANCE).any():
+    if not (chance < level).any():
         return order[:0]
     is_allowed = quiet * expected <= FALSE_DISCOVERY_RATE * rank
     return order[: rank[is_allowed].max(initial=0)]

@@ -13,6 +13,7 @@ from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, LOWEST_PEAK, Clusters
 
 _PERIODS = 12_000  # of the wavelet, in all surrogates together
 _FEWEST, _MOST = 4, 200  # surrogates
+LEVEL = 1 / _MOST  # the least chance that they can show
 
 
 def togetherness(

@@ -132,7 +132,7 @@ def is_a_high_pass_edge(spectrum: Spectrum, start: float, stop: float) -> bool:
     """Below it the power collapses, and above it a power law runs on from its top."""
     middle = np.sqrt(start * stop)
     height = spectrum.power[int(min(start, middle / 1.15)) : int(max(stop, middle * 1.15))].mean()
-    below = spectrum.power[max(1, int(middle / 4.5)) : int(middle / 3.2) + 1].mean()
+    below = spectrum.power[max(1, int(middle / 4.5)) : max(1, int(middle / 3.2)) + 1].mean()
     above = np.arange(int(2 * middle), min(int(4 * middle), spectrum.power.size))
     if not above.size or below > _COLLAPSED * height:
         return False
