@@ -23,6 +23,8 @@ recording:
 #   position: 5.4
 #   spectrum_position: 4.2
 
+fits: null # the paper fits no sheet; delete this line to fit ours
+
 sensitivity:
   samples: 512
   nodes: 501

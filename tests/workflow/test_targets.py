@@ -92,7 +92,7 @@ def test_the_readmes_sleep_runs_waves_alone_and_gives_its_truth(tmp_path):
 
 def test_the_readmes_run_of_the_papers_configs(tmp_path):
     command = in_the_readme("fieldfilter run --configfile config/paper.yaml config/simulated.yaml")
-    smaller = TINY | {"methods": ["nested"], "fits": None}
+    smaller = TINY | {"methods": ["nested"]}
     assert "results/tiny/index.html" in run_in(tmp_path, command, smaller)
 
 
