@@ -71,8 +71,8 @@ def test_delays_that_were_taken_too_long_are_scaled_to_the_true_ones(slowness):
 
 def test_clusters_are_waves_only_if_noise_seldom_gives_as_many():
     mass = np.array([9.0, 30, 20])
-    assert significant(mass, np.array([5, 1e-4, 1e-3]), 1).tolist() == [1, 2]
-    assert significant(mass, np.array([5, 0.5, 1]), 1).size == 0
+    assert significant(mass, np.array([5, 1e-4, 1e-3]), 1, 0.005).tolist() == [1, 2]
+    assert significant(mass, np.array([5, 0.5, 1]), 1, 0.005).size == 0
 
 
 def test_the_interval_of_a_rate_is_poissons():

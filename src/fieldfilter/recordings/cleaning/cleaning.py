@@ -151,6 +151,7 @@ def _mask(
             "The recording is constant or all NaN: no pixel changes over time. "
             "Check that `path` and `variable` name the movie."
         )
+    places = "pixels" if pixels.varies.ndim == 2 else "sites"
     if given is not None:
         cortex = given & pixels.varies
         rule = "given, at 0.5 and above"
@@ -161,10 +162,10 @@ def _mask(
             rule += f", not counting {glare.sum()} glaring or hot ones"
     else:
         cortex = pixels.varies
-        rule = "pixels that vary"
+        rule = f"{places} that vary"
     if not cortex.any():
         raise InputError("The mask holds no pixel that varies. It must be 1 on the cortex.")
-    return cortex, f"mask of {cortex.sum()} of {cortex.size} pixels ({rule})"
+    return cortex, f"mask of {cortex.sum()} of {cortex.size} {places} ({rule})"
 
 
 def _sound_sites(

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 from fieldfilter.base.staging import stage_at
 from fieldfilter.report.figures import cortex_maps, style
 from fieldfilter.report.figures.fronts import one_wave
-from fieldfilter.report.figures.rhythms import rhythm_name
 
 _COLUMNS, _PANELS = 3, 6
 
@@ -37,7 +36,9 @@ def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Fig
         axes.remove()
     for axes, number in zip(panels, rhythms, strict=False):
         cortex_maps.delays(axes, waves, number)
-        axes.set_title(f"{rhythm_name(waves.isel(rhythm=number))} rhythm", loc="left")
+        rhythm = waves.isel(rhythm=number)
+        f = float(rhythm.f.where(rhythm.pattern != "none").median())  # as in the table below it
+        axes.set_title(f"{style.rounded(f, 2)} Hz rhythm", loc="left")
     if has_a_wave:
         typical = _typical(fronts)
         stage = stage_at(fronts.time.values, stages)[typical]

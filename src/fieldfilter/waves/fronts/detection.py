@@ -157,8 +157,11 @@ def _without_side_lobes(clusters: Clusters, period: float) -> Clusters:
     return clusters.take(~is_lobe)
 
 
-def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection:
-    """A wave must stand out from Gaussian noise, and on electrodes from their shifted events."""
+def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int) -> Detection:
+    """A wave must stand out from Gaussian noise, and on electrodes from their shifted events.
+
+    The wavelet was chosen among its `rivals`, so they share the test's level (Bonferroni).
+    """
     response = traces.response(wavelet, slice(None))
     level = traces.level(wavelet, slice(None), response)[:, None].astype(np.float32)
     scores = response / level
@@ -172,7 +175,8 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches) -> Detection
     by_chance = significance.count_above(clusters.mass, of_noise.mass, len(scores))
     expected = by_chance * scores.shape[1] / simulated.shape[1]
     quiet = significance.quiet_share(scores, simulated)
-    waves = clusters.take(significance.significant(clusters.mass, expected, quiet))
+    own_share = significance.FALSE_DISCOVERY_RATE / rivals
+    waves = clusters.take(significance.significant(clusters.mass, expected, quiet, own_share))
 
     if len(waves.time) and traces.kind != "pixels" and traces.is_measurable(wavelet):
         together = partial(surrogates.togetherness, neighbours=patches.neighbours, limits=limits)
@@ -194,7 +198,7 @@ def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> 
     """With the first of the wavelets, by their `energies`, that finds any wave."""
     for wavelet in sorted(energies, key=lambda one: -energies[one])[:_TRIED]:
         if energies[wavelet] > 0:
-            detection = detect_with(wavelet, traces, patches)
+            detection = detect_with(wavelet, traces, patches, len(energies))
             if len(detection.frame):
                 return detection
     return None

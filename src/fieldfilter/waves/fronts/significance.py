@@ -12,7 +12,6 @@ from fieldfilter.waves.fronts.clusters import LOWEST_PEAK
 from fieldfilter.waves.fronts.noise import moderated, robust_level, without_drift
 from fieldfilter.waves.fronts.wavelets import Wavelet
 
-_CHANCE = 0.001  # of a false wave for one wavelet, which is the best of up to fifty
 FALSE_DISCOVERY_RATE = 0.05
 _MARGIN = 4  # on the number of clusters that noise gives, since real noise is not quite Gaussian
 _SIMULATED_PERIODS = 1500
@@ -82,10 +81,11 @@ def quiet_share(scores: np.ndarray, simulated: np.ndarray) -> float:
     return float(np.clip(2 * np.mean(power(scores) < np.median(power(simulated))), 0.1, 1))
 
 
-def significant(
-    mass: np.ndarray, expected: np.ndarray, quiet: float, level: float = _CHANCE
-) -> np.ndarray:
-    """The places of the clusters that are waves. Noise gives the `expected` number as large."""
+def significant(mass: np.ndarray, expected: np.ndarray, quiet: float, level: float) -> np.ndarray:
+    """The places of the clusters that are waves. Noise gives the `expected` number as large.
+
+    `level` is the chance that noise alone gives any wave.
+    """
     order = np.argsort(-mass)
     rank = np.arange(1, mass.size + 1)
     expected = expected[order]
