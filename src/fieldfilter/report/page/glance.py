@@ -12,6 +12,7 @@ from fieldfilter.waves.fronts.origins import has_common_origin
 from fieldfilter.waves.shared.circular import has_direction
 
 _COLUMNS = ["Wave", "Stage", "How often", "Amplitude", "Travels", "Speed (mm/s)", "Doubt"]
+_NO_HEADING = "in no preferred direction"
 
 
 def _with_margin(value: str, margin: float) -> str:
@@ -24,7 +25,7 @@ def _towards(row: Any) -> str:
 
 
 def _heading(row: Any) -> str:
-    return _towards(row) if has_direction(row._asdict()) else "in no preferred direction"
+    return _towards(row) if has_direction(row._asdict()) else _NO_HEADING
 
 
 def _speed(row: Any) -> str:
@@ -62,8 +63,12 @@ def _of_single_waves(row: Any) -> list[str]:
     return [name, stage_name(row.stage), often, _amplitude(row), travels, _speed(row), note_of(row)]
 
 
-def _without_blank_columns(rows: list[list[str]]) -> pd.DataFrame:
-    table = pd.DataFrame(rows, columns=_COLUMNS)
+def _table(rows: list[list[str]]) -> pd.DataFrame:
+    """With no blank column, and no doubt that another column states."""
+    table = pd.DataFrame(rows, columns=_COLUMNS, dtype=str)
+    is_stated = table.Travels.str.startswith(_NO_HEADING)
+    shorter = table.Doubt.str.replace("No preferred direction is shown.", "").str.strip()
+    table["Doubt"] = table.Doubt.mask(is_stated, shorter)
     return table.loc[:, (table != "").any()]
 
 
@@ -73,7 +78,7 @@ def of_a_recording(rhythms: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
     for number in rhythms.rhythm[rhythms.kind == "rhythm"].unique():
         rows += map(_of_a_rhythm, shown_rows(rhythms, number).itertuples())
     rows += map(_of_single_waves, stages_with_waves(fronts).itertuples())
-    return _without_blank_columns(rows)
+    return _table(rows)
 
 
 def _of_a_group(row: Any, has_groups: bool) -> list[str]:
@@ -97,4 +102,4 @@ def of_a_study(rhythms: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
     found = [*rhythms[rhythms.f > 0].itertuples(), *fronts[fronts.rate > 0].itertuples()]
     has_groups = fronts.group.nunique() > 1
     rows = [_of_a_group(row, has_groups) for row in found if row.stage != "unclassified"]
-    return _without_blank_columns(rows)
+    return _table(rows)
