@@ -1,6 +1,4 @@
-"""Core-seconds of the default run against an earlier checkout's, and a large study's dry run.
-
-Usage: python benchmarks/workflow_speed.py FOLDER_OF_THAT_CHECKOUT
+"""The cost of the default run, and of a large study's dry run.
 
 Each run starts from a fresh copy, so compilation is included. The whole machine's time is counted,
 so run nothing else meanwhile.
@@ -33,12 +31,10 @@ def busy_seconds() -> float:
     return times.user + times.nice + times.system
 
 
-def snakemake(checkout: Path, folder: Path, *arguments: str) -> Spent:
+def snakemake(folder: Path, *arguments: str) -> Spent:
     for name in "src", "workflow", "config", "profiles", "envs":
-        shutil.copytree(
-            checkout / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
-        )
-    shutil.copy(checkout / "Snakefile", folder)
+        shutil.copytree(HERE / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(HERE / "Snakefile", folder)
     environment = os.environ | {"PYTHONPATH": str(folder / "src")}
     command = [sys.executable, "-m", "snakemake", *arguments]
     start, busy = time.perf_counter(), busy_seconds()
@@ -46,11 +42,6 @@ def snakemake(checkout: Path, folder: Path, *arguments: str) -> Spent:
         command, cwd=folder, env=environment, stderr=subprocess.STDOUT
     )
     return Spent(time.perf_counter() - start, busy_seconds() - busy, printed.count(b"\n"))
-
-
-def default_run(checkout: Path) -> Spent:
-    with tempfile.TemporaryDirectory() as folder:
-        return snakemake(checkout, Path(folder))
 
 
 def dry_run_of_a_study(folder: Path) -> Spent:
@@ -61,13 +52,12 @@ def dry_run_of_a_study(folder: Path) -> Spent:
     (folder / "mice.csv").write_text("\n".join(rows))
     config = "{study: {sheet: mice.csv}, recording: {frame_rate: 25, pixel_size: 0.3}}"
     (folder / "my.yaml").write_text(config)
-    return snakemake(HERE, folder, "study", "--dry-run", "--configfile", "my.yaml")
+    return snakemake(folder, "study", "--dry-run", "--configfile", "my.yaml")
 
 
 if __name__ == "__main__":
-    earlier, now = default_run(Path(sys.argv[1])), default_run(HERE)
-    print(f"earlier: {earlier}\nnow: {now}")
-    print(f"{now.core_seconds / earlier.core_seconds:.2f} times the earlier core-seconds")
+    with tempfile.TemporaryDirectory() as folder:
+        print(f"The default run: {snakemake(Path(folder))}")
     with tempfile.TemporaryDirectory() as folder:
         seconds = dry_run_of_a_study(Path(folder)).seconds
     print(f"A dry run of {RECORDINGS} recordings: {seconds:.1f} s")
