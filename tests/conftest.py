@@ -10,6 +10,7 @@ from hypothesis import settings
 import fieldfilter as ff
 
 pytest_plugins = ["projects", "repository"]
+SHARING_NOTHING = "test_targets", "test_walkthroughs", "test_kill"  # so either worker may take one
 
 # Jobs and workers share the code that JAX has compiled, under a digest of that code.
 os.environ.setdefault(
@@ -30,6 +31,8 @@ def pytest_sessionstart():
 def pytest_collection_modifyitems(items):
     """A file's tests go to one worker, as do all that share a whole run of the workflow."""
     for item in items:
+        if item.path.stem in SHARING_NOTHING:
+            continue
         shares_a_run = {"finished", "study"} & {*item.fixturenames} or "browser" in item.name
         item.add_marker(pytest.mark.xdist_group("runs" if shares_a_run else item.path.stem))
 

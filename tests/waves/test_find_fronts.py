@@ -115,8 +115,9 @@ def test_slow_waves_are_not_lost_to_the_spindles_that_the_average_reference_leav
     assert fronts.speed.median() == pytest.approx(2000, rel=0.15)
 
 
-def test_slow_events_of_the_reference_do_not_displace_the_waves():
-    recording, truth = simulate_train(Train(), replace(SHORT, electrodes=60), 2)
+@pytest.mark.parametrize("seed", [2, 3])
+def test_slow_events_of_the_reference_do_not_displace_the_waves(seed):
+    recording, truth = simulate_train(Train(), replace(SHORT, electrodes=60), seed)
     events = np.exp(-(((recording.time % 10 - 5) / 1.2) ** 2))
     fronts = matched(ff.find_fronts(recording + 20 * recording.std() * events), truth)
     assert fronts.reference == "any"

@@ -43,6 +43,13 @@ def study(tmp_path_factory):
     return project
 
 
+def test_the_target_runs_alone_and_ends_in_the_page(study):
+    results = study.folder / "results/tiny"
+    assert {path.parent.name for path in results.glob("*/tables")} == {"study"}
+    assert "study/tables/pooled.csv" in (results / "index.html").read_text()
+    assert (results / "findings.txt").read_text() in study.printed
+
+
 def test_a_planted_difference_is_found_and_said(study):
     tables = study.folder / "results/tiny/study/tables"
     rows = pd.read_csv(tables / "by_stage.csv").query("stage == 'SWS'").set_index("id")

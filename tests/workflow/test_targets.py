@@ -60,15 +60,10 @@ def assert_it_ran_alone(target, results, printed):
     assert (results / "findings.txt").read_text() in printed
 
 
-@pytest.mark.parametrize("target", ["recording", "synthetic", "sensitivity", "sweeps", "study"])
+@pytest.mark.parametrize("target", ["recording", "synthetic", "sensitivity", "sweeps"])
 def test_a_target_runs_alone_and_ends_in_the_page(target, tmp_path):
-    """The README's own commands, below, do the same for `waves` and `fits`."""
-    config = dict(TINY)
-    if target == "study":
-        movie().to_netcdf(tmp_path / "m1.nc")
-        (tmp_path / "mice.csv").write_text("id,path\nm1,m1.nc\n")
-        config["study"] = {"sheet": "mice.csv"}
-    printed = run_in(tmp_path, f"fieldfilter run {target}", config)
+    """The README's commands, below, do so for `waves` and `fits`; test_study.py for `study`."""
+    printed = run_in(tmp_path, f"fieldfilter run {target}", TINY)
     assert_it_ran_alone(target, tmp_path / "results/tiny", printed)
 
 

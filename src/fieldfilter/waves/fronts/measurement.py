@@ -81,7 +81,7 @@ class Detected:
         self.is_missing = traces.is_missing.mean(axis=0) > 0.5
         energies = clear_energies(traces, search, rate)
         self._take(energies, traces, patches)
-        while self.detection and self.detection.are_cycles and not self._mostly_travel():
+        while self.detection and self.detection.are_cycles and not self.mostly_travel():
             # They tell no more than `find_waves` does, and may hide slower waves.
             self.narrowest = _SLOWER * self.detection.wavelet.width
             self._take(energies, traces, patches)
@@ -123,7 +123,7 @@ class Detected:
             1, some.size
         )
 
-    def _mostly_travel(self) -> bool:
+    def mostly_travel(self) -> bool:
         return self.gives_speeds and self._share_that_travels() > 1 / 2
 
     def often_travel(self) -> bool:

@@ -30,9 +30,10 @@ def _hides_slower_waves(averaged: Detected, as_recorded: Detected) -> bool:
     """With a night's slow waves gone, the cycles of its spindles are the strongest that remain.
 
     What the reference itself picks up reaches all sites at once, so waves that travel are not that.
+    Most must travel, since a faster wave can lend its delays to an event of the reference.
     """
     slowing = averaged.facts["found_frequency"] / as_recorded.facts["found_frequency"]
-    return slowing > _OTHER_KIND and as_recorded.often_travel()
+    return slowing > _OTHER_KIND and as_recorded.mostly_travel()
 
 
 def _are_few(recording: xr.DataArray) -> bool:
