@@ -18,7 +18,7 @@ recording:
     priors: { nu: [0, 0.15], f: [0, 1] }
     nested: { parameter_particles: 64, state_particles: 32, jitter: { A: 300, nu: 0.01, f: 0.03 } }
     kalman: { fit_frames: 200 }
-    fitting: { modes: 12, fit_frames: 100 }
+    fitting: { modes: 12, fit_frames: 100, by_stage: false } # its bouts last only seconds
 
 # Models that the target `fits` fits to the whole cortex.
 fits:
