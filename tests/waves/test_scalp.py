@@ -208,3 +208,12 @@ def test_a_resting_eeg_gives_no_wave_once_it_is_shifted(public_data):
         folder / "eeg_rest.edf", positions=str(folder / "eeg_rest_positions.csv")
     )
     assert ff.find_fronts(shifted(ff.prepare(eeg, decimate=5), 0)).sizes["front"] == 0
+
+
+def test_a_scalp_without_its_names_is_told_that_its_blinks_stay(caplog):
+    unnamed = sleep()[:3000].assign_coords(site=[f"E{number}" for number in range(19)])
+    prepared(unnamed.assign_coords(x=unnamed.x / 10, y=unnamed.y / 10))
+    prepared(sleep()[:3000])
+    assert "left in" not in caplog.text
+    prepared(unnamed)
+    assert "blinks and muscle were left in" in caplog.text

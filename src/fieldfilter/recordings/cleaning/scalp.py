@@ -5,6 +5,8 @@ is negative above the eyes, and a K-complex reaches the middle, so both of those
 loud above 30 Hz, where a spindle is not.
 """
 
+import logging
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -24,6 +26,8 @@ _MUSCLE_FROM = 30  # Hz
 _MUSCLE_WINDOW = 0.25  # s
 _USUAL_OVER = 30  # s
 _LOUD = 4  # times the usual power
+_HEAD = 120  # mm, both ways: wider than a grid on the cortex
+_log = logging.getLogger(__name__)
 
 
 def _row_means(recording: Stream, rows: list[np.ndarray]) -> np.ndarray:
@@ -102,6 +106,16 @@ def _find_muscle(
     return ndimage.maximum_filter1d(lasts, 1 + 4 * window)
 
 
+def _warn_if_it_spans_a_head(eeg: xr.DataArray) -> None:
+    widths = [np.ptp(eeg[axis].values) for axis in ("x", "y") if axis in eeg.coords]
+    if widths and min(widths) > _HEAD:
+        _log.warning(
+            "The sites span a head, but lack the 10-20 names of its middle and back, so blinks "
+            "and muscle were left in. Blinks can then be counted as single waves. If this is a "
+            "scalp, name the channels, or give such times under `exclude`."
+        )
+
+
 def eyes_and_muscle(
     eeg: xr.DataArray, recording: Stream, used: np.ndarray, rate: float
 ) -> dict[str, np.ndarray]:
@@ -113,6 +127,7 @@ def eyes_and_muscle(
         for kind in ("eog", "emg")
     )
     if not (rows[1].any() and rows[2].any()):
-        return {}  # it is no scalp
+        _warn_if_it_spans_a_head(eeg)
+        return {}
     blinking = _find_blinks(recording, rows, eog, rate)
     return {"blink": blinking, "muscle": _find_muscle(recording, used, emg, rate) & ~blinking}
