@@ -91,6 +91,16 @@ def _as_stated(
     return Alignment(0, f"{who} a start")
 
 
+def _as_given(given: float, stated: Alignment) -> Alignment:
+    """The setting wins. It is in doubt where the files clearly state another moment."""
+    reason = "`stages.first_frame_at` says so"
+    is_clear = stated.first_frame_at != 0 and not stated.is_doubtful
+    agrees = np.isclose(given, stated.first_frame_at, rtol=0, atol=1e-3)
+    if is_clear and not agrees:
+        return Alignment(given, f"{reason}, though {stated.reason}", is_doubtful=True)
+    return Alignment(given, reason)
+
+
 def aligned(
     path: Path,
     bouts: pd.DataFrame,
@@ -105,10 +115,7 @@ def aligned(
     spans = _Spans(bouts.start.min(), bouts.stop.max(), recording.get("recorded_seconds", np.inf))
     found = _as_stated(path, scores, recording, spans)
     if given is not None:
-        overrules = found.first_frame_at and not found.is_doubtful
-        overrules = overrules and not np.isclose(given, found.first_frame_at, rtol=0, atol=1e-3)
-        reason = "`stages.first_frame_at` says so" + f", though {found.reason}" * bool(overrules)
-        found = Alignment(given, reason, bool(overrules))
+        found = _as_given(given, found)
     words = f"The first frame is at {found.first_frame_at + 0:g} s of {path.name}: {found.reason}."
     overlap = spans.overlap(found.first_frame_at)
     is_little = overlap < _LITTLE * min(spans.recorded, spans.scored_until - spans.scored_from)

@@ -151,9 +151,8 @@ def read_times(sheet: Sheet, label: int, epoch: float | None) -> tuple[Sheet, di
     times: dict[str, Any] = {}
     clocks = [role for role in _ROLES if role in chosen and is_clock(sheet, chosen[role].place)]
     moments = [role for role in clocks if role != "duration"]
-    if moments and moments != [
-        role for role in ("start", "stop") if role in chosen or role == "start"
-    ]:
+    needed = ["start", "stop"] if "stop" in chosen else ["start"]
+    if moments and moments != needed:
         raise InputError(
             f"{sheet.path}: write both its starts and its stops as hh:mm:ss, or both as numbers."
         )

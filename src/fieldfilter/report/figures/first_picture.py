@@ -1,5 +1,7 @@
 """One picture of a recording: its strongest rhythms, and one of its single waves."""
 
+import math
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -30,7 +32,8 @@ def overview(waves: xr.Dataset, fronts: xr.Dataset, stages: pd.DataFrame) -> Fig
     if not rhythms and not has_a_wave:
         return style.only_words(title, waves, "No rhythm or single wave has a pattern to draw.")
     count = len(rhythms) + has_a_wave
-    figure, grid = style.canvas(-(-count // _COLUMNS), min(count, _COLUMNS), title, waves, 1.8)
+    rows = math.ceil(count / _COLUMNS)
+    figure, grid = style.canvas(rows, min(count, _COLUMNS), title, waves, 1.8)
     panels = grid.flat[:count]
     for axes in grid.flat[count:]:
         axes.remove()
