@@ -77,9 +77,9 @@ def test_one_bad_recording_is_named_and_does_not_cost_the_others(tmp_path):
     add_mouse(project, "good", 20)
     add_mouse(project, "bad", 20)
     (tmp_path / "bad.nc").write_bytes(b"cut short")
-    printed = project.run("study", succeeds=False, **STUDY)
+    printed = project.run("study", "--cores", "4", succeeds=False, **STUDY)
     assert "line 3 (bad)" in printed and "Traceback" not in printed
-    assert not list(tmp_path.rglob("waves.nc"))
+    assert [log.name for log in (tmp_path / "results").rglob("*.log")] == ["checked.log"]
 
     printed = project.run("study", "--keep-going", succeeds=False, **STUDY)
     assert "bad.nc" in printed and "have no result: bad." in printed

@@ -4,7 +4,11 @@ IDS = [member.id for member in MEMBERS]
 
 
 rule check_study:
-    """Name every row that cannot be read, before the others have taken hours."""
+    """Name every row that cannot be read, before the others have taken hours.
+
+    It goes first and takes every core, so nothing starts beside it. As an input of the other jobs
+    it would hold them back under `--keep-going` too.
+    """
     output:
         "<results>/study/checked",
     log:
@@ -13,6 +17,7 @@ rule check_study:
     localrule: True
     conda:
         ENVIRONMENT
+    threads: 1024  # Snakemake lowers this to the cores; `workflow.cores` is not set on a cluster
     params:
         sheet=lambda wildcards: CONFIG.study.sheet,
         shared=lambda wildcards: CONFIG.recording.plain(),
