@@ -34,7 +34,8 @@ class Project:
         done = subprocess.run(
             self.command(*arguments, **overlay),
             cwd=self.folder,
-            env=os.environ | {"COLUMNS": "500"},
+            # A progress bar is drawn only once a job is slow, which depends on the machine.
+            env=os.environ | {"COLUMNS": "500", "TQDM_DISABLE": "1"},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,

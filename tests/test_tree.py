@@ -1,5 +1,6 @@
 """Promises about the repository itself."""
 
+import ast
 import inspect
 import re
 import runpy
@@ -11,6 +12,7 @@ import yaml
 
 import fieldfilter as ff
 from fieldfilter.assimilation.twins.settings import Chirp
+from fieldfilter.base import sources
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.shared.settings import WaveSearch
@@ -48,3 +50,13 @@ def test_conda_pins_every_dependency_as_pip_does():
     assert names(conda) == names(
         project["dependencies"] + project["optional-dependencies"]["electrodes"]
     )
+
+
+def test_a_fingerprint_follows_the_imports_that_pythons_parser_finds():
+    for file in [*ROOT.glob("src/**/*.py"), *ROOT.glob("workflow/scripts/*.py")]:
+        names = []
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("fieldfilter."):
+                names += [node.module, *(f"{node.module}.{item.name}" for item in node.names)]
+        parsed = {path for path in map(sources.module_file, names) if path.is_file()}
+        assert set(sources._imported(file)) == parsed, file

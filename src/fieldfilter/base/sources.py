@@ -1,11 +1,13 @@
 """Fingerprints of source code, so that a result or a cache is reused only by the same code."""
 
-import ast
 import hashlib
+import re
 from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parents[2]
+# Parsing every module would add a second to each start of the workflow.
+_IMPORT = re.compile(r"from (fieldfilter\.[\w.]+) import (\([^)]*\)|.*)")
 
 
 def module_file(name: str) -> Path:
@@ -16,9 +18,8 @@ def module_file(name: str) -> Path:
 def _imported(file: Path) -> list[Path]:
     """At the top of the file, or inside a function."""
     names = []
-    for node in ast.walk(ast.parse(file.read_bytes())):
-        if isinstance(node, ast.ImportFrom) and str(node.module).startswith("fieldfilter."):
-            names += [str(node.module), *(f"{node.module}.{item.name}" for item in node.names)]
+    for module, items in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        names += [module, *(f"{module}.{item}" for item in re.findall(r"\w+", items))]
     return [path for path in map(module_file, names) if path.is_file()]
 
 

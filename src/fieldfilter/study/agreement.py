@@ -3,7 +3,7 @@
 from functools import cache
 
 import numpy as np
-from scipy import stats
+import scipy  # which loads `stats` on first use, so that jobs without it start sooner
 
 from fieldfilter.waves.shared import circular
 
@@ -26,6 +26,6 @@ def p_of_agreement(degrees: np.ndarray, on_lines: bool) -> float:
         return np.nan
     if on_lines:
         alike = np.count_nonzero(np.abs(circular.turn(degrees, degrees[0])) < 90)
-        return float(stats.binomtest(alike, degrees.size).pvalue)
+        return float(scipy.stats.binomtest(alike, degrees.size).pvalue)
     resultant = abs(circular.unit_vectors(degrees).sum())
     return float(1 + np.count_nonzero(_random_resultants(degrees.size) >= resultant)) / (1 + _DRAWS)

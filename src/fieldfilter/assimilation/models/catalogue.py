@@ -92,6 +92,8 @@ def parameter_names(name: str) -> list[str]:
 def files_behind(name: str) -> list[Path]:
     """A model's file, and those beside it that it imports, at any depth."""
     files = [model_file(name)]
+    if name in BUILT_IN:
+        return files
     for file in files:
         for node in ast.walk(ast.parse(file.read_bytes())):
             modules = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []

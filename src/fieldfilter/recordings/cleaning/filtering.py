@@ -7,7 +7,7 @@ The ends of the recording are treated alike. Nothing is filled in.
 import math
 
 import numpy as np
-from scipy import signal
+import scipy  # which loads `signal` on first use, so that jobs without it start sooner
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import Stream, spans
@@ -27,7 +27,7 @@ def _padded(movie: Stream, start: int, stop: int) -> tuple[np.ndarray, np.ndarra
 
 def _convolved(values: np.ndarray, kernel: np.ndarray) -> np.ndarray:
     along_time = kernel.reshape(-1, *[1] * (values.ndim - 1))
-    return signal.oaconvolve(values, along_time, "valid", axes=0)
+    return scipy.signal.oaconvolve(values, along_time, "valid", axes=0)
 
 
 def apparent_frequency(frequency: float, rate: float) -> float:
@@ -47,9 +47,9 @@ def notched(movie: Stream, rate: float, frequency: float, width: float) -> Strea
     band = [centre - half_width, centre + half_width]
     if band[1] >= rate / 2:
         band.pop()
-    band_pass = signal.firwin(2 * reach + 1, band, pass_zero=False, fs=rate)
-    low_pass = signal.firwin(2 * reach + 1, half_width, fs=rate)
-    local = signal.windows.hann(2 * reach + 1)
+    band_pass = scipy.signal.firwin(2 * reach + 1, band, pass_zero=False, fs=rate)
+    low_pass = scipy.signal.firwin(2 * reach + 1, half_width, fs=rate)
+    local = scipy.signal.windows.hann(2 * reach + 1)
 
     def read(start: int, stop: int) -> np.ndarray:
         values, present = _padded(movie, start - reach, stop + reach)
@@ -65,13 +65,13 @@ def notched(movie: Stream, rate: float, frequency: float, width: float) -> Strea
 def decimated(movie: Stream, factor: int) -> Stream:
     """Every `factor`th frame. One that rests mostly on missing frames is NaN."""
     margin = _TAPS_PER_KEPT_FRAME // 2  # kept frames to either side
-    low_pass = signal.firwin(2 * margin * factor + 1, _KEPT_BAND / factor)
+    low_pass = scipy.signal.firwin(2 * margin * factor + 1, _KEPT_BAND / factor)
 
     def read_part(start: int, stop: int) -> np.ndarray:
         values, present = _padded(movie, (start - margin) * factor, (stop + margin) * factor)
         wanted = slice(2 * margin, 2 * margin + stop - start)
-        sums = signal.upfirdn(low_pass, values, down=factor, axis=0)[wanted]
-        weights = signal.upfirdn(low_pass, present, down=factor, axis=0)[wanted]
+        sums = scipy.signal.upfirdn(low_pass, values, down=factor, axis=0)[wanted]
+        weights = scipy.signal.upfirdn(low_pass, present, down=factor, axis=0)[wanted]
         return sums / np.where(weights > 0.5, weights, np.nan)
 
     def read(start: int, stop: int) -> np.ndarray:

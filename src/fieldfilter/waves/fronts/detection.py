@@ -21,7 +21,7 @@ from fieldfilter.waves.fronts.noise import (
     without_drift,
 )
 from fieldfilter.waves.fronts.patches import FEWEST_PATCHES, Patches
-from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, FrontSearch
 from fieldfilter.waves.fronts.wavelets import NARROWEST, Wavelet, block_means, widths_between
 
 _FEWEST_PERIODS = 6  # of a wavelet in the recording, for its noise level to be measured
@@ -175,7 +175,7 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int)
     by_chance = significance.count_above(clusters.mass, of_noise.mass, len(scores))
     expected = by_chance * scores.shape[1] / simulated.shape[1]
     quiet = significance.quiet_share(scores, simulated)
-    own_share = significance.FALSE_DISCOVERY_RATE / rivals
+    own_share = FALSE_DISCOVERY_RATE / rivals
     waves = clusters.take(significance.significant(clusters.mass, expected, quiet, own_share))
 
     if len(waves.time) and traces.kind != "pixels" and traces.is_measurable(wavelet):

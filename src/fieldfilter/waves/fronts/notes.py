@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.waves.fronts.origins import has_common_origin
-from fieldfilter.waves.fronts.propagation import PLANAR
+from fieldfilter.waves.fronts.settings import PLANAR
 from fieldfilter.waves.shared.circular import has_direction
 from fieldfilter.waves.shared.notes import ALONG_THE_LINE, doubts_of_the_scan
 

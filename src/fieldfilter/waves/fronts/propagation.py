@@ -7,11 +7,10 @@ import numpy as np
 from fieldfilter.waves.fronts.detection import Detection
 from fieldfilter.waves.fronts.origins import find_origin
 from fieldfilter.waves.fronts.patches import Patches
+from fieldfilter.waves.fronts.settings import PLANAR
 from fieldfilter.waves.fronts.surface import Shapes, Surface
 from fieldfilter.waves.fronts.timing import Timed
 
-PATTERNS = ("plane", "radial", "curved", "rotating", "uniform", "none")
-PLANAR = 0.95  # the local directions then lie within about 18 degrees of their mean
 _MODEL_ERROR = 0.015  # of a speed: a median over sites is not the mean that has the band
 _FEWEST_TORN = 4  # pairs of patches
 _TURNING = 0.7  # the mean cosine between the phases and the bearings from the centre

@@ -7,7 +7,8 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.base.storage import TIME, about, own_unit
-from fieldfilter.waves.fronts.propagation import PATTERNS, Reading
+from fieldfilter.waves.fronts.propagation import Reading
+from fieldfilter.waves.fronts.settings import PATTERNS
 from fieldfilter.waves.fronts.surface import Surface
 from fieldfilter.waves.fronts.timing import Timed
 from fieldfilter.waves.shared.sites import Layout, direction_of, own_coordinates, own_places

@@ -6,6 +6,11 @@ from pydantic import AfterValidator
 
 from fieldfilter.waves.shared.settings import WaveSearch
 
+# The search, its tables and their notes all go by these.
+FALSE_DISCOVERY_RATE = 0.05
+PATTERNS = ("plane", "radial", "curved", "rotating", "uniform", "none")
+PLANAR = 0.95  # the local directions then lie within about 18 degrees of their mean
+
 
 def _sign(polarity: int) -> int:
     if polarity not in (1, -1):

@@ -10,9 +10,9 @@ from scipy import stats
 
 from fieldfilter.waves.fronts.clusters import LOWEST_PEAK
 from fieldfilter.waves.fronts.noise import moderated, robust_level, without_drift
+from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE
 from fieldfilter.waves.fronts.wavelets import Wavelet
 
-FALSE_DISCOVERY_RATE = 0.05
 _MARGIN = 4  # on the number of clusters that noise gives, since real noise is not quite Gaussian
 _SIMULATED_PERIODS = 1500
 _LONGEST_RUN = 250  # periods; the noise level of a longer one is as good as known

@@ -5,14 +5,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
 from scipy.spatial import KDTree
+from scipy.special import gammaincinv
 
 from fieldfilter.base.staging import frames_by_stage, stage_at
 from fieldfilter.base.storage import data_label
 from fieldfilter.waves.fronts.notes import doubts_of_a_stage
-from fieldfilter.waves.fronts.propagation import PATTERNS
-from fieldfilter.waves.fronts.significance import FALSE_DISCOVERY_RATE
+from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, PATTERNS
 from fieldfilter.waves.shared import circular
 from fieldfilter.waves.shared.sites import drawn_positions
 
@@ -64,8 +63,8 @@ def _recorded_seconds(fronts: xr.Dataset, stages: pd.DataFrame) -> dict[str, flo
 def _rate(count: int, seconds: float) -> dict[str, float]:
     """A minute, with Garwood's exact interval for a Poisson count."""
     minutes = seconds / 60
-    low = stats.gamma.ppf(0.025, count) if count else 0
-    high = stats.gamma.ppf(0.975, count + 1)
+    low = gammaincinv(count, 0.025) if count else 0
+    high = gammaincinv(count + 1, 0.975)
     return {"rate": count / minutes, "rate_low": low / minutes, "rate_high": high / minutes}
 
 

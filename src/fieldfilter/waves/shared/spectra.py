@@ -6,7 +6,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, signal
+import scipy  # which loads `signal` on first use, so that jobs without it start sooner
+from scipy import fft
 
 from fieldfilter.waves.shared.gap_filling import conditional_mean
 from fieldfilter.waves.shared.modes import Courses
@@ -74,7 +75,7 @@ def level_of(power: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=1)
 def _taper(frames: int) -> np.ndarray:
     """Tukey's window, at the middle of each frame."""
-    return signal.windows.tukey(2 * frames + 1, 2 * _TAPERED)[1::2].astype(np.float32)
+    return scipy.signal.windows.tukey(2 * frames + 1, 2 * _TAPERED)[1::2].astype(np.float32)
 
 
 def _periodogram(values: np.ndarray, length: int) -> np.ndarray:
