@@ -12,7 +12,7 @@ from scipy import stats
 import fieldfilter as ff
 from fieldfilter.base.storage import load
 from fieldfilter.waves.fronts.clusters import find_peaks
-from fieldfilter.waves.fronts.common_signal import AverageReferenced
+from fieldfilter.waves.fronts.common_signal import AboutAWave
 from fieldfilter.waves.fronts.noise import unlagged_share
 from fieldfilter.waves.fronts.patches import find_patches, separate_arrays
 from fieldfilter.waves.fronts.significance import count_above, significant
@@ -53,7 +53,7 @@ def test_the_mean_over_sites_is_restored_to_a_narrow_wave_but_a_wide_one_is_hidd
         frames = 50 + slowness * POSITIONS[:, 0]
         values = wavelet.weights(np.arange(100) - frames[:, None])
         mean = values.mean(axis=0)
-        referenced = AverageReferenced(values - mean, wavelet)
+        referenced = AboutAWave(values - mean, wavelet)
         common = referenced.common_signal(np.arange(80), 50 + 3 * POSITIONS[:, 0])
         assert common.travels == travels
         assert np.allclose(common.values, mean, atol=0.1 * mean.max()) == travels
@@ -64,7 +64,7 @@ def test_delays_that_were_taken_too_long_are_scaled_to_the_true_ones(slowness):
     wavelet = Wavelet("peak", 3)
     delays = slowness * (POSITIONS[:, 0] - POSITIONS[:, 0].mean())
     values = wavelet.weights(np.arange(100) - 50 - delays[:, None])
-    referenced = AverageReferenced(values - values.mean(axis=0), wavelet)
+    referenced = AboutAWave(values - values.mean(axis=0), wavelet)
     frames = referenced.best_frames(np.arange(80), 50 + 2 * delays)
     np.testing.assert_allclose(frames - 50, delays, rtol=0.04, atol=1e-9)
 

@@ -9,6 +9,7 @@ from scipy import io, signal
 
 import fieldfilter as ff
 from fieldfilter.recordings.montage import standard_positions
+from fieldfilter.waves.fronts.surrogates import shifted_copies
 from fieldfilter.waves.rhythms.tables import burst_table
 from fieldfilter.waves.scenes.sleep_eeg import CHANNELS
 
@@ -210,10 +211,45 @@ def test_a_resting_eeg_gives_no_wave_once_it_is_shifted(public_data):
     assert ff.find_fronts(shifted(ff.prepare(eeg, decimate=5), 0)).sizes["front"] == 0
 
 
-def test_a_scalp_without_its_names_is_told_that_its_blinks_stay(caplog):
-    unnamed = sleep()[:3000].assign_coords(site=[f"E{number}" for number in range(19)])
-    prepared(unnamed.assign_coords(x=unnamed.x / 10, y=unnamed.y / 10))
-    prepared(sleep()[:3000])
-    assert "left in" not in caplog.text
-    prepared(unnamed)
-    assert "blinks and muscle were left in" in caplog.text
+def test_a_scalp_without_its_names_loses_its_blinks_by_place_and_is_told_so(caplog):
+    blinks = 250 * bumps(2 + 2.7 * np.arange(20), 0.07) * np.exp((Y - Y.max()) / 50)
+    named = sleep() + blinks
+    unnamed = named.assign_coords(site=[f"E{number}" for number in range(19)])
+    small_array = unnamed.assign_coords(x=unnamed.x / 10, y=unnamed.y / 10)
+    assert "blink" not in prepared(small_array).preparation
+    by_name = prepared(named)
+    assert "where y is largest" not in caplog.text
+    by_place = prepared(unnamed.assign_coords(x=unnamed.x + 300, y=unnamed.y - 40))
+    assert "where y is largest" in caplog.text
+    np.testing.assert_array_equal(by_place.isnull(), by_name.isnull())
+
+
+def test_gaps_stay_in_place_in_a_shifted_copy():
+    response = np.random.default_rng(0).normal(size=(5, 200))
+    response[:, 50:120] = response[2, 150:] = np.nan
+    (copy,) = shifted_copies(response, is_averaged=False, count=1)
+    np.testing.assert_array_equal(np.isnan(copy), np.isnan(response))
+    np.testing.assert_array_equal(np.sort(copy), np.sort(response))
+    assert np.nanmean(copy != response) > 0.5
+
+
+def even_slow_waves(seed):
+    """The 14 waves of N3 have one height everywhere."""
+    return sleep(seed) + Y / 4 * bumps(SLOW_WAVES, 0.17, -Y / 2000)
+
+
+@pytest.mark.parametrize("share", [0.35, -0.3])
+def test_a_speed_as_recorded_allows_for_a_reference_that_sees_the_wave(share):
+    eeg = even_slow_waves(1)
+    row = single_waves(prepared(eeg - share * eeg.sel(site=["C3", "C4"]).mean("site"))).loc["N3"]
+    assert row.reference == "silent" and row.speed_low < 2000 < row.speed_high
+    assert row.speed == pytest.approx(2000 * (1 - share), rel=0.15)
+
+
+@pytest.mark.parametrize("reference", [["Cz"], NAMES])
+def test_a_reference_amid_the_sites_gives_no_false_speed_and_no_wave_twice(reference):
+    eeg = even_slow_waves(2) - 90 * bumps(SLOW_WAVES, 0.17, -Y / 2000)  # to outweigh the spindles
+    eeg = (eeg - eeg.sel(site=reference).mean("site")).drop_sel(site="Cz")
+    row = single_waves(prepared(eeg)).loc["N3"]
+    assert row.waves == pytest.approx(14, abs=1)
+    assert np.isnan(row.speed) or row.speed_low < 2000 < row.speed_high

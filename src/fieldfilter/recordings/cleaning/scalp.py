@@ -1,4 +1,4 @@
-"""What a scalp electrode picks up from the eyes and the muscles. It needs 10-20 names.
+"""What a scalp electrode picks up from the eyes and the muscles.
 
 A blink is brief and large at the eyes, and is gone by the middle of the head. A frontal slow wave
 is negative above the eyes, and a K-complex reaches the middle, so both of those stay. Muscle is
@@ -11,14 +11,18 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy import ndimage, signal, stats
+from scipy.spatial import KDTree
 
 from fieldfilter.base.frames import Stream, spans
 from fieldfilter.base.gaps import centred
 from fieldfilter.recordings.site_names import without_reference
 
-_ABOVE_THE_EYES = ("fp1", "fpz", "fp2")
-_MIDDLE = ("c3", "cz", "c4")
-_BACK = ("o1", "oz", "o2", "p3", "pz", "p4")
+# Names, and where they lie on a head of radius 1 with the nose up.
+_ABOVE_THE_EYES = {"fp1": (-0.3, 1), "fpz": (0, 1), "fp2": (0.3, 1)}
+_MIDDLE = {"c3": (-0.55, 0), "cz": (0, 0), "c4": (0.55, 0)}
+_BACK = {"o1": (-0.3, -1), "oz": (0, -1), "o2": (0.3, -1)}
+_BACK |= {"p3": (-0.45, -0.55), "pz": (0, -0.55), "p4": (0.45, -0.55)}
+_TO_THE_FOREHEAD = 135  # mm from the vertex
 _SMOOTHING, _BASELINE = 0.03, 0.5  # s
 _CLEAR = 8  # robust deviations in the middle
 _IN_THE_MIDDLE = 0.3  # of its height at the eyes: the most that a blink has there
@@ -106,28 +110,41 @@ def _find_muscle(
     return ndimage.maximum_filter1d(lasts, 1 + 4 * window)
 
 
-def _warn_if_it_spans_a_head(eeg: xr.DataArray) -> None:
-    widths = [np.ptp(eeg[axis].values) for axis in ("x", "y") if axis in eeg.coords]
-    if widths and min(widths) > _HEAD:
-        _log.warning(
-            "The sites span a head, but lack the 10-20 names of its middle and back, so blinks "
-            "and muscle were left in. Blinks can then be counted as single waves. If this is a "
-            "scalp, name the channels, or give such times under `exclude`."
-        )
+def _rows_by_name(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
+    """The sites above the eyes, in the middle and at the back. None if the names do not tell."""
+    plain = [without_reference(str(name)) for name in eeg.site.values]
+    rows = [np.isin(plain, list(row)) & used for row in (_ABOVE_THE_EYES, _MIDDLE, _BACK)]
+    return rows if rows[1].any() and rows[2].any() else []
+
+
+def _rows_by_place(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
+    """The sites that are nearest to where those names lie. None unless they span a head."""
+    places = np.column_stack([eeg.x, eeg.y])
+    low, high = places[used].min(axis=0), places[used].max(axis=0)
+    if min(high - low) < _HEAD:
+        return []
+    _log.warning(
+        "The sites span a head, but lack the 10-20 names of its middle and back, so blinks are "
+        "sought where y is largest. If the nose is elsewhere, or the channels are bipolar or cover "
+        "only part of the head, some stay in and can pass for single waves: `exclude` those times."
+    )
+    radius = min((high - low)[1] / 2, _TO_THE_FOREHEAD)  # a net may also cover the face
+    offsets = (places - (low + high) / 2) / radius
+    sites = KDTree(np.where(used[:, None], offsets, 1e6))
+    nearest = [sites.query(list(row.values()))[1] for row in (_ABOVE_THE_EYES, _MIDDLE, _BACK)]
+    return [np.isin(np.arange(used.size), row) for row in nearest]
 
 
 def eyes_and_muscle(
     eeg: xr.DataArray, recording: Stream, used: np.ndarray, rate: float
 ) -> dict[str, np.ndarray]:
     """The frames that each covers. `recording` reads `eeg`, with the frames that are out as NaN."""
-    plain = [without_reference(str(name)) for name in eeg.site.values]
-    rows = [np.isin(plain, row) & used for row in (_ABOVE_THE_EYES, _MIDDLE, _BACK)]
+    rows = _rows_by_name(eeg, used) or _rows_by_place(eeg, used)
+    if not rows:
+        return {}
     eog, emg = (
         [trace.values for name, trace in eeg.coords.items() if str(name).startswith(kind)]
         for kind in ("eog", "emg")
     )
-    if not (rows[1].any() and rows[2].any()):
-        _warn_if_it_spans_a_head(eeg)
-        return {}
     blinking = _find_blinks(recording, rows, eog, rate)
     return {"blink": blinking, "muscle": _find_muscle(recording, used, emg, rate) & ~blinking}

@@ -34,8 +34,8 @@ class _Beam(NamedTuple):
         return float(gain @ (np.abs(self.values) ** 2 / (self.kept + 1e-9)))
 
 
-class AverageReferenced:
-    """The frames about one wave. `values` is (site, sample), of a whole array."""
+class AboutAWave:
+    """The frames about one wave. `values` is (site, sample): for its mean, of a whole array."""
 
     def __init__(self, values: np.ndarray, wavelet: Wavelet) -> None:
         self.samples = values.shape[1]
@@ -52,6 +52,16 @@ class AverageReferenced:
         steering = factors - mean_delay
         kept = (np.abs(steering) ** 2).sum(axis=0)
         return _Beam(mean_delay, kept, (steering.conj() * self.spectra).sum(axis=0))
+
+    def _in_one_map(self, spectra: np.ndarray) -> float:
+        """The energy that one map, with one course in time, can explain."""
+        filtered = fft.irfft(spectra * np.sqrt(self.gain), self.length)
+        return np.linalg.norm(filtered, 2) ** 2 * self.length / 2
+
+    def is_a_fixed_map(self, frames: np.ndarray) -> bool:
+        """Whether undoing the delays of `frames` makes the sites less alike, and not more."""
+        undone = np.exp(2j * np.pi * np.outer(frames - frames.mean(), self.frequency))
+        return self._in_one_map(self.spectra * undone) < self._in_one_map(self.spectra)
 
     def best_frames(self, sites: np.ndarray, frames: np.ndarray) -> np.ndarray:
         """The multiple of the delays that explains most.
@@ -70,10 +80,8 @@ class AverageReferenced:
         """Of a wave that reaches `sites` at `frames`."""
         beam = self._beam(sites, frames - frames.mean())
         waveform = beam.values / (beam.kept + _RIDGE * sites.size)
-        filtered = fft.irfft(self.spectra * np.sqrt(self.gain), self.length)
-        by_a_map = np.linalg.norm(filtered, 2) ** 2 * self.length / 2
         return CommonSignal(
             values=fft.irfft(beam.mean_delay * waveform, self.length)[: self.samples],
             kept=float(self.gain @ beam.kept / self.gain.sum() / sites.size),
-            travels=bool(beam.explained(self.gain) > by_a_map),
+            travels=bool(beam.explained(self.gain) > self._in_one_map(self.spectra)),
         )

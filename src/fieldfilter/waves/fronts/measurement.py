@@ -1,6 +1,7 @@
 """The waves of a recording, from their detection to their result."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ from fieldfilter.waves.fronts.responses import site_noise
 from fieldfilter.waves.fronts.result import Collected
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.fronts.surface import Shapes
-from fieldfilter.waves.fronts.timing import Timer
+from fieldfilter.waves.fronts.timing import Timed, Timer
 from fieldfilter.waves.fronts.wavelets import Wavelet
 from fieldfilter.waves.shared.modes import Sample
 from fieldfilter.waves.shared.montage import why_no_speed
@@ -116,19 +117,21 @@ class Detected:
             "landmark_width": landmark.wavelet.width / self.rate,
         }
 
-    def _share_that_travels(self) -> float:
-        """By a few of them."""
+    def _share(self, has_it: Callable[[Timed], bool]) -> float:
+        """Of the waves, by a few of them."""
         some = np.unique(np.linspace(0, self.count - 1, min(self.count, _PROBED)).astype(int))
-        return sum(self.timer.time(self.frames[number]).travels for number in some) / max(
-            1, some.size
-        )
+        found = [has_it(self.timer.time(self.frames[number])) for number in some]
+        return sum(found) / max(1, some.size)
 
     def mostly_travel(self) -> bool:
-        return self.gives_speeds and self._share_that_travels() > 1 / 2
+        return self.gives_speeds and self._share(lambda wave: wave.travels) > 1 / 2
 
     def often_travel(self) -> bool:
         """Up to half may be echoes of the others."""
-        return self._share_that_travels() > 1 / 4
+        return self.gives_speeds and self._share(lambda wave: wave.travels) > 1 / 4
+
+    def mostly_hidden(self) -> bool:
+        return self.gives_speeds and self._share(lambda wave: wave.is_hidden) > 1 / 2
 
     def measured(self, reference: str) -> xr.Dataset:
         found = Collected(self.recording, self.layout, self.rate, self.count)

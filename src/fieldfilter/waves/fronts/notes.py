@@ -54,8 +54,8 @@ def _of_the_travel(fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataF
 def _of_the_reference(reference: str, row: dict[str, Any]) -> list[str]:
     if reference == "silent" and row["waves"]:
         return [
-            "These waves are wider than the array, so all of this holds only if the reference "
-            "electrode is silent."
+            "These waves are wider than the array, so the values hold only if the reference "
+            "electrode is silent. The interval of a speed allows for one that is not."
         ]
     if reference == "any" and "speed" not in row:
         return ["The reference can hide a wave that is wider than the array, or its speed."]

@@ -1,7 +1,7 @@
 """Single waves on electrodes, whose reference is unknown."""
 
+import numpy as np
 import xarray as xr
-from scipy.spatial import KDTree
 
 from fieldfilter.waves.fronts.detection import RINGS_FOR
 from fieldfilter.waves.fronts.measurement import Detected
@@ -13,15 +13,26 @@ from fieldfilter.waves.shared.reference import is_average_referenced
 
 _FEWEST_AS_RECORDED = 3  # waves; a lone event in all channels is as likely the reference's
 _OTHER_KIND = 4  # times slower; a change of reference moves one wave's scale by about an octave
+_NEXT_LOBE = 1.25  # periods: it comes after one, and the next wave of a train after 1.4
 
 
 def _without_echoes(fronts: xr.Dataset) -> xr.Dataset:
-    """The mean of a wave's rebound is subtracted from all sites at once, and looks like a wave."""
-    travelling = fronts.time.values[fronts.speed.notnull()]
-    if not travelling.size:
+    """The average reference can show one wave twice, and the copy has no pattern.
+
+    The mean of a wave's rebound is subtracted from all sites at once. And of a long wave only the
+    slope is left, which has two lobes of each sign.
+    """
+    if not fronts.sizes["front"]:
         return fronts
-    lags, _ = KDTree(travelling[:, None]).query(fronts.time.values[:, None])
-    is_echo = (fronts.pattern.values == "none") & (lags < RINGS_FOR / fronts.found_frequency)
+    periods = fronts.time.values * fronts.found_frequency
+    has_speed, is_reached = fronts.speed.notnull().values, fronts.arrival.notnull().values
+    is_echo = np.zeros(periods.size, bool)
+    for wave in np.flatnonzero(fronts.pattern.values == "none"):
+        lags = periods[wave] - periods
+        has_just_passed = (lags > 0) & (lags < _NEXT_LOBE) & ~is_echo
+        is_a_lobe = (is_reached[has_just_passed] & is_reached[wave]).any()
+        is_a_rebound = (has_speed & (np.abs(lags) < RINGS_FOR)).any()
+        is_echo[wave] = is_a_lobe or is_a_rebound
     kept = fronts.isel(front=~is_echo)
     return kept.assign_coords(front=fronts.front[: kept.sizes["front"]])
 
@@ -36,9 +47,14 @@ def _hides_slower_waves(averaged: Detected, as_recorded: Detected) -> bool:
     return slowing > _OTHER_KIND and as_recorded.mostly_travel()
 
 
-def _are_few(recording: xr.DataArray) -> bool:
-    """The mean of so few sites is no reference: it holds as much of a wave as they do."""
-    return recording.shape[1] < FEWEST_SITES
+def _shows_more(as_recorded: Detected, averaged: Detected) -> bool:
+    # The mean of a few sites is no reference: it holds as much of a wave as they do.
+    are_few = as_recorded.recording.shape[1] < FEWEST_SITES
+    if as_recorded.count < (1 if are_few else _FEWEST_AS_RECORDED):
+        return False
+    if averaged.often_travel():
+        return _hides_slower_waves(averaged, as_recorded)
+    return not as_recorded.mostly_hidden()
 
 
 def allowing_for_the_reference(
@@ -53,15 +69,8 @@ def allowing_for_the_reference(
     layout = sample.layout._replace(offsets=sample.mean, arrays=arrays)
     averaged = sample._replace(layout=layout, mean=0 * sample.mean)
     detected = Detected(recording, averaged, search, rate)
-    if is_average_referenced(sample.values):
-        return _without_echoes(detected.measured("any"))
-    as_recorded = Detected(recording, sample, search, rate, detected.narrowest)
-    if as_recorded.count < _FEWEST_AS_RECORDED and not (_are_few(recording) and as_recorded.count):
-        return _without_echoes(detected.measured("any"))
-    if (
-        detected.gives_speeds
-        and detected.often_travel()
-        and not _hides_slower_waves(detected, as_recorded)
-    ):
-        return _without_echoes(detected.measured("any"))
-    return as_recorded.measured("silent")
+    if not is_average_referenced(sample.values):
+        as_recorded = Detected(recording, sample, search, rate, detected.narrowest)
+        if _shows_more(as_recorded, detected):
+            return as_recorded.measured("silent")
+    return _without_echoes(detected.measured("any"))

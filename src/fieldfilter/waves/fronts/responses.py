@@ -7,7 +7,7 @@ import xarray as xr
 
 from fieldfilter.base.frames import evenly_spread
 from fieldfilter.base.gaps import bridged
-from fieldfilter.waves.fronts.common_signal import AverageReferenced, CommonSignal
+from fieldfilter.waves.fronts.common_signal import AboutAWave, CommonSignal
 from fieldfilter.waves.fronts.noise import robust_level
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.surface import Shapes
@@ -58,10 +58,10 @@ class Excerpt:
         """To sites on the average reference, for a wave that reaches `sites` at `frames`."""
         array = self.array_of(sites)
         reached = np.searchsorted(array, sites)
-        referenced = AverageReferenced(self.as_read[array], self.wavelet)
+        about_it = AboutAWave(self.as_read[array], self.wavelet)
         if may_stretch:
-            frames = referenced.best_frames(reached, frames)
-        common = referenced.common_signal(reached, frames)
+            frames = about_it.best_frames(reached, frames)
+        common = about_it.common_signal(reached, frames)
         self.values = self.as_read + common.values
         self.continued = self.wavelet.continued(self.values)
         return common
@@ -84,6 +84,9 @@ class Excerpt:
         return Responses(
             wavelet.frame_of(self.first + sample + phase / _PHASES), height, slope, is_seen
         )
+
+    def is_a_fixed_map(self, sites: np.ndarray, frames: np.ndarray) -> bool:
+        return AboutAWave(self.values[sites], self.wavelet).is_a_fixed_map(frames)
 
     def mean_course(self, sites: np.ndarray, frames: np.ndarray) -> np.ndarray:
         """The sites' values about their own `frames`, averaged."""

@@ -35,16 +35,19 @@ def shifted_copies(response: np.ndarray, is_averaged: bool, count: int) -> Itera
     """Of `response` (patch, sample).
 
     The average reference copies one site's event into all the others at once, so that copy is taken
-    out before the shift, by the median, and is made anew after it.
+    out before the shift, by the median, and is made anew after it. Gaps stay where they are: if they
+    moved too, fewer sites could peak together in a copy than in the recording.
     """
     rng = np.random.default_rng(0)
-    is_missing = np.isnan(response)
+    is_recorded = ~np.isnan(response)
     own = np.nan_to_num(response)
     if is_averaged:
         own = own - np.median(own, axis=0)
-    own[is_missing] = np.nan
+    traces = [trace[recorded] for trace, recorded in zip(own, is_recorded, strict=True)]
     for _ in range(count):
-        copy = np.array([np.roll(trace, rng.integers(trace.size)) for trace in own])
+        shifted = [np.roll(trace, rng.integers(max(1, trace.size))) for trace in traces]
+        copy = np.full_like(own, np.nan)
+        copy[is_recorded] = np.concatenate(shifted)
         yield copy - np.nan_to_num(copy).mean(axis=0) if is_averaged else copy
 
 

@@ -17,6 +17,7 @@ from fieldfilter.waves.fronts.noise import NORMAL_QUARTILE
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.responses import Excerpt, SiteNoise
 from fieldfilter.waves.fronts.surface import Arrivals, Shapes, Surface, fit_surface
+from fieldfilter.waves.shared.reference import has_reference
 from fieldfilter.waves.shared.sites import Layout
 
 _ROUNDS = 3
@@ -25,6 +26,7 @@ _CLEAN = 6  # noise levels, from which a site can follow its own peak
 _WEAKEST = 0.3  # of the wave's usual height: a fainter site is taken to be this high
 _DEGREES_OF_FREEDOM = 4  # of Student's t, which makes the fit robust against a wild site
 _UNEVEN = 0.2  # the error of a restored mean, since a wave's height varies from site to site
+_ACTIVE_REFERENCE = np.log(2) / 2  # two of these span a factor of two in speed
 _FINEST = 0.01  # of the wavelet's width: no time is known better
 
 
@@ -33,7 +35,7 @@ class Timed(NamedTuple):
     surface: Surface
     scatter: float  # of the sites' own times about the surface, beyond their noise; frames
     amplitude: float  # in the recording's unit
-    is_hidden: bool = False  # the average reference leaves too little of it to show its speed
+    is_hidden: bool = False  # the reference leaves too little of it to show its speed
     reference_error: float = 0  # of its speed, relative; no pooling of waves lowers it
 
     @property
@@ -81,6 +83,21 @@ def _scatter(surface: Surface, variance: np.ndarray) -> float:
     return max(0.0, robust * count / max(1, count - surface.parameters) - np.median(variance))
 
 
+def _as_recorded(timed: Timed, excerpt: Excerpt) -> Timed:
+    """With the doubt of a reference that may see the wave too.
+
+    One that sees the share k of a long wave multiplies its speed by 1 - k, and one at the array's
+    edge doubles it. One amid the sites leaves a map of two signs, which only seems to travel.
+    """
+    sites, frames = timed.arrivals.sites, timed.surface.frame
+    phases = np.exp(2j * np.pi * frames / excerpt.wavelet.period)
+    common_share = np.abs(phases.mean()) ** 2
+    return timed._replace(
+        is_hidden=timed.travels and excerpt.is_a_fixed_map(sites, frames),
+        reference_error=_ACTIVE_REFERENCE * common_share,
+    )
+
+
 @dataclass
 class Timer:
     recording: xr.DataArray
@@ -116,7 +133,8 @@ class Timer:
         sites = np.flatnonzero(~np.isnan(rough))
         excerpt = Excerpt(self.recording, self.layout, self.landmark.wavelet, rough[sites])
         if self.layout.offsets is None:
-            return self._refined(rough, excerpt)
+            timed = self._refined(rough, excerpt)
+            return _as_recorded(timed, excerpt) if has_reference(self.recording) else timed
         first = self._refined(self._with_hidden_sites(sites, rough[sites], excerpt), excerpt)
         rough = self._with_hidden_sites(first.arrivals.sites, first.surface.frame, excerpt)
         return self._refined(rough, excerpt)
