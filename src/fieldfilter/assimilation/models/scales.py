@@ -7,6 +7,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import MIN_FRAMES
+from fieldfilter.base.gaps import centred
 
 _MOST_SENSORS = 200
 _WAVENUMBERS = 40  # tried to either side of zero, along each axis
@@ -47,8 +48,8 @@ def strongest_rhythm(
     """`is_centred` says that each frame has lost its mean, as against an unknown reference."""
     some = np.unique(np.linspace(0, len(places) - 1, _MOST_SENSORS).astype(int))
     y, places = y[:, some], places[some]
-    means = np.nansum(y, axis=0) / np.isfinite(y).sum(axis=0).clip(1)
-    spectra = np.fft.rfft(np.nan_to_num(y - means), 4 * len(y), axis=0)
+    # Gaps are bridged: as zeros, regular ones would copy each rhythm to a higher frequency.
+    spectra = np.fft.rfft(centred(y), 4 * len(y), axis=0)
     frequencies = np.fft.rfftfreq(4 * len(y), frame_step)
     power = gaussian_filter1d((np.abs(spectra) ** 2).sum(axis=1), 4)
     # The root of f keeps 1/f noise from winning at one end, and white noise at the other.

@@ -140,6 +140,14 @@ def strained_assumptions(summary: xr.Dataset) -> list[str]:
     return findings
 
 
+def _spacing(summary: xr.Dataset) -> float:
+    return float(np.diff(summary.r.values).max())
+
+
+def _reach(model: Model) -> float:
+    return min(model.excitation_length, model.inhibition_length)
+
+
 def _of_the_balance(summary: xr.Dataset) -> list[str]:
     """The wave averages out, so the mean activity must equal the connections' mean input."""
     if "offset" in inferred(summary) or "angle" in summary.attrs:  # a projection has lost its mean
@@ -147,11 +155,13 @@ def _of_the_balance(summary: xr.Dataset) -> list[str]:
     given = summary.attrs | json.loads(summary.attrs.get("constants", "{}"))
     given |= {name: float(summary[name].median()) for name in inferred(summary)}
     late = settled(summary)
-    state = late.state.values[:: 1 + late.time.size // 2000]
-    field = NeuralField(Model.pick(given), summary.r.values.astype(float), 1)
-    inputs = given.get("coupling", 1) * field.firing_rate(state) @ field.coupling.T
-    seen = state.mean() + float((late.observed - late.forecast).mean())
-    unexplained = seen - inputs.mean()
+    model = Model.pick(given)
+    unexplained = float((late.observed - late.forecast).mean())
+    if _spacing(summary) <= _reach(model):  # or the sensors do not show what the connections give
+        state = late.state.values[:: 1 + late.time.size // 2000]
+        field = NeuralField(model, summary.r.values.astype(float), 1)
+        inputs = given.get("coupling", 1) * field.firing_rate(state) @ field.coupling.T
+        unexplained += state.mean() - inputs.mean()
     if not abs(unexplained) > _UNBALANCED * float(late.observed.std()):
         return []
     return [
@@ -164,9 +174,7 @@ def _of_the_papers_scheme(summary: xr.Dataset) -> list[str]:
     """It has the sensors for its grid, and its parameters can rest at the edge of their priors."""
     late = settled(summary)
     findings = []
-    spacing = np.diff(summary.r.values).max()
-    model = Model.pick(summary.attrs)
-    reach = min(model.excitation_length, model.inhibition_length)
+    spacing, reach = _spacing(summary), _reach(Model.pick(summary.attrs))
     if spacing > reach:
         findings.append(
             f"The sensors are this filter's grid, and at up to {spacing:.2g} mm apart they are too "
