@@ -299,3 +299,21 @@ def test_channels_and_their_rest_keep_all_of_each_frame(seed, has_reference):
     )
     counted = channels.is_seen.sum(axis=1) + rest.freedom + has_reference
     np.testing.assert_array_equal(counted, np.isfinite(values).sum(axis=1))
+
+
+def test_a_parameter_that_acts_in_steps_is_fitted_and_widens_the_others():
+    def top_hat(cortex, width=1.0, strength=0.4):
+        connect = cortex.kernel(lambda distance: strength * (distance < width))
+
+        def rates(t, u):
+            return ((-u + connect(u) + 3 * jnp.sin(6 * t) * jnp.exp(-(cortex.x**2))) / 0.05,)
+
+        return rates
+
+    like = line(np.zeros((300, 17)), np.linspace(0, 4, 17))
+    twin = ff.simulate(top_hat, like, seed=3, **LEVELS)
+    priors = {"width": (0.3, 2), "strength": (0, 0.45)}
+    run = ff.estimate(twin.observed, "ekf", model=top_hat, priors=priors, modes=16, **LEVELS)
+    found = ff.summarise(run).set_index("parameter")
+    assert (found.low < [1, 0.4]).all() and (found.high > [1, 0.4]).all()
+    assert found.high["width"] - found.low["width"] < 0.5

@@ -28,6 +28,13 @@ def _sandwiched(information: np.ndarray, scores: np.ndarray) -> np.ndarray:
     return covariance * np.outer(widening, widening)
 
 
+def _with_strides(covariance: np.ndarray, strides: np.ndarray) -> np.ndarray:
+    """An unknown that acts in steps is anywhere within its stride, and the others follow it."""
+    following = covariance / np.diag(covariance)
+    errors = following * strides / np.sqrt(12)
+    return covariance + errors @ errors.T
+
+
 def relative_deviations(evidence: Evidence, point: np.ndarray) -> tuple[np.ndarray]:
     """Each unknown's standard deviation from the curvature alone, over its own size."""
     unknowns, substeps = evidence.problem.unknowns, evidence.problem.substeps(point)
@@ -50,7 +57,7 @@ def refined_posterior(evidence: Evidence, point: np.ndarray, careful: Filter) ->
     slopes = slopes_at(evidence, point, here, substeps, np.ones(point.size, bool))
     information = slopes.information + _UNIFORM_PRECISION * np.eye(point.size)
     scores = slopes.scores(here)
-    covariance = _sandwiched(information, scores)
+    covariance = _with_strides(_sandwiched(information, scores), slopes.strides)
 
     finer = problem.resolved(round(_MORE_MODES * problem.resolution.modes.count))
     refined = Evidence(problem, careful, evidence.frames, finer, problem.resolution.reading)

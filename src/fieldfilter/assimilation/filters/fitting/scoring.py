@@ -18,15 +18,19 @@ _MOST_STEPS = 12
 _NEGLIGIBLE = 0.2  # nats
 _DAMPINGS = (0, 1e-4, 1e-3, 1e-2, 0.1, 1, 30)
 _CORRECTIONS = 3
+_STRIDES = (0.04, 0.16)  # of a prior's range
 
 
 class Slopes(NamedTuple):
     whitened: np.ndarray  # (unknown, frame, channel)
     log_scales: np.ndarray
+    strides: np.ndarray  # (unknown,): the part of its prior that each slope was taken over
 
     @property
     def information(self) -> np.ndarray:
-        of_errors, of_scales = (np.tensordot(part, part, ([1, 2], [1, 2])) for part in self)
+        of_errors, of_scales = (
+            np.tensordot(part, part, ([1, 2], [1, 2])) for part in (self.whitened, self.log_scales)
+        )
         return of_errors + of_scales
 
     def scores(self, here: Innovations) -> np.ndarray:
@@ -44,13 +48,24 @@ class Summit(NamedTuple):
 def slopes_at(
     evidence: Evidence, point: np.ndarray, here: Innovations, substeps: int, free: np.ndarray
 ) -> Slopes:
-    """By differences, which cost less than a derivative through the filter does."""
-    slopes = Slopes(*np.zeros((2, point.size, *here.whitened.shape)))
+    """By differences, which cost less than a derivative through the filter does.
+
+    A pulse's onset or a top hat's width acts only where it passes a time step or a node. So where a
+    nudge changes nothing, the slope is taken over a stride.
+    """
+    shape = point.size, *here.whitened.shape
+    slopes = Slopes(np.zeros(shape), np.zeros(shape), np.zeros(point.size))
     for index in np.flatnonzero(free):
-        nudge = np.copysign(evidence.method.nudge, 0.5 - point[index])
-        there = evidence.innovations(point + nudge * np.eye(point.size)[index], substeps)
-        for slope, after, before in zip(slopes, there, here, strict=True):
-            slope[index] = np.nan_to_num((after - before) / nudge)
+        for stride in evidence.method.nudge, *_STRIDES:
+            nudge = np.copysign(stride, 0.5 - point[index])
+            there = evidence.innovations(point + nudge * np.eye(point.size)[index], substeps)
+            if not np.array_equal(there.whitened, here.whitened):
+                slopes.whitened[index] = np.nan_to_num((there.whitened - here.whitened) / nudge)
+                slopes.log_scales[index] = np.nan_to_num(
+                    (there.log_scales - here.log_scales) / nudge
+                )
+                slopes.strides[index] = stride
+                break
     return slopes
 
 
