@@ -95,6 +95,11 @@ def test_the_order_of_rows_with_clock_times_changes_nothing(tmp_path, seed):
         ("start (h:mm:ss),stop (h:mm:ss),stage\n0,0.00139,W", "cells as times"),
         ("start,stop,stage\n0,00:02:00,W", "both as numbers"),
         ("onset,duration,trial_type\n1,2,L\n5,2,R", "stages.codes"),
+        ("onset,duration,label\n0,1,S1\n10,1,S2", "stages.codes"),
+        ("start,stop,stage\n12:30:00,12:59:00,W\n12:59:00,01:10:00,N2", "am and pm"),
+        ("start (min),stop (min),stage\n45234.9375,45235.06,W", "cells as times"),
+        ("duration,stage\n0.0139,W\n0.0278,N2", "cells as times"),
+        ("date,start,stage\n2023-11-04,23:59:00,W\n2023-11-04,00:00:00,N2", "pass midnight"),
     ],
 )
 def test_a_table_that_could_mean_two_things_is_refused(tmp_path, text, cure):
@@ -155,3 +160,43 @@ def test_a_bad_stretch_of_one_channel_and_a_pending_projection(caplog):
     recording = ff.load_recording(given.set_eeg_reference(projection=True), pixel_size=1)
     assert recording.isnull().sum("time").values.tolist() == [0, 100, 0, 0]
     assert "Pending" in caplog.text and "Average EEG reference" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("rows", "starts"),
+    [
+        ("00:00:30,W\n00:01:30,N2", [150, 210]),
+        ("23:59:00,W\n24:00:00,N2\n00:01:00,N3", [60, 120, 180]),
+        ("00:00:00,W\n00:01:00,N2", [0, 60]),
+    ],
+)
+def test_a_scoring_that_starts_about_midnight(tmp_path, rows, starts, caplog):
+    (tmp_path / "s.csv").write_text(f"start,stage\n{rows}")
+    assert [bout[0] for bout in bouts(raw(), tmp_path / "s.csv")] == starts
+    assert ("first_frame_at" in caplog.text) == rows.startswith("00")
+
+
+def test_a_scoring_that_outlasts_a_cropped_recording_counts_from_before_the_crop(tmp_path):
+    (tmp_path / "s.csv").write_text("start,stop,stage\n0,200,W\n200,300,N2")
+    assert bouts(raw().crop(100), tmp_path / "s.csv")[1] == (100, 200, "N2")
+
+
+@pytest.mark.parametrize("labels", [["S1", "S2"], ["left", "R"], ["W", "nonword"]])
+@pytest.mark.parametrize("duration", [0, 2])
+def test_brief_events_with_terse_names_are_no_stages(labels, duration):
+    assert not bouts(raw(annotations=mne.Annotations([10, 20, 30, 40], duration, labels * 2)))
+
+
+@pytest.mark.parametrize("kind", ["QuietWake", "Wake (quiet)", "REM tonic"])
+def test_markers_of_no_length_in_a_table_last_until_the_next(tmp_path, kind):
+    (tmp_path / "s.csv").write_text(f"onset,duration,stage\n0,0,N2\n50,0,{kind}\n80,0,N3")
+    assert bouts(None, tmp_path / "s.csv") == [(0, 50, "N2"), (50, 80, kind)]
+
+
+@pytest.mark.parametrize("duration", [0, 50])
+def test_a_marker_among_stages_is_named_until_it_has_a_code(duration, caplog):
+    marked = raw(annotations=mne.Annotations([0, 50, 100], duration, ["NREM", "QW", "REM"]))
+    assert bouts(marked, codes={"QW": "Wake"})[:2] == [(0, 50, "SWS"), (50, 100, "Wake")]
+    assert "QW" not in caplog.text
+    bouts(marked)
+    assert "end none: QW" in caplog.text

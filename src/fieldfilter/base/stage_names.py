@@ -3,6 +3,10 @@
 import re
 import unicodedata
 
+import numpy as np
+
+from fieldfilter.base.sheets import words
+
 UNCLASSIFIED = "unclassified"
 _SPELLINGS = {
     "SWS": "sws nrem nonrem nr n slowwave nonrapideyemovement nrems",
@@ -14,7 +18,9 @@ _SPELLINGS = {
     UNCLASSIFIED: "unclassified undefined unknown unscored notscored na none ? #na",
     "artifact": "artifact artefact movementtime",
 }
-_STAGES = {word: stage for stage, words in _SPELLINGS.items() for word in words.split()}
+_STAGES = {word: stage for stage, spelt in _SPELLINGS.items() for word in spelt.split()}
+_KINDS = ("quiet", "active", "tonic", "phasic", "light", "deep")
+_LONGEST_TRIAL = 10  # s
 
 
 def key(label: object) -> str:
@@ -42,9 +48,25 @@ def is_terse(label: object) -> bool:
     return bool(re.fullmatch(r"[rwn]|nr|ps|s\d", key(label)))
 
 
+def _of_stages(labels: list[str]) -> set[str]:
+    return {one for one in set(labels) if known_stage(one) not in (None, UNCLASSIFIED, "artifact")}
+
+
+def are_trials(labels: list[str], start: np.ndarray, stop: np.ndarray) -> bool:
+    """Terse names on brief events with longer gaps between them. A scorer leaves few gaps."""
+    stages = _of_stages(labels)
+    if not all(map(is_terse, stages)):
+        return False
+    lengths = (stop - start)[np.isin(labels, list(stages))]
+    lengths = lengths[lengths > 0]
+    if not lengths.size or np.median(lengths) >= _LONGEST_TRIAL:
+        return False
+    return bool(lengths.sum() < (np.nanmax(stop) - np.min(start)) / 2)
+
+
 def could_be_stages(labels: list[str]) -> bool:
     """Terse names need a plain one beside them, or else no other label that is as brief."""
-    stages = [one for one in labels if known_stage(one) not in (None, UNCLASSIFIED, "artifact")]
+    stages = _of_stages(labels)
     if not all(map(is_terse, stages)):
         return True
     is_trigger = any(re.fullmatch(r"[SR] {2}\d", one) for one in stages)  # as BrainVision writes it
@@ -54,8 +76,6 @@ def could_be_stages(labels: list[str]) -> bool:
 
 def is_like_a_stage(label: str) -> bool:
     """It is one, or a kind of one such as `Quiet wake` or `active sleep`."""
-    last = re.split(r"[\s_-]+", label.strip().lower())[-1]
-    is_a_kind = last in ("sleep", "drowsy", "drowsiness") or (
-        known_stage(last) and not is_terse(last)
-    )
-    return bool(known_stage(label) or is_a_kind)
+    last = next((word for word in reversed(words(label)) if word not in _KINDS), "")
+    is_plain = last and known_stage(last) and not is_terse(last)
+    return bool(known_stage(label) or is_plain or last in ("sleep", "drowsy", "drowsiness"))

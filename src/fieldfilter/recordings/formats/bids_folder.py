@@ -4,6 +4,7 @@ import io
 import json
 import logging
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,10 +14,16 @@ from fieldfilter.base import stage_names as names
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.text import read_text
 from fieldfilter.base.units import MILLIMETRES, factor
-from fieldfilter.recordings.formats.mne_raw import Annotation, scored, stages_or_markers
+from fieldfilter.recordings.formats.mne_raw import (
+    OF_THE_BRAIN,
+    Annotation,
+    scored,
+    stages_or_markers,
+)
 
 _RECORDINGS = (".edf", ".bdf", ".vhdr", ".set", ".mefd")
-_TIMES, _LABELS = ("onset", "duration"), ["stage", "sleep_stage", "trial_type", "value"]
+_TIMES = ["onset", "duration"]
+_OF_STAGES, _OF_EVENTS = ["stage", "sleep_stage"], ["trial_type", "value"]
 # The standard's systems whose x runs to the nose and whose y to the left. In the others they run
 # to the right and to the nose.
 _NOSE_FIRST = ("ctf", "eeglab", "eeglab-hj", "4dbti", "kityokogawa")
@@ -28,14 +35,28 @@ def is_bids_name(path: Path) -> bool:
     return path.name.startswith("sub-") and path.stem.endswith(("_eeg", "_ieeg"))
 
 
-def _folders_above(path: Path) -> list[Path]:
+def _unresolved(path: Path) -> Path:
     """A link is not followed: DataLad keeps a file's content far from its own folder."""
-    return list(Path(os.path.normpath(path.absolute())).parents)
+    return Path(os.path.normpath(path.absolute()))
 
 
-def is_in_a_data_set(path: Path) -> bool:
+def _is_in_a_data_set(path: Path) -> bool:
     subject = path.name.partition("_")[0]
-    return is_bids_name(path) and subject in [folder.name for folder in _folders_above(path)[1:3]]
+    folders = [folder.name for folder in _unresolved(path).parents[1:3]]
+    return subject.startswith("sub-") and subject in folders
+
+
+def own_place(path: Path) -> Path:
+    """Links are followed until they lead into a data set, if they do, and no further."""
+    place = path
+    while not _is_in_a_data_set(place):
+        place = place.parent.resolve() / place.name
+        if _is_in_a_data_set(place):
+            break
+        if not (place.is_symlink() and place.exists()):
+            return path
+        place = place.parent / place.readlink()
+    return place
 
 
 def only_recording(folder: Path) -> Path | None:
@@ -51,37 +72,80 @@ def only_recording(folder: Path) -> Path | None:
     return next(iter(found), None)
 
 
-def _found_by_mne_bids(path: Path, ending: str) -> Path | None:
-    try:
-        import mne_bids
+def bids_path(path: Path) -> Any:
+    import mne_bids
 
-        own = mne_bids.get_bids_path_from_fname(path.absolute(), check=False)
-        return own.find_matching_sidecar(Path(ending).stem, Path(ending).suffix, on_error="ignore")
-    except (ImportError, KeyError, ValueError):
-        return None
+    return mne_bids.get_bids_path_from_fname(_unresolved(path), check=False)
+
+
+def _found_by_mne_bids(path: Path, ending: str) -> Path | None:
+    suffix, extension = Path(ending).stem, Path(ending).suffix
+    if _is_in_a_data_set(path):
+        with suppress(ImportError, KeyError, ValueError):  # it knows only the standard's entities
+            return bids_path(path).find_matching_sidecar(suffix, extension, on_error="ignore")
+    return None
+
+
+def _entities(file: Path) -> dict[str, str]:
+    return dict(part.partition("-")[::2] for part in file.name.split("_")[:-1])
+
+
+def _describes(file: Path, path: Path) -> bool:
+    """Its name adds nothing to that of `path`, except which task or which set of positions."""
+    is_of_places = file.name.endswith(("electrodes.tsv", "coordsystem.json"))
+    free = ("task", "space", "acq") if is_of_places else ("task", "space")
+    own = {key: value for key, value in _entities(file).items() if key in free} | _entities(path)
+    return _entities(file).items() <= own.items()
 
 
 def sidecars(path: Path, ending: str) -> list[Path]:
-    """The files such as `channels.tsv` that hold for `path`: beside it, or else inherited.
-
-    MNE-BIDS finds them within a data set. Its rule serves for files that were copied out of one.
-    """
-    own = set(path.stem.split("_"))
-
-    def holds(file: Path) -> bool:
-        *entities, suffix = file.name.split("_")
-        named = [one for one in entities if one not in own and f"{one.split('-')[0]}-" in path.stem]
-        extra = {one.split("-")[0] for one in entities if one not in own}
-        return suffix == ending and not named and extra <= {"space", "task"}
-
-    found = _found_by_mne_bids(path, ending) if path.name.startswith("sub-") else None
-    if found and holds(found):
+    """The files such as `channels.tsv` that hold for `path`, the nearest first."""
+    found = _found_by_mne_bids(path, ending)
+    if found and _describes(found, path):  # it lends the events of run 2 to a file without a run
         return [found]
-    for folder in _folders_above(path)[:4]:
-        files = list(filter(holds, sorted(folder.glob(f"*{ending}"))))
-        if files or (folder / "dataset_description.json").is_file():
-            return files
-    return []
+    # MNE-BIDS is optional, finds nothing outside a data set, and gives up where two files fit.
+    files = []
+    for folder in _unresolved(path).parents[:4]:
+        files += sorted([*folder.glob(f"*_{ending}"), *folder.glob(ending)])
+        if (folder / "dataset_description.json").is_file():
+            break
+    return [file for file in files if _describes(file, path)]
+
+
+def is_read_by_mne_bids(path: Path) -> bool:
+    """It finds the recording's own channels and events, and lends it those of no other."""
+    return _is_in_a_data_set(path) and all(
+        _found_by_mne_bids(path, ending) == next(iter(sidecars(path, ending)), None)
+        for ending in ("channels.tsv", "events.tsv")
+    )
+
+
+def _table(path: Path, ending: str, columns: list[str]) -> pd.DataFrame:
+    """It is empty if there is no such file, and has at least these `columns`."""
+    files = sidecars(path, ending)
+    text = read_text(files[0]) if files else ""
+    table = pd.read_csv(io.StringIO(text), sep="\t", dtype=str) if text.strip() else pd.DataFrame()
+    return table.reindex(columns=table.columns.union(columns, sort=False))
+
+
+def _events(table: pd.DataFrame, column: str) -> list[Annotation]:
+    starts, durations = (pd.to_numeric(table[one], errors="coerce") for one in _TIMES)
+    rows = zip(starts.astype(float), starts + durations.fillna(0), table[column], strict=True)
+    return [Annotation(*row) for row in rows if pd.notna(row[0]) and pd.notna(row[2])]
+
+
+def mark(raw: Any, path: Path) -> None:
+    """Where MNE-BIDS cannot: the bad channels, those of the eyes or muscles, and bad stretches."""
+    columns = ["name", "type", "status"]
+    for name, kind, status in _table(path, "channels.tsv", columns)[columns].fillna("").values:
+        if name in raw.ch_names and status.lower() == "bad":
+            raw.info["bads"] = list({*raw.info["bads"], name})
+        if name in raw.ch_names and kind.lower() not in ("", *OF_THE_BRAIN):
+            known = next((one for one in ("eog", "emg") if one in kind.lower()), "bio")
+            raw.set_channel_types({name: known}, on_unit_change="ignore")
+    for one in _events(_table(path, "events.tsv", [*_TIMES, "trial_type"]), "trial_type"):
+        if one.label.lower().startswith("bad"):
+            raw.annotations.append(raw.first_time + one.start, one.stop - one.start, one.label)
 
 
 def description_of(events: Path) -> Path | None:
@@ -113,29 +177,45 @@ def described_levels(file: Path, column: str, may_borrow: bool = True) -> dict[s
 
 def stages_in_events(path: Path) -> dict[str, Any]:
     """Of a recording, from the first column that holds any. MNE-BIDS reads only `trial_type`."""
-    markers: list[Annotation] = []
-    for file in sidecars(path, "events.tsv")[:1]:
-        table = pd.read_csv(io.StringIO(read_text(file)), sep="\t", dtype=str)
-        starts, durations = (pd.to_numeric(table[one], errors="coerce") for one in _TIMES)
-        description = description_of(file)
-        for column in table.columns.intersection(_LABELS):
-            meanings = (
-                described_levels(description, column, may_borrow=False) if description else {}
+    table = _table(path, "events.tsv", _TIMES)
+    description = description_of(sidecars(path, "events.tsv")[0]) if len(table) else None
+    markers = {}
+    for column in table.columns.intersection(_OF_STAGES + _OF_EVENTS):
+        levels = described_levels(description, column, may_borrow=False) if description else {}
+        # Any other code stays as it is, so that `stages.codes` can name it.
+        meanings = {
+            names.key(code): it for code, it in levels.items() if names.is_like_a_stage(str(it))
+        }
+        events = [
+            one._replace(label=meanings.get(names.key(one.label), one.label))
+            for one in _events(table, column)
+        ]
+        if scored(events):
+            return stages_or_markers(events)
+        markers[column] = stages_or_markers(events)["markers"]
+    # The codes of a column of stages must not be mixed with the numbers of triggers.
+    columns = [column for column in _OF_STAGES if markers.get(column)] or markers
+    kept = [one for column in columns for one in markers[column]]
+    return {"markers": kept} if kept else {}
+
+
+def warn_if_cut(path: Path, seconds: float) -> None:
+    """BrainVision's own header seldom states its length."""
+    for file in sidecars(path, f"{path.stem.rpartition('_')[2]}.json")[:1]:
+        stated = json.loads(read_text(file)).get("RecordingDuration")
+        if isinstance(stated, int | float) and seconds < 0.99 * stated - 1:
+            _log.warning(
+                "%s lasts %g s, but %s states %g s. If it was cut, copy it again.",
+                path,
+                seconds,
+                file.name,
+                stated,
             )
-            rows = zip(starts, starts + durations.fillna(0), table[column], strict=True)
-            events = [
-                Annotation(start, stop, meanings.get(label, label))
-                for start, stop, label in rows
-                if pd.notna(start) and pd.notna(label)
-            ]
-            if scored(events):
-                return stages_or_markers(events)
-            markers += stages_or_markers(events)["markers"]
-    return {"markers": markers} if markers else {}
 
 
 def electrode_table(path: Path) -> Path | None:
     tables = sidecars(path, "electrodes.tsv") if is_bids_name(path) else []
+    tables = [table for table in tables if table.parent == tables[0].parent]
     if len(tables) > 1:
         _log.warning(
             "Of %d tables of positions, %s is used. Set `positions` for another.",
@@ -149,7 +229,11 @@ def coordinate_system(table: Path) -> Path | None:
     if not table.name.endswith("electrodes.tsv"):
         return None
     own = table.with_name(table.name.replace("electrodes.tsv", "coordsystem.json"))
-    return own if own.is_file() else next(iter(sidecars(table, "coordsystem.json")), None)
+    files = [own] if own.is_file() else sidecars(table, "coordsystem.json")
+    space = _entities(table).get("space")
+    return min(
+        files, key=lambda file: _entities(file).get("space") not in (space, None), default=None
+    )
 
 
 class Frame(NamedTuple):

@@ -110,8 +110,7 @@ def _in_bids(path: Path) -> Any:
     except ImportError as error:
         raise missing_extra(path, "MNE-BIDS", error) from None
     try:
-        bids_path = mne_bids.get_bids_path_from_fname(path.absolute(), check=False)
-        return mne_bids.read_raw_bids(bids_path, verbose="error")
+        return mne_bids.read_raw_bids(bids_folder.bids_path(path), verbose="error")
     except Exception as error:
         raise InputError(
             f"MNE-BIDS cannot read the files that describe {path}: {error} Mend them, or copy the "
@@ -182,18 +181,21 @@ def read_annotations(path: Path) -> tuple[list[Annotation], pd.Timestamp | None]
         annotations = mne.read_annotations(path)
         return mne_raw.annotations_in(annotations), mne_raw.wall_clock(annotations.orig_time)
     (array,) = read_eeg(path).values()
-    return [Annotation(*one) for one in array.stages or array.markers], array.origin
+    return [Annotation(*one) for one in [*array.stages, *array.markers]], array.origin
 
 
 def read_eeg(path: Path) -> dict[str, Stored]:
-    path = header_file(path) or path
+    path = bids_folder.own_place(header_file(path) or path)
     is_edf = path.suffix.lower() in (".edf", ".bdf")
     if is_edf and not read_header(path).channels:
         return {}  # a hypnogram
     raw = _open(path, encoding="latin1") if is_edf else _open(path)
     names = list(raw.ch_names)
-    if bids_folder.is_in_a_data_set(path):
+    is_bids = bids_folder.is_bids_name(path)
+    if is_bids and bids_folder.is_read_by_mne_bids(path):
         raw = _in_bids(path)
+    elif is_bids:
+        bids_folder.mark(raw, path)
     annotations = mne_raw.annotations_in(raw.annotations, raw.first_time)
     files = [path]
     if is_edf:
@@ -209,9 +211,11 @@ def read_eeg(path: Path) -> dict[str, Stored]:
         arrays = {"Signals": array}
 
     scoring = {}
-    if bids_folder.is_bids_name(path):
-        files += [file for ending in _SIDECARS for file in bids_folder.sidecars(path, ending)]
+    if is_bids:
+        files += [file for ending in _SIDECARS for file in bids_folder.sidecars(path, ending)[:1]]
         scoring = bids_folder.stages_in_events(path)
+        if path.suffix.lower() == ".vhdr":
+            bids_folder.warn_if_cut(path, raw.duration)
     found = {}
     for name, array in arrays.items():
         array = mne_raw.described(array, raw, annotations)

@@ -13,7 +13,7 @@ from fieldfilter.base import stage_names as names
 from fieldfilter.base.errors import InputError
 from fieldfilter.recordings.formats.stored import Key, Stored
 
-_OF_THE_BRAIN = ("eeg", "ecog", "seeg", "dbs")
+OF_THE_BRAIN = ("eeg", "ecog", "seeg", "dbs")
 _OTHER_VOLTAGES = ("eog", "ecg", "emg", "bio", "resp", "misc")
 _MONITORS = {"eog": r"eog|\b[lr]oc\b", "emg": r"emg|\bchin"}
 INSTANT = 0.05  # s: a marker that lasts one sample has no duration
@@ -28,6 +28,10 @@ class Annotation(NamedTuple):
     start: float  # s from the first sample
     stop: float
     label: str
+
+    @property
+    def lasts(self) -> bool:
+        return self.stop - self.start > INSTANT
 
 
 def annotations_in(annotations: Any, first_time: float = 0) -> list[Annotation]:
@@ -44,28 +48,30 @@ def wall_clock(moment: datetime | None) -> pd.Timestamp | None:
     return None if stamp in (pd.Timestamp("1985-01-01"), pd.Timestamp(0)) else stamp
 
 
-def _lasts(one: Annotation) -> bool:
-    return one.stop - one.start > INSTANT
-
-
 def scored(annotations: list[Annotation]) -> list[Annotation]:
     """Those that name a stage of sleep. A task's markers do not, however they are spelt."""
     labels = [one.label for one in annotations]
     if not names.could_be_stages(labels):
         return []
     found = [one for one in annotations if one.label and names.known_stage(one.label)]
-    if any(map(_lasts, found)):
-        return [one for one in found if _lasts(one) or not names.is_terse(one.label)]
-    is_plain = any(not names.is_terse(one.label) or names.key(one.label) == "w" for one in found)
-    open_ended = [one for one in annotations if one.label and not _lasts(one)]
+    if any(one.lasts for one in found):
+        start, stop = np.transpose([one[:2] for one in found])
+        if names.are_trials([one.label for one in found], start, stop):
+            return []
+        return [one for one in found if one.lasts or not names.is_terse(one.label)]
+    keys = {names.key(one.label) for one in found}
+    is_plain = not all(map(names.is_terse, keys)) or ("w" in keys and len(keys) > 1)
+    open_ended = [one for one in annotations if one.label and not one.lasts]
     return [one for one in open_ended if is_plain and names.is_like_a_stage(one.label)]
 
 
 def stages_or_markers(annotations: list[Annotation]) -> dict[str, Any]:
     """Markers that name no stage are kept, since `stages.codes` may yet give them a meaning."""
     stages = scored(annotations)
-    are_few = len({one.label for one in annotations}) <= _MOST_CODES
-    return {"stages": stages, "markers": annotations if are_few and not stages else []}
+    taken = set(stages)
+    others = [one for one in annotations if one not in taken]
+    are_few = len({one.label for one in others}) <= _MOST_CODES
+    return {"stages": stages, "markers": others if are_few else []}
 
 
 def voltages(raw: Any, picks: list[int], millivolts: np.ndarray) -> Stored:
@@ -98,6 +104,15 @@ def _monitors(channels: list[str], kinds: dict[str, str], bad: list[str]) -> dic
     return found
 
 
+def _channels_meant(annotations: Any, channels: list[str]) -> list[list[str]]:
+    """By each annotation; none if it is of all. MNE-BIDS keeps the column `channel` as an extra."""
+    meant = []
+    for own, extras in zip(annotations.ch_names, annotations.extras, strict=True):
+        listed = str(extras.get("channel", ""))
+        meant.append(list(own) or sorted({listed, *re.split(r"[\s,;|]+", listed)} & set(channels)))
+    return meant
+
+
 def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
     """With the positions, bad channels and channel types of `raw`, and with the `annotations`."""
     kinds = dict(zip(raw.ch_names, raw.get_channel_types(), strict=True))
@@ -107,15 +122,15 @@ def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
     for number, name in enumerate(channels):
         if name in raw.info["bads"]:
             unused[number] = "marked as bad"
-        elif kinds.get(name, "eeg") not in _OF_THE_BRAIN:
+        elif kinds.get(name, "eeg") not in OF_THE_BRAIN:
             unused[number] = "no channel of the brain"
     positions = 1000 * np.array([places.get(name, [np.nan] * 3) for name in channels])
     is_blank = ~np.nan_to_num(positions).any(axis=1)
     if is_blank.sum() > 1:  # a single site may well lie at the origin
         positions[is_blank] = np.nan
-    of_some = list(raw.annotations.ch_names)
+    of_some = _channels_meant(raw.annotations, channels)
     if len(of_some) != len(annotations):
-        of_some = [()] * len(annotations)
+        of_some = [[]] * len(annotations)
     marked = zip(annotations, of_some, strict=True)
     bad = [(one, sites) for one, sites in marked if one.label.lower().startswith("bad")]
     joins = [one for one in annotations if one.label.lower().endswith(("boundary", "segment/"))]
@@ -159,7 +174,7 @@ def from_raw(raw: Any, name: object) -> Stored:
     if not isinstance(raw, mne.io.BaseRaw):
         raise InputError(f"{name} {EPOCHED}")
     kinds = raw.get_channel_types()
-    if not set(kinds) & set(_OF_THE_BRAIN):
+    if not set(kinds) & set(OF_THE_BRAIN):
         raise InputError(
             f"{name} has no EEG or ECoG channel, but only {', '.join(sorted(set(kinds)))}. If that "
             "is wrong, mend it with MNE's set_channel_types."
@@ -168,7 +183,7 @@ def from_raw(raw: Any, name: object) -> Stored:
     picks = [
         number
         for number, (kind, channel) in enumerate(zip(kinds, raw.info["chs"], strict=True))
-        if kind in _OF_THE_BRAIN or (kind in _OTHER_VOLTAGES and channel["unit"] == volt)
+        if kind in OF_THE_BRAIN or (kind in _OTHER_VOLTAGES and channel["unit"] == volt)
     ]
     array = voltages(raw, picks, np.full(len(picks), 1000.0))
     return described(array, raw, annotations_in(raw.annotations, raw.first_time))

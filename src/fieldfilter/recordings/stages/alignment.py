@@ -15,6 +15,8 @@ from fieldfilter.recordings.stages.scored_rows import Scores
 
 _DAY = 86400  # s
 _LITTLE = 0.5  # of the shorter of the two
+_ABOUT_AS_MUCH = 0.9
+_EPOCH = 30  # s, by which a scoring may outlast its recording
 _CURE = "If that is wrong, set `stages.first_frame_at`."
 _log = logging.getLogger(__name__)
 
@@ -56,8 +58,9 @@ def _by_dates(recording: pd.Timestamp, scores: Scores, spans: _Spans) -> Alignme
 
 def _of_a_cropped_recording(cropped_by: float, spans: _Spans, is_of_mne: bool) -> Alignment:
     """MNE's own annotations count from before the crop. A table may count from either moment."""
-    gain = spans.overlap(cropped_by) - spans.overlap(0)
-    is_uncropped = gain > 0 or (gain == 0 and is_of_mne)
+    gain = round(spans.overlap(cropped_by) - spans.overlap(0), 3)
+    outlasts_it = spans.scored_until > spans.recorded + min(_EPOCH, cropped_by / 2)
+    is_uncropped = bool(spans.overlap(cropped_by)) and (gain > 0 or outlasts_it or is_of_mne)
     reason = (
         f"the recording was cropped by {cropped_by:g} s and the scoring states no start, so that "
         f"is taken to count from {'before' if is_uncropped else 'after'} the crop"
@@ -75,11 +78,37 @@ def _on_the_sessions_clock(start: float, scores: Scores, spans: _Spans) -> Align
     return Alignment(start, stated)
 
 
+def _from_the_first_hour(
+    origin: pd.Timestamp, by_clock: Alignment | None, otherwise: Alignment, spans: _Spans
+) -> Alignment:
+    """Undated times from 00:10:00 on may be those of the day, or count from the first frame."""
+    elapsed = (origin - origin.normalize()).total_seconds()
+    least = _ABOUT_AS_MUCH * spans.overlap(-elapsed)
+    if by_clock and not by_clock.is_doubtful and spans.overlap(by_clock.first_frame_at) >= least:
+        if by_clock.first_frame_at == -elapsed:  # the recording starts at midnight
+            return by_clock
+        if elapsed:
+            other = f"if its times count from the first frame, that is at {-elapsed:g} s"
+            return Alignment(by_clock.first_frame_at, f"{by_clock.reason} ({other})", True)
+        other = f"if they are times of day, it is at {by_clock.first_frame_at:g} s"
+        return Alignment(otherwise.first_frame_at, f"its times start at 0 ({other})", True)
+    if not elapsed:
+        return otherwise
+    cure = f"if they are times since the recording began, set `first_frame_at: {-elapsed:g}`"
+    return Alignment(otherwise.first_frame_at, f"times count from its first row ({cure})", True)
+
+
 def _as_stated(
     path: Path, scores: Scores, recording: Mapping[Any, Any], spans: _Spans
 ) -> Alignment:
+    by_clock = None
     if scores.origin is not None and "start_date" in recording:
-        return _by_dates(pd.Timestamp(recording["start_date"]), scores, spans)
+        by_clock = _by_dates(pd.Timestamp(recording["start_date"]), scores, spans)
+    if scores.origin is not None and not scores.has_date and scores.origin.hour == 0:
+        otherwise = _as_stated(path, scores._replace(origin=None), recording, spans)
+        return _from_the_first_hour(scores.origin, by_clock, otherwise, spans)
+    if by_clock:
+        return by_clock
     if "cropped_by" in recording:
         return _of_a_cropped_recording(recording["cropped_by"], spans, path.suffix == ".fif")
     if recording.get("start_time"):

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.recordings.stages.stored_scores import read_stored_scores
 
 _TOUCHING = 1e-3  # s
+_OF_MNE = ("bad", "edge", "new segment")  # its markers of bad stretches and of joins
 _log = logging.getLogger(__name__)
 
 
@@ -93,9 +94,12 @@ def _intervals(path: Path, scores: Scores, epoch: float | None) -> tuple[np.ndar
 def _lasting(path: Path, rows: pd.DataFrame, epoch: float | None) -> pd.DataFrame:
     """A stage with an open end lasts an epoch, or until the next. Other such rows are events."""
     is_stage = rows.stage.map(names.is_like_a_stage)
+    stop = rows.stop
+    if not (stop > rows.start)[is_stage].any():  # BIDS gives a marker the duration 0
+        stop = stop.where(stop > rows.start)
     until_next = rows.start[is_stage].shift(-1)
     open_end = rows.start[is_stage] + epoch if epoch else until_next
-    rows = rows.assign(stop=rows.stop.fillna(open_end))
+    rows = rows.assign(stop=stop.fillna(open_end))
     lasts = rows.stop > rows.start
     if not lasts.all():
         labels = ", ".join(rows.stage[~lasts].unique()[:12])
@@ -119,8 +123,8 @@ def _merged(path: Path, rows: pd.DataFrame) -> pd.DataFrame:
     return bouts.agg({"start": "min", "stop": "max", "stage": "first"}).reset_index(drop=True)
 
 
-def _annotated(rows: Sequence[Sequence[Any]]) -> Scores:
-    """From rows of start, stop and label. One that lasts no time has an open end."""
+def _annotated(rows: list[Annotation]) -> Scores:
+    """One that lasts no time has an open end."""
     start, stop, labels = zip(*rows, strict=True)
     duration = np.subtract(stop, start)
     return Scores(
@@ -128,15 +132,47 @@ def _annotated(rows: Sequence[Sequence[Any]]) -> Scores:
     )
 
 
-def _among(annotations: list[Annotation], meanings: dict[str, str]) -> list[Annotation]:
-    return [one for one in annotations if names.key(one.label) in meanings] or scored(annotations)
+def _could_join(rows: list[Annotation], others: list[Annotation]) -> list[Annotation]:
+    """Those of `others` that are as open as all `rows` are, or that last where none does."""
+    if not rows:
+        return others
+    if not any(one.lasts for one in rows):
+        return [one for one in others if not one.lasts]
+    start, stop = np.transpose([one[:2] for one in rows])
+    middles = {one: (one.start + one.stop) / 2 for one in others if one.lasts}
+    return [one for one, time in middles.items() if not ((start <= time) & (time < stop)).any()]
+
+
+def _among(path: Path, annotations: list[Annotation], coded: dict[str, str]) -> Scores | None:
+    """Those that name a stage, and those that `stages.codes` gives a meaning."""
+    rows = scored(annotations)
+    others = sorted(set(annotations) - set(rows))
+    rows += _could_join(rows, [one for one in others if names.key(one.label) in coded])
+    if not rows:
+        return None
+    left = {one.label for one in _could_join(rows, others) if names.key(one.label) not in coded}
+    left = {label for label in left if not label.lower().startswith(_OF_MNE)}
+    if left:
+        _log.warning(
+            "%s: these markers count as no stage, and end none: %s. If one is a stage, say which "
+            "in `stages.codes`.",
+            path,
+            ", ".join(sorted(left)[:12]),
+        )
+    return _annotated(rows)
 
 
 def _refuse_task_markers(path: Path, scores: Scores, meanings: dict[str, str]) -> None:
     """A column of events may hold anything, and `R` there is as likely a response as REM."""
-    is_of_events = " ".join(words(scores.column)) in OF_EVENTS
+    heading = " ".join(words(scores.column))
     labels = [meanings.get(names.key(label), label) for label in scores.labels]
-    if is_of_events and any(map(names.is_terse, labels)) and not names.could_be_stages(labels):
+    if not any(map(names.is_terse, set(labels) - set(meanings.values()))):
+        return
+    is_a_task = heading in OF_EVENTS and not names.could_be_stages(labels)
+    has_ends = scores.start is not None and (scores.stop is not None or scores.duration is not None)
+    if heading in (*OF_EVENTS, "label", "labels") and has_ends:
+        is_a_task |= names.are_trials(labels, *_intervals(path, scores, None))
+    if is_a_task:
         raise SettingNeeded(
             f"{path} could hold a task's markers ({', '.join(sorted(set(labels))[:8])}). "
             "If they are stages of sleep, say which in `stages.codes`."
@@ -158,25 +194,27 @@ def _scores_in(path: Path, staging: Staging) -> Scores:
             _refuse_task_markers(path, scores, coded)
             return scores
         annotations, origin = eeg.read_annotations(path)
-    rows = _among(annotations, coded)
-    if not rows:
+    found = _among(path, annotations, coded)
+    if found is None:
         labels = ", ".join(list(dict.fromkeys(one.label for one in annotations))[:8]) or "none"
         raise InputError(
             f"{path} has no sleep stages among its annotations ({labels}). Name the hypnogram in "
             "`stages.path`, or say what the labels mean in `stages.codes`."
         )
-    return _annotated(rows)._replace(origin=origin)
+    return found._replace(origin=origin)
 
 
 def _own_scores(path: Path, staging: Staging, recording: Mapping[Any, Any]) -> Scores | None:
     """The recording's own stages, or else those of its markers that `codes` gives a meaning."""
     coded = _meanings(path, staging, "")
-    markers = [Annotation(*one) for one in json.loads(recording.get("markers", "[]"))]
-    rows = json.loads(recording.get("stages", "[]"))
-    rows = rows or [one for one in markers if names.key(one.label) in coded]
-    if coded and recording and not rows:
-        _log.warning("No marker of the recording is among `stages.codes`, so it has no stages.")
-    return _annotated(rows) if rows else None
+    rows = [row for key in ("stages", "markers") for row in json.loads(recording.get(key, "[]"))]
+    found = _among(path, [Annotation(*row) for row in rows], coded)
+    if coded and recording and found is None:
+        _log.warning(
+            "No marker of the recording is among `stages.codes`, so it has no stages. If they are "
+            "in a table, name it in `stages.path`."
+        )
+    return found
 
 
 def read_stages(staging: Staging, recording: Mapping[Any, Any] | None = None) -> pd.DataFrame:

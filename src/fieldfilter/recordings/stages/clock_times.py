@@ -1,6 +1,5 @@
 """Times of day, with or without a date, as seconds from the earliest row."""
 
-import logging
 import re
 from datetime import timedelta, timezone
 from typing import Any, NamedTuple
@@ -17,7 +16,6 @@ _CLOCK = re.compile(
     r"\s*(?P<half>[ap]m)?(?:z|(?P<zone>[-+]\d\d):?(?P<zone_minutes>\d\d))?",
     re.IGNORECASE,
 )
-_log = logging.getLogger(__name__)
 
 
 def is_clock(sheet: Sheet, column: int) -> bool:
@@ -72,7 +70,7 @@ def _gaps(seconds: np.ndarray, period: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _refuse_a_clock_of_twelve_hours(sheet: Sheet, seconds: np.ndarray) -> None:
-    """For rows that are out of order, such as 12:59 and then 01:00."""
+    """For times that run backwards, such as 12:59 and then 01:00."""
     is_within_twelve = ((seconds >= 3600) & (seconds < 13 * 3600)).all()
     spans = [period - _gaps(seconds, period)[1].max() for period in (_DAY / 2, _DAY)]
     if is_within_twelve and spans[0] < spans[1]:
@@ -82,14 +80,24 @@ def _refuse_a_clock_of_twelve_hours(sheet: Sheet, seconds: np.ndarray) -> None:
         )
 
 
-def _days_without_dates(sheet: Sheet, seconds: np.ndarray) -> np.ndarray:
+def _refuse_one_date_for_a_night(sheet: Sheet, starts: np.ndarray, dates: list[str]) -> None:
+    """For rows in order: some scorers write the evening's date on those of the morning too."""
+    passes_midnight_once = (np.diff(starts) < 0).sum() == 1 and starts[-1] < starts[0]
+    if passes_midnight_once and len(set(dates)) == 1:
+        raise InputError(
+            f"{sheet.path}: its times pass midnight, but its date stays {dates[0]}. Mend the "
+            "dates, or remove them."
+        )
+
+
+def _days_without_dates(sheet: Sheet, seconds: np.ndarray, is_in_order: bool) -> np.ndarray:
     """(row,): from the rows' order, or else from the part of the day that was not scored."""
     starts = seconds[:, 0]
     steps = np.diff(starts, prepend=starts[0])
+    if is_in_order and starts.max() <= _DAY:  # midnight may be written as 24:00:00
+        return (steps < 0).cumsum()
     if starts.max() >= _DAY:  # these count the hours on, and so are no times of day
         return np.zeros(starts.size)
-    if (steps % _DAY < _DAY / 2).all():
-        return (steps < 0).cumsum()
     if (-steps % _DAY < _DAY / 2).all() and starts.size > 2:  # the newest comes first
         return -(steps > 0).cumsum()
     times, gaps = _gaps(seconds, _DAY)
@@ -101,17 +109,7 @@ def _days_without_dates(sheet: Sheet, seconds: np.ndarray) -> np.ndarray:
     return starts < times[gaps.argmax()]
 
 
-def _origin(sheet: Sheet, first: _Moment, midnight: pd.Timestamp | None) -> pd.Timestamp | None:
-    """Without a date, a time in the first hour may as well count from the recording's start."""
-    if midnight is None and first.seconds < 3600:
-        if first.seconds:
-            _log.warning(
-                "%s: times count from its first row. If they are times since the recording began, "
-                "set `stages.first_frame_at: %g`.",
-                sheet.path,
-                -first.seconds,
-            )
-        return None
+def _origin(first: _Moment, midnight: pd.Timestamp | None) -> pd.Timestamp:
     origin = (midnight or pd.Timestamp(0)) + pd.Timedelta(seconds=first.seconds)
     if first.zone is None:
         return origin
@@ -124,21 +122,24 @@ def clock_seconds(
     """The start and, if there are two `columns`, the stop of each row. Also their origin."""
     moments = [_moment(sheet, row.line, row.cells[at]) for row in sheet.rows for at in columns]
     seconds = np.array([one.seconds for one in moments]).reshape(-1, len(columns))
-    is_in_order = (np.diff(seconds[:, 0]) % _DAY < _DAY / 2).all()
-    if not is_in_order and not any(one.has_half for one in moments):
+    is_in_order = bool((np.diff(seconds[:, 0]) % _DAY < _DAY / 2).all())
+    runs_backwards = not is_in_order or (np.diff(seconds) % _DAY >= _DAY / 2).any()
+    if runs_backwards and not any(one.has_half for one in moments):
         _refuse_a_clock_of_twelve_hours(sheet, seconds)
     dates = [one.date for one in moments]
     if date_column is not None and not all(dates):
         dates = [row.cells[date_column] for row in sheet.rows for _ in columns]
     midnights = _midnights(sheet, dates) if all(dates) else None
     if midnights is None:
-        seconds += _DAY * _days_without_dates(sheet, seconds)[:, None]
+        seconds += _DAY * _days_without_dates(sheet, seconds, is_in_order)[:, None]
     else:
+        if is_in_order:
+            _refuse_one_date_for_a_night(sheet, seconds[:, 0], dates)
         seconds += _DAY * (midnights - midnights[0]).days.to_numpy().reshape(seconds.shape)
     seconds -= np.reshape([one.zone or 0 for one in moments], seconds.shape)
     ends_after_midnight = seconds[:, -1] - seconds[:, 0] < -_DAY / 2
     seconds[ends_after_midnight, -1] += _DAY
     first = int(seconds[:, 0].argmin()) * len(columns)
-    origin = _origin(sheet, moments[first], None if midnights is None else midnights[first])
+    origin = _origin(moments[first], None if midnights is None else midnights[first])
     facts = {"origin": origin, "has_date": midnights is not None}
     return list((seconds - seconds[:, 0].min()).T), facts

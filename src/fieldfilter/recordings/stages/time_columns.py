@@ -27,6 +27,8 @@ _COUNTED = {"epoch": "epochs", "frame": "frames", "sample": "frames", "index": "
 _FILLER = {"in", "at", "of", "bout", "episode", "stage", "state", "date", "no", "nr", "number"}
 _FILLER |= {"hh", "mm", "ss", "num", "id"}
 _BRIEFEST = 0.1  # s; as days, that is a bout of over two hours
+_DATES = 25_569, 73_051  # 1970 to 2100, as a spreadsheet counts days
+_WEEK = 7  # days
 _log = logging.getLogger(__name__)
 
 
@@ -77,6 +79,13 @@ def _with_units_row(sheet: Sheet, label: int) -> Sheet:
     return sheet._replace(header=header, rows=sheet.rows[1:])
 
 
+def _needs_an_epoch(sheet: Sheet, column: Column) -> SettingNeeded:
+    return SettingNeeded(
+        f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to their "
+        "length in seconds."
+    )
+
+
 def _choose(sheet: Sheet, label: int, epoch: float | None) -> dict[str, Column]:
     found = [_understand(place, heading) for place, heading in enumerate(sheet.header)]
     columns = [column for column in found if column and column.place != label]
@@ -92,10 +101,7 @@ def _choose(sheet: Sheet, label: int, epoch: float | None) -> dict[str, Column]:
             del chosen[spare]
     for column in chosen.values():
         if column.unit == "epochs" and (column.role == "duration" and not epoch):
-            raise SettingNeeded(
-                f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to "
-                "their length in seconds."
-            )
+            raise _needs_an_epoch(sheet, column)
         if column.unit in ("frames", "unknown") or (column.unit, column.role) == ("epochs", "stop"):
             raise InputError(
                 f"{sheet.path}: the column '{column.heading}' seems to tell time, but not in "
@@ -108,10 +114,7 @@ def _epoch_starts(
     sheet: Sheet, column: Column, numbers: np.ndarray, length: float | None
 ) -> np.ndarray:
     if not length:
-        raise SettingNeeded(
-            f"{sheet.path}: the column '{column.heading}' counts epochs. Set `stages.epoch` to "
-            "their length in seconds."
-        )
+        raise _needs_an_epoch(sheet, column)
     if numbers.min() > 1:
         _log.warning("%s: '%s' is taken to count from 1.", sheet.path, column.heading)
     return (numbers - min(1, numbers.min())) * length
@@ -132,12 +135,16 @@ def _seconds_in_a_unit(sheet: Sheet, column: Column, epoch: float | None) -> np.
     return np.where(is_timed, 1, float(scale))
 
 
-def _refuse_days(sheet: Sheet, times: dict[str, Any]) -> None:
+def _refuse_days(sheet: Sheet, written: list[list[float]], times: dict[str, Any]) -> None:
     """A spreadsheet keeps a date or a time as a number of days, and may save it as that."""
+    days = np.unique(written)
+    are_dates = days.size > 1 and _DATES[0] < days[0] < _DATES[1] and np.ptp(days) < _WEEK
     moments = np.unique([times[role] for role in ("start", "stop") if role in times])
-    if moments.size > 2 and np.median(np.diff(moments)) < _BRIEFEST:
+    lengths = np.diff(moments) if moments.size else np.array(times.get("duration", []))
+    are_brief = lengths.size > 1 and 0 < np.median(lengths) < _BRIEFEST
+    if are_brief or are_dates:
         raise InputError(
-            f"{sheet.path}: its bouts would last only {np.median(np.diff(moments)):.2g} s, so its "
+            f"{sheet.path}: its bouts would last only {np.median(lengths):.2g} s, so its "
             "times seem to be a spreadsheet's dates or days. Format those cells as times."
         )
 
@@ -171,7 +178,10 @@ def read_times(sheet: Sheet, label: int, epoch: float | None) -> tuple[Sheet, di
             line = sheet.rows[np.isnan(column_values).argmax()].line
             raise InputError(f"{sheet.path}, line {line}: '{column.heading}' is blank. Fill it in.")
         times[column.role] = column_values * _seconds_in_a_unit(sheet, column, epoch)
-    _refuse_days(sheet, times)
+    written = [
+        values for column, values in zip(plain, numbers, strict=True) if column.role != "duration"
+    ]
+    _refuse_days(sheet, written, times)
 
     if "start" in chosen and chosen["start"].unit == "epochs":
         counts = times.pop("start")
