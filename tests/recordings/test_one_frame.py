@@ -1,6 +1,8 @@
 """A stated frame, unit or order of channels is used, and a name that is unclear is refused."""
 
 import json
+import shutil
+import sys
 
 import edfio
 import h5py
@@ -16,6 +18,7 @@ from scipy.spatial.transform import Rotation
 import fieldfilter as ff
 from fieldfilter.config.settings import Recording
 from fieldfilter.recordings.donders.collection import _companions, choose
+from fieldfilter.recordings.formats import bids_folder
 from fieldfilter.recordings.stages.bouts import read_stages
 from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.study.sheet import read_sheet
@@ -69,6 +72,8 @@ def test_links_and_inherited_files_count_as_plain_ones_do(tmp_path):
     [
         ({"trial_type": ["N2", "N3", "N3"], "value": [2, 3, 4]}, None, None),
         ({"stage": [2, 3, 4]}, {"stage": {"Levels": {2: "N2", 3: "N3", 4: "N3"}}}, None),
+        ({"stage": [2, 3, 4], "value": [3, 2, 2]}, None, {2: "N2", 3: "N3", 4: "N3"}),
+        ({"stage": [2.0, 3, 4]}, {"stage": {"Levels": {2: "N2", 3: "N3", 4: "Deep"}}}, {4: "N3"}),
         ({"trial_type": "n/a", "value": [2, 3, 4]}, None, {2: "N2", 3: "N3", 4: "N3"}),
     ],
 )
@@ -197,3 +202,120 @@ def test_a_collection_offers_every_format_with_the_files_that_it_needs():
     ]
     manifest = dict.fromkeys([*own, "sub-2/eeg/sub-2_channels.tsv", "notes.txt"], "")
     assert _companions(manifest, choose(manifest, "*", "recording.file")) == own[1:]
+
+
+@pytest.mark.parametrize(
+    ("own", "listed"),
+    [
+        ("a.dat", ["a.xml"]),
+        ("a_raw.fif", ["a_raw-1.fif"]),
+        ("r/structure.oebin", ["r/continuous/x/continuous.dat"]),
+        ("n/CSC1.ncs", ["n/CSC2.ncs"]),
+    ],
+)
+def test_a_recording_in_several_files_is_fetched_whole(own, listed):
+    manifest = dict.fromkeys([own, *listed, "other/CSC3.ncs"], "")
+    assert _companions(manifest, choose(manifest, own, "recording.file")) == listed
+
+
+def test_a_link_into_a_data_set_and_a_copy_out_of_it_keep_what_is_bad(tmp_path):
+    given = raw().set_annotations(mne.Annotations([2], 3, ["BAD_move"]))
+    given.info["bads"] = ["E1"]
+    file = data_set(tmp_path / "set", given.set_channel_types({"E2": "ecg"}), np.c_[X, Y, 0 * X])
+    (tmp_path / "night.edf").symlink_to(file)
+    copy = shutil.copytree(file.parent, tmp_path / "copy") / file.name
+    for path in tmp_path / "night.edf", copy, file.parent / ".." / "eeg" / file.name:
+        assert ff.load_recording(path).isnull().sum("time").values.tolist() == [300] * 10
+
+
+def test_a_recording_borrows_no_events_of_another_run(tmp_path):
+    file = data_set(tmp_path, raw(), np.column_stack([X, Y, 0 * X]))
+    events = "onset\tduration\ttrial_type\n0\t9\tN2"
+    file.with_name("sub-1_task-nap_run-2_events.tsv").write_text(events)
+    assert not own_stages(file)
+
+
+def test_a_bad_event_of_one_channel_blanks_that_channel(tmp_path):
+    file = data_set(tmp_path, raw(), np.column_stack([X, Y, 0 * X]))
+    events = "onset\tduration\ttrial_type\tchannel\n0\t2\tBAD_pop\tE2\n4\t1\tBAD_move\tn/a"
+    file.with_name("sub-1_task-nap_events.tsv").write_text(events)
+    assert ff.load_recording(file).isnull().sum("time").values.tolist()[:3] == [100, 300, 100]
+
+
+@pytest.mark.parametrize(
+    ("files", "ending", "nearest"),
+    [
+        (["sub-1/ses-b/sub-1_ses-b_channels.tsv", "channels.tsv"], "channels.tsv", 1),
+        (["sub-1/ses-a/sub-1_ses-a_channels.tsv", "sub-1/sub-1_channels.tsv"], "channels.tsv", 0),
+        (["sub-1/ses-a/eeg/sub-1_ses-a_run-1_events.tsv", "task-nap_events.tsv"], "events.tsv", 1),
+        (["sub-1/ses-a/eeg/sub-1_ses-a_space-CTF_electrodes.tsv"], "electrodes.tsv", 0),
+        (["sub-1/ses-a/eeg/sub-1_ses-a_acq-cap_electrodes.tsv"], "electrodes.tsv", 0),
+    ],
+)
+def test_sidecars_are_the_same_without_mne_bids(tmp_path, monkeypatch, files, ending, nearest):
+    recording = tmp_path / "sub-1/ses-a/eeg/sub-1_ses-a_task-nap_run-2_eeg.edf"
+    for file in recording, *(tmp_path / name for name in files):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        file.touch()
+    assert bids_folder._found_by_mne_bids(recording, ending) == tmp_path / files[nearest]
+    monkeypatch.setitem(sys.modules, "mne_bids", None)
+    assert bids_folder.sidecars(recording, ending)[0] == tmp_path / files[nearest]
+
+
+def test_a_table_of_positions_takes_no_unit_from_another_space(tmp_path):
+    file = data_set(tmp_path, raw(), np.column_stack([X, Y, 0 * X]))
+    file.with_name("sub-1_coordsystem.json").rename(file.parents[1] / "sub-1_coordsystem.json")
+    file.with_name("sub-1_space-Other_coordsystem.json").write_text('{"EEGCoordinateUnits": "cm"}')
+    np.testing.assert_allclose(places(ff.load_recording(file)), np.column_stack([X, Y]))
+
+
+def test_brainvision_that_is_shorter_than_its_description_is_named(tmp_path, caplog):
+    raw().export(tmp_path / "sub-1_eeg.vhdr")
+    (tmp_path / "sub-1_eeg.json").write_text('{"RecordingDuration": 20}')
+    ff.load_recording(tmp_path / "sub-1_eeg.vhdr", pixel_size=1)
+    assert "lasts 12 s, but sub-1_eeg.json states 20 s" in caplog.text
+
+
+def test_short_banks_are_no_scalp():
+    with pytest.raises(ff.InputError, match="numbered in banks"):
+        ff.load_recording(
+            raw([bank + one for bank in "ABCD" for one in "1234"]), positions="standard"
+        )
+
+
+@pytest.mark.parametrize(("own", "listed"), [("ch", "CH"), ("EEG ", ""), ("p1_ch", "p1_ch")])
+def test_numbers_are_off_by_one_however_they_are_dressed(own, listed):
+    given = raw([*(f"{own}{one}" for one in range(12)), "EMG"])
+    table = pd.DataFrame({"name": [f"{listed}{one}" for one in range(1, 13)], "x": X, "y": Y})
+    with pytest.raises(ff.InputError, match="off by one"):
+        ff.load_recording(given, positions=table)
+
+
+def test_two_columns_for_one_axis_and_a_unit_on_one_alone(caplog):
+    with pytest.raises(ff.InputError, match="along one axis"):
+        ff.load_recording(raw(), positions=pd.DataFrame({"x": X, "y": Y, "ap": Y + X}))
+    ff.load_recording(raw(), positions=pd.DataFrame({"x (cm)": X, "y": Y}))
+    assert "'y' names no unit" in caplog.text
+
+
+def test_ml_and_ap_are_a_movies_axes_and_both_need_units(tmp_path, caplog):
+    movie = xr.DataArray(np.random.default_rng(0).random((40, 6, 4)), dims=("time", "ml", "ap"))
+    movie.to_netcdf(tmp_path / "a.nc")
+    assert ff.load_recording(tmp_path / "a.nc", frame_rate=10, pixel_size=1).sizes["x"] == 6
+    coords = {"ml": ("site", X + Y / 9, {"units": "mm"}), "ap": ("site", Y)}
+    xr.DataArray(raw().get_data().T, coords, ("time", "site")).to_netcdf(tmp_path / "b.nc")
+    with pytest.raises(ff.InputError, match="positions"):
+        ff.load_recording(tmp_path / "b.nc", frame_rate=100)
+    assert "Give each its `units`" in caplog.text
+
+
+def test_a_block_of_merged_cells_fills_its_first_column_and_is_named(tmp_path, caplog):
+    book = openpyxl.Workbook()
+    for row in ["id", "path", "pixel_size", "frame_rate"], ["a", "a.npy", 2], ["b", "b.npy"]:
+        book.active.append(row)
+        (tmp_path / row[1]).write_bytes(b"not read here")
+    book.active.merge_cells("C2:D3")
+    book.save(tmp_path / "s.xlsx")
+    members = read_sheet(str(tmp_path / "s.xlsx"), Recording().plain())
+    assert [member.recording.pixel_size for member in members] == [2, 2]
+    assert "C2:D3" in caplog.text

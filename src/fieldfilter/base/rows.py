@@ -2,6 +2,7 @@
 
 import csv
 import datetime
+import logging
 import re
 import zipfile
 from collections.abc import Iterable
@@ -13,6 +14,7 @@ from fieldfilter.base.text import read_text
 
 WORKBOOKS = (".xlsx", ".xlsm")
 MOST_ROWS = 500_000  # five days of one-second epochs
+_log = logging.getLogger(__name__)
 
 
 class Row(NamedTuple):
@@ -59,14 +61,24 @@ def _has_merged_cells(path: Path) -> bool:
         return any(b"mergeCell " in book.read(name) for name in pages)
 
 
-def _fill_merged_rows(page: Any) -> None:
+def _fill_merged_rows(path: Path, page: Any) -> None:
     """A cell that is merged down a column holds for each of its rows."""
     for merged in list(page.merged_cells.ranges):
         page.unmerge_cells(str(merged))
         value = page.cell(merged.min_row, merged.min_col).value
+        if merged.min_col < merged.max_col:
+            is_a_title = sum(cell.value is not None for cell in page[merged.min_row]) == 1
+            if is_a_title or value is None:
+                continue
+            _log.warning(
+                "%s: the merged cells %s count for their first column only. If '%s' holds for the "
+                "others too, write it in each.",
+                path,
+                merged,
+                value,
+            )
         for line in range(merged.min_row + 1, merged.max_row + 1):
-            if merged.min_col == merged.max_col:
-                page.cell(line, merged.min_col).value = value
+            page.cell(line, merged.min_col).value = value
 
 
 def _workbook_pages(path: Path) -> list[list[Row]]:
@@ -77,7 +89,7 @@ def _workbook_pages(path: Path) -> list[list[Row]]:
     try:
         for page in book.worksheets:
             if is_merged:
-                _fill_merged_rows(page)
+                _fill_merged_rows(path, page)
             else:
                 page.reset_dimensions()
         return [_filled_rows(path, page.iter_rows(values_only=True)) for page in book.worksheets]

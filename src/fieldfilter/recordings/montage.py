@@ -1,6 +1,7 @@
 """The standard places of the 10-20 and 10-05 names, on MNE's template head."""
 
 import logging
+import string
 from functools import cache
 
 import numpy as np
@@ -35,10 +36,11 @@ def standard_places(names: list[str]) -> np.ndarray:
 
 def _refuse_numbered_banks(names: list[str], placed: list[str]) -> None:
     """In BioSemi's A1 to D32, or on a grid, C3 is only the third of a bank."""
-    letters = {without_reference(name).rstrip("0123456789") for name in placed}
-    others = [
-        name for name in map(without_reference, set(names) - set(placed)) if name[-1:].isdigit()
-    ]
+    keys = set(map(without_reference, placed))
+    letters = {key.rstrip("0123456789") for key in keys}
+    others = [name for name in set(map(without_reference, names)) - keys if name[-1:].isdigit()]
+    if {"c1", "c2", "c3"} <= keys and "cz" not in keys:  # a scalp would have its midline too
+        letters |= set(string.ascii_lowercase)
     of_a_bank = sorted(name for name in others if name.rstrip("0123456789") in letters)
     if len(of_a_bank) >= _FEWEST_OF_A_BANK:
         raise InputError(

@@ -1,5 +1,6 @@
 """A table of electrodes: its coordinates in mm, and the columns that could name its rows."""
 
+import logging
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,12 +14,14 @@ from fieldfilter.recordings.formats.catalogue import reading, require_content
 
 # Mediolateral, anteroposterior and dorsoventral stand for x, y and z.
 _COORDINATES = ("x", "ml", "y", "ap", "z", "dv", "r", "depth", "position")
+_SAME_AS = {"ml": "x", "ap": "y", "dv": "z", "depth": "z"}
 _ALONG_A_LINE = ("r", "position")
 _NAMES = (
     *("name", "label", "channel", "chan", "ch", "electrode", "elec", "contact", "site", "sensor"),
     *("id", "number", "no", "nr", "index"),
 )
 _FILLER = ("in", "rel", "pos", "coord", "coordinate", *_NAMES)
+_log = logging.getLogger(__name__)
 
 
 class NameColumn(NamedTuple):
@@ -85,7 +88,20 @@ def from_sheet(path: Path, sheet: sheets.Sheet | None, unit: float | None = None
             f"{path}: {' and '.join(sheet.header[at] for at in columns)} could each be the place "
             "along a line. Keep one, or head the coordinates of a sheet x and y."
         )
-    units = [_unit(path, sheet.header[column]) or unit for column in columns]
+    headings = [sheet.header[column] for column in columns]
+    if len({_SAME_AS.get(kinds[at] or "", kinds[at]) for at in columns}) < len(columns):
+        raise InputError(
+            f"{path}: two of the columns {', '.join(headings)} run along one axis. Keep one set of "
+            "coordinates."
+        )
+    units = [_unit(path, heading) or unit for heading in headings]
+    if None in units and set(units) - {None, 1}:
+        _log.warning(
+            "%s: '%s' names no unit, and is read in mm, unlike the column beside it. If that is "
+            "wrong, name its unit too.",
+            path,
+            headings[units.index(None)],
+        )
     positions = np.transpose(sheets.numbers(sheet, columns, "a position"))
     others = [column for column, kind in enumerate(kinds) if kind is None]
     return Listed(positions * [one or 1 for one in units], _name_columns(sheet, others), all(units))

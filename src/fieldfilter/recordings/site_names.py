@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -79,20 +80,28 @@ def _by_number(column: NameColumn, channels: list[str] | None, count: int) -> np
     return None
 
 
+def _stem_and_number(name: str) -> tuple[str, int]:
+    """The last number counts the channels, as in `probe1_ch07`. It is -1 if there is none."""
+    found = re.fullmatch(r"(.*?)(\d+)(\D*)", without_reference(name))
+    return (found[1] + found[3], int(found[2])) if found else (name, -1)
+
+
 def _refuse_off_by_one(
     path: Path, absent: list[str], channels: list[str], rows: np.ndarray
 ) -> None:
     """One counts from 0 and the other from 1, so that each has a name at its end to spare."""
-    numbers = _numbers_in_names([*channels, *absent])
-    if numbers is None:
-        return
-    own, spare = numbers[: len(channels)], numbers[len(channels) :]
-    lacks_its_first = min(own) == 0 and rows[np.argmin(own)] < 0 and max(own) + 1 in spare
-    if lacks_its_first or (min(own) == 1 and 0 in spare):
-        raise InputError(
-            f"The channels of {path} are numbered from {min(own)}, but `positions` has "
-            f"{absent[0]}, and so seems to be off by one. Number both alike."
-        )
+    rows_by_stem: dict[str, dict[int, int]] = defaultdict(dict)
+    for (stem, number), row in zip(map(_stem_and_number, channels), rows, strict=True):
+        rows_by_stem[stem][number] = row
+    for name in absent:
+        stem, spare = _stem_and_number(name)
+        own = rows_by_stem[stem]
+        lacks_its_first = own.get(0, 0) < 0 and spare == max(own) + 1
+        if lacks_its_first or (spare == 0 and min(own, default=0) == 1):
+            raise InputError(
+                f"The channels of {path} are numbered from {min(own)}, but `positions` has {name}, "
+                "and so seems to be off by one. Number both alike."
+            )
 
 
 def match(path: Path, listed: Listed, channels: list[str] | None, count: int) -> np.ndarray:

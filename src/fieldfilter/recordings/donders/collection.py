@@ -18,6 +18,8 @@ from fieldfilter.recordings.settings import Collection
 
 _LICENCE = "LICENSE.txt"
 _WITH_COMPANIONS = (*eeg.ENDINGS, *(set(acquisition.SYSTEMS) - {".xml"}))
+_SAMPLES = (".dat", ".eeg", ".bin")  # which need a header of their own name
+_ONE_FOR_EACH_CHANNEL = (".ncs", ".continuous")
 _log = logging.getLogger(__name__)
 
 
@@ -69,6 +71,8 @@ def choose(manifest: dict[str, str], pattern: str, key: str) -> str:
         options = [path for path in manifest if PurePosixPath(path).suffix.lower() in READERS]
         if not any(_fits(path, pattern) for path in options):
             options += [path for path in manifest if path.lower().endswith(_WITH_COMPANIONS)]
+        if not any(_fits(path, pattern) for path in options):
+            options += [path for path in manifest if path.lower().endswith(_SAMPLES)]
     else:
         options = list(manifest)
     fitting = [pattern] if pattern in options else [p for p in options if _fits(p, pattern)]
@@ -92,16 +96,21 @@ def _descriptions(manifest: dict[str, str], events: str) -> list[str]:
 
 
 def _companions(manifest: dict[str, str], recording: str) -> list[str]:
-    """The files that a header needs: those of its own name, and any that BIDS describes it by."""
+    """The files that a header needs: its namesakes, its parts, and its sidecars in BIDS."""
     own = PurePosixPath(recording)
-    if not recording.lower().endswith(_WITH_COMPANIONS):
+    if not recording.lower().endswith(_WITH_COMPANIONS + _SAMPLES):
         return []
     entities = set(own.stem.split("_"))
 
     def belongs(other: PurePosixPath) -> bool:
         named = {part for part in other.stem.split("_")[:-1] if not part.startswith("space-")}
         describes = own.name.startswith("sub-") and other.suffix in (".json", ".tsv")
-        is_namesake = other.parent == own.parent and other.stem == own.stem
+        if own.suffix == ".oebin":  # its samples lie in the folders below it
+            return own.parent / "continuous" in other.parents
+        if own.suffix in _ONE_FOR_EACH_CHANNEL:
+            return other.parent == own.parent and other.suffix == own.suffix
+        stem = re.sub(r"-\d+$", "", other.stem) if other.suffix == ".fif" else other.stem
+        is_namesake = other.parent == own.parent and own.stem in (stem, other.stem)
         return is_namesake or (describes and other.parent in own.parents and named <= entities)
 
     return [path for path in manifest if path != recording and belongs(PurePosixPath(path))]

@@ -66,6 +66,10 @@ def _with_sites(array: Stored, coordinates: list[Coordinate]) -> Stored:
     if not columns:
         return array
     places = {name: _place_of(name) for name in columns}
+    in_plane = {_place_of(one.name.lower()) for one in coordinates} & {0, 1}
+    if len(columns) == 1 and len(in_plane) == 2:  # or else a sheet would pass for a line
+        why = f"Only the coordinate {next(iter(columns))} has `units`, so no position is used."
+        return replace(array, note=f"{why} Give each its `units`.")
     if len(columns) > 1 and len(set(places.values()) - {None}) < len(columns):
         why = f"The coordinates {', '.join(columns)} are not used. Name them x and y, or ml and ap."
         return replace(array, note=why)

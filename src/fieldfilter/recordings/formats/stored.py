@@ -17,8 +17,8 @@ UNTRIED = (
 )
 _AXIS_NAMES = {
     "t": ("t", "time", "times", "frame", "frames", "sample", "samples"),
-    "y": ("y", "row", "rows", "height"),
-    "x": ("x", "col", "cols", "column", "columns", "width"),
+    "y": ("y", "ap", "row", "rows", "height"),
+    "x": ("x", "ml", "col", "cols", "column", "columns", "width"),
     "r": ("r", "position", "depth", "site", "sites", "electrode", "electrodes"),
     "c": ("c", "channel", "channels", "wavelength", "colour", "color"),
     "z": ("z", "plane", "planes", "slice"),
