@@ -200,3 +200,13 @@ def test_a_marker_among_stages_is_named_until_it_has_a_code(duration, caplog):
     assert "QW" not in caplog.text
     bouts(marked)
     assert "end none: QW" in caplog.text
+
+
+def test_starts_alone_mark_changes_or_epochs_in_any_order(tmp_path):
+    (tmp_path / "s.csv").write_text("onset,stage\n0,N2\n50,Quiet wake\n80,N3")
+    assert bouts(None, tmp_path / "s.csv") == [(0, 50, "N2"), (50, 80, "Quiet wake")]
+    (tmp_path / "s.csv").write_text("onset,stage\n60,N3\n30,N2\n0,N2")
+    assert bouts(None, tmp_path / "s.csv") == [(0, 60, "N2"), (60, 90, "N3")]
+    (tmp_path / "s.csv").write_text("onset,stage\n0,N2\n30,N2\n90,N3")
+    with pytest.raises(ff.InputError, match=r"stages\.epoch"):
+        bouts(None, tmp_path / "s.csv")

@@ -319,3 +319,10 @@ def test_a_block_of_merged_cells_fills_its_first_column_and_is_named(tmp_path, c
     members = read_sheet(str(tmp_path / "s.xlsx"), Recording().plain())
     assert [member.recording.pixel_size for member in members] == [2, 2]
     assert "C2:D3" in caplog.text
+
+
+def test_a_header_and_its_samples_are_one_recording_of_a_study(tmp_path):
+    raw().export(tmp_path / "a.vhdr")
+    (tmp_path / "s.csv").write_text("id,path\na,a.vhdr\nb,a.eeg")
+    with pytest.raises(ff.InputError, match="line 2 has the same file"):
+        read_sheet(str(tmp_path / "s.csv"), Recording().plain())

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from fieldfilter.config.settings import Recording, folder_name
 from fieldfilter.config.sizes import recording_size
 from fieldfilter.config.sweeps import flatten
 from fieldfilter.recordings.formats.catalogue import reading, require_content
+from fieldfilter.recordings.formats.eeg import header_file
 from fieldfilter.recordings.stages.bouts import read_stages
 
 _IDENTITY = ("id", "subject", "group")
@@ -129,12 +131,21 @@ def _clashes(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
     return mistakes
 
 
+def _identity(path: Path) -> object:
+    """The same for each name of a recording: a link to it, its header, or its data set."""
+    with suppress(InputError, OSError):
+        facts = (header_file(path) or path).stat()
+        if facts.st_ino:  # some file systems number no files
+            return facts.st_dev, facts.st_ino
+    return path.resolve()
+
+
 def _repeated(members: list[Member]) -> list[tuple[int, str]]:
     """One file may stand on several rows only if they read different things from it."""
     first_lines: dict[str, int] = {}
     mistakes = []
     for member in members:
-        file = Path(member.recording.path or "").expanduser().resolve()
+        file = _identity(Path(member.recording.path or "").expanduser())
         settings = repr(member.recording.plain() | {"path": file})
         first = first_lines.setdefault(settings, member.line)
         if first != member.line:

@@ -63,9 +63,14 @@ def _stages(path: Path, labels: list[str], meanings: dict[str, str]) -> list[str
 def _lengths(path: Path, scores: Scores, epoch: float | None) -> np.ndarray:
     if scores.duration is not None:
         return scores.duration
-    steps = np.diff(scores.start) if scores.start is not None else np.empty(0)
-    if epoch is None and steps.size and np.ptp(steps) < _TOUCHING:
-        epoch = steps[0]
+    if epoch is None and scores.start is not None and scores.start.size > 1:
+        order = np.argsort(scores.start)
+        steps = np.diff(scores.start[order])
+        labels = np.array(scores.labels)[order]
+        if np.ptp(steps) < _TOUCHING:
+            epoch = steps[0]
+        elif (labels[1:] != labels[:-1]).all():  # these mark changes, where epochs would repeat
+            epoch = np.nan
     if epoch is None:
         raise SettingNeeded(
             f"{path} does not say how long each label lasts. Set `stages.epoch` in seconds, or "
