@@ -317,3 +317,12 @@ def test_a_parameter_that_acts_in_steps_is_fitted_and_widens_the_others():
     found = ff.summarise(run).set_index("parameter")
     assert (found.low < [1, 0.4]).all() and (found.high > [1, 0.4]).all()
     assert found.high["width"] - found.low["width"] < 0.5
+
+
+@pytest.mark.parametrize("sides", [[10.0], [9.0, 7.0]])
+def test_the_modes_are_orthonormal_and_hold_a_resting_level_without_a_ripple(sides):
+    modes = Modes(Region(np.zeros(len(sides)), np.array(sides)), 24)
+    np.testing.assert_allclose(modes.projection @ modes.values, np.eye(24), atol=1e-9)
+    anywhere = np.random.default_rng(0).random((50, len(sides))) * sides
+    resting = modes.projection @ np.full(len(modes.nodes), -65.0)
+    np.testing.assert_allclose(modes.at(anywhere) @ resting, -65, atol=1e-7)

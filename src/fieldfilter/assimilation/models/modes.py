@@ -1,6 +1,7 @@
 """The model's own grid, and the smooth modes of which each of its fields is a sum.
 
-The modes are the leading eigenfunctions of a Gaussian kernel on the cortex. They are like cosines,
+The first mode is a constant, so that a resting level such as -65 mV leaves no ripple. The others are
+the leading eigenfunctions of a Gaussian kernel on the cortex, less its mean. They are like cosines,
 but fit any shape, and are free to slope at its edge.
 """
 
@@ -33,18 +34,24 @@ class Modes:
         self.nodes, self.weights = region.grid(self.node_spacing)
         # Slightly unequal, so that a square has no two modes that could trade places.
         self._widths = _WIDTH[axes] * self.spacing * np.array([1, 1.01])[:axes]
-        root = np.sqrt(self.weights / self.weights.sum())[:, None]
-        kernel = root * self._kernel(self.nodes) * root.T
-        sizes, vectors = eigh(kernel, subset_by_index=[len(kernel) - count, len(kernel) - 1])
-        self.values = (vectors / root)[:, ::-1]
+        shares = self.weights / self.weights.sum()
+        kernel = self._kernel(self.nodes)
+        self._mean_kernel = shares @ kernel
+        kernel -= self._mean_kernel
+        kernel -= (kernel @ shares)[:, None]
+        root = np.sqrt(shares)[:, None]
+        leading = [len(kernel) - (count - 1), len(kernel) - 1]
+        sizes, vectors = eigh(root * kernel * root.T, subset_by_index=leading)
         self._from_kernel = (vectors * root / sizes)[:, ::-1]
+        self.values = np.column_stack([np.ones(len(root)), (vectors / root)[:, ::-1]])
 
     def _kernel(self, places: np.ndarray) -> np.ndarray:
         return np.exp(-cdist(places / self._widths, self.nodes / self._widths, "sqeuclidean") / 2)
 
     def at(self, places: np.ndarray) -> np.ndarray:
         """(place, mode), by Nystrom's formula."""
-        return self._kernel(places) @ self._from_kernel
+        varying = (self._kernel(places) - self._mean_kernel) @ self._from_kernel
+        return np.column_stack([np.ones(len(places)), varying])
 
     @property
     def projection(self) -> np.ndarray:

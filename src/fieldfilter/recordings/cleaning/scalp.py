@@ -20,8 +20,9 @@ from fieldfilter.recordings.site_names import without_reference
 # Names, and where they lie on a head of radius 1 with the nose up.
 _ABOVE_THE_EYES = {"fp1": (-0.3, 1), "fpz": (0, 1), "fp2": (0.3, 1)}
 _MIDDLE = {"c3": (-0.55, 0), "cz": (0, 0), "c4": (0.55, 0)}
-_BACK = {"o1": (-0.3, -1), "oz": (0, -1), "o2": (0.3, -1)}
-_BACK |= {"p3": (-0.45, -0.55), "pz": (0, -0.55), "p4": (0.45, -0.55)}
+_OCCIPITAL = {"o1": (-0.3, -1), "oz": (0, -1), "o2": (0.3, -1)}
+_PARIETAL = {"p3": (-0.45, -0.55), "pz": (0, -0.55), "p4": (0.45, -0.55)}
+_ROWS = _ABOVE_THE_EYES, _MIDDLE, _OCCIPITAL | _PARIETAL
 _TO_THE_FOREHEAD = 135  # mm from the vertex
 _SMOOTHING, _BASELINE = 0.03, 0.5  # s
 _CLEAR = 8  # robust deviations in the middle
@@ -113,7 +114,7 @@ def _find_muscle(
 def _rows_by_name(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
     """The sites above the eyes, in the middle and at the back. None if the names do not tell."""
     plain = [without_reference(str(name)) for name in eeg.site.values]
-    rows = [np.isin(plain, list(row)) & used for row in (_ABOVE_THE_EYES, _MIDDLE, _BACK)]
+    rows = [np.isin(plain, list(row)) & used for row in _ROWS]
     return rows if rows[1].any() and rows[2].any() else []
 
 
@@ -131,7 +132,7 @@ def _rows_by_place(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
     radius = min((high - low)[1] / 2, _TO_THE_FOREHEAD)  # a net may also cover the face
     offsets = (places - (low + high) / 2) / radius
     sites = KDTree(np.where(used[:, None], offsets, 1e6))
-    nearest = [sites.query(list(row.values()))[1] for row in (_ABOVE_THE_EYES, _MIDDLE, _BACK)]
+    nearest = [sites.query(list(row.values()))[1] for row in _ROWS]
     return [np.isin(np.arange(used.size), row) for row in nearest]
 
 
