@@ -1,8 +1,8 @@
 """The model's own grid, and the smooth modes of which each of its fields is a sum.
 
-The first mode is a constant, so that a resting level such as -65 mV leaves no ripple. The others are
-the leading eigenfunctions of a Gaussian kernel on the cortex, less its mean. They are like cosines,
-but fit any shape, and are free to slope at its edge.
+The first mode is a constant, so that a resting level such as -65 mV leaves no ripple. The others
+are the leading eigenfunctions of a Gaussian kernel on the cortex, less its mean. They are like
+cosines, but fit any shape, and are free to slope at its edge.
 """
 
 from functools import cached_property

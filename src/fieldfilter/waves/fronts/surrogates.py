@@ -35,8 +35,8 @@ def shifted_copies(response: np.ndarray, is_averaged: bool, count: int) -> Itera
     """Of `response` (patch, sample).
 
     The average reference copies one site's event into all the others at once, so that copy is taken
-    out before the shift, by the median, and is made anew after it. Gaps stay where they are: if they
-    moved too, fewer sites could peak together in a copy than in the recording.
+    out before the shift, by the median, and is made anew after it. Gaps stay where they are: if
+    they moved too, fewer sites could peak together in a copy than in the recording.
     """
     rng = np.random.default_rng(0)
     is_recorded = ~np.isnan(response)
