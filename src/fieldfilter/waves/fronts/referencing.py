@@ -47,14 +47,23 @@ def _hides_slower_waves(averaged: Detected, as_recorded: Detected) -> bool:
     return slowing > _OTHER_KIND and as_recorded.mostly_travel()
 
 
-def _shows_more(as_recorded: Detected, averaged: Detected) -> bool:
+def _are_enough(as_recorded: Detected) -> bool:
     # The mean of a few sites is no reference: it holds as much of a wave as they do.
     are_few = as_recorded.recording.shape[1] < FEWEST_SITES
-    if as_recorded.count < (1 if are_few else _FEWEST_AS_RECORDED):
-        return False
+    return as_recorded.count >= (1 if are_few else _FEWEST_AS_RECORDED)
+
+
+def _surer_of(averaged: Detected, as_recorded: Detected) -> xr.Dataset:
     if averaged.often_travel():
-        return _hides_slower_waves(averaged, as_recorded)
-    return not as_recorded.mostly_hidden()
+        if _hides_slower_waves(averaged, as_recorded):
+            return as_recorded.measured("silent")
+        fronts = _without_echoes(averaged.measured("any"))
+        has_a_median_speed = fronts.speed.notnull().mean() > 1 / 2
+        if has_a_median_speed or not as_recorded.mostly_travel():
+            return fronts
+    elif as_recorded.mostly_hidden():
+        return _without_echoes(averaged.measured("any"))
+    return as_recorded.measured("silent")
 
 
 def allowing_for_the_reference(
@@ -71,6 +80,6 @@ def allowing_for_the_reference(
     detected = Detected(recording, averaged, search, rate)
     if not is_average_referenced(sample.values):
         as_recorded = Detected(recording, sample, search, rate, detected.narrowest)
-        if _shows_more(as_recorded, detected):
-            return as_recorded.measured("silent")
+        if _are_enough(as_recorded):
+            return _surer_of(detected, as_recorded)
     return _without_echoes(detected.measured("any"))
