@@ -78,6 +78,14 @@ def test_drift_is_taken_out_and_each_spindle_gets_its_row():
     assert bursts[["direction", "speed"]].median().tolist() == pytest.approx([270, 3000], rel=0.1)
 
 
+def test_offsets_that_outweigh_the_activity_are_taken_out():
+    eeg = sleep()[:6000]
+    assert "offset" not in prepared(eeg).preparation
+    clean = prepared(eeg + np.random.default_rng(0).normal(0, 2000, 19))
+    assert "offset removed" in clean.preparation
+    np.testing.assert_allclose(1000 * clean, eeg - eeg.mean("time"), atol=1e-6)
+
+
 def test_taking_the_drift_out_makes_no_rhythm():
     rng = np.random.default_rng(0)
     walk = rng.normal(0, 1, (60000, 19)).cumsum(axis=0) + rng.normal(0, 10, (60000, 19))

@@ -240,6 +240,9 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
         sound = steadied[0]
         pixels = pixels._replace(deviation=steadied[1])
         steps.append("each electrode's drift removed")
+    elif is_electrodes and options.detrend and np.nanstd(pixels.mean[likely]) > deviation:
+        sound = relative_change(sound, curves, pixels, None)  # a fit would take them for activity
+        steps.append("each electrode's offset removed")
     cortex, masking = _mask(pixels, given, offset)
     if offset is not None:
         _require_counts(pixels, cortex, offset)
