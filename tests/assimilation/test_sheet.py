@@ -12,6 +12,7 @@ import fieldfilter as ff
 from fieldfilter.assimilation.fits.by_stage import longest_bouts
 from fieldfilter.assimilation.fits.comparison import ranked, stage_differences
 from fieldfilter.assimilation.fits.held_out import ar2_forecasts
+from fieldfilter.assimilation.scores.seeds import warnings_on
 from fieldfilter.report.free_runs import beside_the_recording
 from fieldfilter.study.parameters import parameter_contrasts, pooled_parameters
 from fieldfilter.waves.scenes import excitable_sheet
@@ -67,6 +68,14 @@ def test_driven_needs_no_priors_to_give_its_inputs_wave_at_any_scale(electrodes,
         recording.copy(data=unit * recording.values), "ekf", model="driven", modes=12, smooth=False
     )
     assert [run.f, run.direction, run.speed] == pytest.approx([3, 120, 25], rel=0.1)
+
+
+def test_a_fit_to_bipolar_channels_is_warned_of():
+    sites = simulate_scene(Scene((), duration=2, electrodes=6), 0).recording
+    run = xr.Dataset({"forecast": sites, "forecast_sd": 1 + 0 * sites}, attrs={"fit_warnings": ""})
+    assert "bipolar" not in warnings_on(run, sites)
+    pairs = [f"E{number}-E{number + 1}" for number in range(6)]
+    assert "bipolar" in warnings_on(run, sites.assign_coords(site=pairs))
 
 
 def test_ar2_is_iterated_as_its_recursion_is():

@@ -6,9 +6,9 @@ from functools import cache
 
 import numpy as np
 
+from fieldfilter.base.channel_names import plain_name, without_reference
 from fieldfilter.base.errors import InputError, missing_extra
 from fieldfilter.recordings.flattening import about_the_vertex, fit_sphere
-from fieldfilter.recordings.site_names import plain_name, without_reference
 
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _REFERENCES = ("a1", "a2", "m1", "m2")  # ears and mastoids

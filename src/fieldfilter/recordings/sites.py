@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fieldfilter.base import sheets
+from fieldfilter.base.channel_names import without_reference
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.rows import Row
 from fieldfilter.recordings import montage
@@ -18,7 +19,7 @@ from fieldfilter.recordings.formats.catalogue import reading
 from fieldfilter.recordings.formats.stored import Stored, varying_columns
 from fieldfilter.recordings.position_tables import Listed, from_sheet, read_positions
 from fieldfilter.recordings.settings import Source
-from fieldfilter.recordings.site_names import match, without_reference
+from fieldfilter.recordings.site_names import match
 
 MOST_SITES = 10_000  # the densest arrays record 4,096 at once
 _WIDEST_ARRAY = 500  # mm: a scalp, flattened

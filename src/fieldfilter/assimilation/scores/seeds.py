@@ -18,6 +18,7 @@ from fieldfilter.assimilation.scores.trust import (
     forecast_checks,
     strained_assumptions,
 )
+from fieldfilter.base.channel_names import references_of
 from fieldfilter.base.storage import about
 
 _log = logging.getLogger(__name__)
@@ -124,6 +125,18 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
     return summary
 
 
+def _of_the_montage(sensors: Sensors) -> list[str]:
+    if "site" not in sensors.observed.coords:
+        return []
+    names = list(map(str, sensors.observed.site.values[sensors.mask]))
+    if len(references_of(names)) < 2:
+        return []
+    return [
+        "The channels are bipolar or have different references, but the fit takes them to share "
+        "one: do not rely on its parameters. Refer them all to one electrode."
+    ]
+
+
 def warnings_on(run: xr.Dataset, observed: xr.DataArray) -> str:
     """What speaks against one run, just as the workflow's tables say it."""
     if "r" in run.dims:
@@ -139,4 +152,5 @@ def warnings_on(run: xr.Dataset, observed: xr.DataArray) -> str:
         for name in ("forecast", "forecast_sd")
     }
     checks = forecast_checks(xr.Dataset(forecasts), sensors.read(frames)[:, some])
-    return " ".join([*doubts(xr.Dataset(checks), sensors.unit), run.attrs["fit_warnings"]]).strip()
+    found = [*_of_the_montage(sensors), *doubts(xr.Dataset(checks), sensors.unit)]
+    return " ".join([*found, run.attrs["fit_warnings"]]).strip()

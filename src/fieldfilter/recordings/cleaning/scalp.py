@@ -13,9 +13,9 @@ import xarray as xr
 from scipy import ndimage, signal, stats
 from scipy.spatial import KDTree
 
+from fieldfilter.base.channel_names import without_reference
 from fieldfilter.base.frames import Stream, spans
 from fieldfilter.base.gaps import centred
-from fieldfilter.recordings.site_names import without_reference
 
 # Names, and where they lie on a head of radius 1 with the nose up.
 _ABOVE_THE_EYES = {"fp1": (-0.3, 1), "fpz": (0, 1), "fp2": (0.3, 1)}

@@ -10,6 +10,7 @@ from fieldfilter.report.page.rhythm_findings import part_of_the_time, shape_in_w
 from fieldfilter.report.page.wording import figures, note_of, percent, place, stage_name
 from fieldfilter.waves.fronts.origins import has_common_origin
 from fieldfilter.waves.shared.circular import has_direction
+from fieldfilter.waves.shared.notes import NO_DIRECTION
 
 _COLUMNS = ["Wave", "Stage", "How often", "Amplitude", "Travels", "Speed (mm/s)", "Doubt"]
 _NO_HEADING = "in no preferred direction"
@@ -67,7 +68,7 @@ def _table(rows: list[list[str]]) -> pd.DataFrame:
     """With no blank column, and no doubt that another column states."""
     table = pd.DataFrame(rows, columns=_COLUMNS, dtype=str)
     is_stated = table.Travels.str.startswith(_NO_HEADING)
-    shorter = table.Doubt.str.replace("No preferred direction is shown.", "").str.strip()
+    shorter = table.Doubt.str.replace(NO_DIRECTION, "").str.strip()
     table["Doubt"] = table.Doubt.mask(is_stated, shorter)
     return table.loc[:, (table != "").any()]
 

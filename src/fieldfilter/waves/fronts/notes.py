@@ -9,7 +9,7 @@ import xarray as xr
 from fieldfilter.waves.fronts.origins import has_common_origin
 from fieldfilter.waves.fronts.settings import PLANAR
 from fieldfilter.waves.shared.circular import has_direction
-from fieldfilter.waves.shared.notes import ALONG_THE_LINE, doubts_of_the_scan
+from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_of_the_scan
 
 
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
@@ -35,7 +35,7 @@ def _of_the_travel(fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataF
     doubts = []
     planarity = travelling.planarity.median()
     if not has_direction(row):
-        doubts.append("No preferred direction is shown.")
+        doubts.append(NO_DIRECTION)
     elif planarity < PLANAR and not has_common_origin(row["origin_share"]):
         bend = np.degrees(np.arccos(planarity))
         doubts.append(

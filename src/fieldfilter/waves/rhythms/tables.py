@@ -13,7 +13,7 @@ from fieldfilter.waves.rhythms.common_plane import RESOLVED
 from fieldfilter.waves.rhythms.maps import peak_times
 from fieldfilter.waves.rhythms.patterns import PATTERNS
 from fieldfilter.waves.shared import circular
-from fieldfilter.waves.shared.notes import ALONG_THE_LINE, doubts_of_a_plane
+from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_of_a_plane
 from fieldfilter.waves.shared.peak_search import LEAST_CYCLES
 
 _TRACKS = ["A", "f", "nu", "direction", "speed"]
@@ -129,7 +129,7 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
 def _notes_on_a_plane(rhythm: xr.Dataset, row: dict[str, Any]) -> list[str]:
     notes = []
     if not circular.has_direction(row):
-        notes.append("No preferred direction is shown.")
+        notes.append(NO_DIRECTION)
     else:
         notes += doubts_of_a_plane(rhythm, row["f"], row["direction"], row["speed"])
         if row["p_direction"] >= circular.RAYLEIGH_LEVEL:

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from fieldfilter.recordings.site_names import references_of
+from fieldfilter.base.channel_names import references_of
 
 FEWEST_SITES = 4  # on a sheet: a plane fits any three
 

@@ -6,6 +6,7 @@ from scipy.spatial import KDTree
 
 from fieldfilter.waves.shared.sites import drawn_positions
 
+NO_DIRECTION = "No preferred direction is shown."
 ALONG_THE_LINE = "The speed is along the line: a wave that crosses it obliquely seems faster."
 _SAME_PHASES = 0.9  # the sites' mean response to a wave vector that they cannot tell from zero
 _PLAUSIBLE_ALIAS = 2.5  # times the wavenumber: the wave found then spans under 3.5 spacings
