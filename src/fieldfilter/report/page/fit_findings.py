@@ -65,14 +65,19 @@ def _of_travelling_inputs(parameters: pd.DataFrame) -> list[Finding]:
     for fit, own in parameters[is_fixed & (parameters.model == "driven")].groupby("fit"):
         rows = {row.parameter: row for row in own.itertuples()}
         if "f" in rows and "speed" in rows:
-            way = f" towards {degrees(rows['direction'].estimate)}" if "direction" in rows else ""
+            way = ""
+            intervals = [f"{_interval(rows['f'])} Hz", f"{_interval(rows['speed'])} mm/s"]
+            if "direction" in rows:
+                direction = rows["direction"]
+                way = f" towards {degrees(direction.estimate)}"
+                intervals.append(f"± {figures((direction.high - direction.low) / 2)} degrees")
             sentence = (
                 f"The input of {fit} has {figures(rows['f'].estimate)} Hz, and travels{way} at "
                 f"{figures(rows['speed'].estimate)} mm/s."
             )
             trust = (
-                f"95 %: {_interval(rows['f'])} Hz, and {_interval(rows['speed'])} mm/s. The model "
-                "has such an input whether or not the cortex does."
+                f"95 %: {listed(intervals)}. The model has such an input whether or not the cortex "
+                "does."
             )
             found.append(Finding(sentence, trust))
     return found
