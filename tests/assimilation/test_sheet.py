@@ -151,6 +151,18 @@ def test_a_free_run_must_match_each_measure_that_the_recording_has():
     assert table.makes_single_waves.isna().all()
 
 
+@pytest.mark.parametrize(("count", "seconds"), [(5, 20), (2, 20), (30, 120), (3, 20), (24, 20)])
+def test_few_single_waves_differ_in_their_rate_only_beyond_chance(count, seconds):
+    def measures(count, seconds):
+        lacking = dict.fromkeys(["f", "direction", "speed", "waves_direction"], np.nan)
+        rate = {"waves": count, "seconds": seconds, "waves_a_minute": 60 * count / seconds}
+        return lacking | rate | {"waves_speed": 40}
+
+    table = beside_the_recording(measures(11, 20), {"mine": measures(count, seconds)})
+    share, interval = seconds / (seconds + 20), stats.binomtest(count, count + 11).proportion_ci()
+    assert (table.makes_single_waves[1] == "yes") == (interval.low < share < interval.high)
+
+
 def test_each_stage_is_fitted_on_its_longest_bout():
     stages = pd.DataFrame(
         {

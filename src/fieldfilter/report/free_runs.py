@@ -6,12 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.special import bdtr
 
 from fieldfilter.waves.fronts import tables as of_fronts
 from fieldfilter.waves.rhythms.tables import rhythm_table
 from fieldfilter.waves.shared.circular import has_direction, turn
 
 FREQUENCY_RATIO, SPEED_RATIO, RATE_RATIO, DEGREES = 1.25, 1.5, 2, 30  # that still count as alike
+_LEVEL = 0.05
 _NO_STAGES = pd.DataFrame(columns=["start", "stop", "stage"])
 _RHYTHM = ["f", "direction", "speed"]
 _FRONTS = ["waves_a_minute", "waves_direction", "waves_speed"]
@@ -29,7 +31,18 @@ def measured(waves: xr.Dataset, fronts: xr.Dataset, near: float = np.nan) -> dic
     if len(rhythms):
         merit = rhythms.share if np.isnan(near) else -np.log(rhythms.f.astype(float) / near).abs()
         row = _measures(rhythms.loc[merit.idxmax()], "f", _RHYTHM)
-    return row | _measures(of_fronts.stage_table(fronts, _NO_STAGES).iloc[0], "rate", _FRONTS)
+    single = of_fronts.stage_table(fronts, _NO_STAGES).iloc[0]
+    return row | _measures(single, "rate", _FRONTS) | single[["waves", "seconds"]].to_dict()
+
+
+def _counts_could_be_chance(own: Mapping[str, Any], recorded: Mapping[str, Any]) -> bool:
+    """By the exact test of two Poisson counts: five waves against eleven show no difference."""
+    if not own["waves"] > 0:
+        return False
+    slower = min(own, recorded, key=lambda one: one["waves_a_minute"])
+    share_of_the_time = slower["seconds"] / (own["seconds"] + recorded["seconds"])
+    in_all = round(own["waves"] + recorded["waves"])
+    return bool(bdtr(slower["waves"], in_all, share_of_the_time) > _LEVEL / 2)
 
 
 def _differences(
@@ -42,6 +55,8 @@ def _differences(
         direction: abs(turn(own[direction], recorded[direction])) <= DEGREES,
         speed: 1 / SPEED_RATIO <= abs(own[speed] / recorded[speed]) <= SPEED_RATIO,
     }
+    if names == _FRONTS:
+        is_alike[first] |= _counts_could_be_chance(own, recorded)
     return [name for name in names if not np.isnan(recorded[name]) and not is_alike[name]]
 
 

@@ -11,8 +11,9 @@ _LEVEL = 0.05
 _KINDS = {"makes_rhythm": "strongest rhythm", "makes_single_waves": "single waves"}
 _ALIKE = (
     f"Alike means a frequency within a factor of {free_runs.FREQUENCY_RATIO}, a rate within "
-    f"{free_runs.RATE_RATIO}, a speed within {free_runs.SPEED_RATIO}, and a direction within "
-    f"{free_runs.DEGREES} degrees. Making the waves does not show that the cortex works this way."
+    f"{free_runs.RATE_RATIO} or within chance, a speed within {free_runs.SPEED_RATIO}, and a "
+    f"direction within {free_runs.DEGREES} degrees. Making the waves does not show that the cortex "
+    "works this way."
 )
 
 
