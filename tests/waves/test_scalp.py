@@ -251,7 +251,7 @@ def test_a_speed_as_recorded_allows_for_a_reference_that_sees_the_wave(share):
     eeg = even_slow_waves(1)
     row = single_waves(prepared(eeg - share * eeg.sel(site=["C3", "C4"]).mean("site"))).loc["N3"]
     assert row.reference == "silent" and row.speed_low < 2000 < row.speed_high
-    assert row.speed == pytest.approx(2000 * (1 - share), rel=0.15)
+    assert row.speed == pytest.approx(2000 * (1 - share), rel=0.15) and "allows for" in row.note
 
 
 @pytest.mark.parametrize("reference", [["Cz"], NAMES])

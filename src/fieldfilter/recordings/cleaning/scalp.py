@@ -112,14 +112,14 @@ def _find_muscle(
 
 
 def _rows_by_name(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
-    """The sites above the eyes, in the middle and at the back. None if the names do not tell."""
+    """The sites above the eyes, in the middle and at the back. Empty if the names do not tell."""
     plain = [without_reference(str(name)) for name in eeg.site.values]
     rows = [np.isin(plain, list(row)) & used for row in _ROWS]
     return rows if rows[1].any() and rows[2].any() else []
 
 
 def _rows_by_place(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
-    """The sites that are nearest to where those names lie. None unless they span a head."""
+    """The sites that are nearest to where those names lie. Empty unless they span a head."""
     places = np.column_stack([eeg.x, eeg.y])
     low, high = places[used].min(axis=0), places[used].max(axis=0)
     if min(high - low) < _HEAD:

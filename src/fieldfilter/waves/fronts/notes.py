@@ -51,12 +51,16 @@ def _of_the_travel(fronts: xr.Dataset, row: dict[str, Any], travelling: pd.DataF
     return doubts
 
 
-def _of_the_reference(reference: str, row: dict[str, Any]) -> list[str]:
+def _of_the_reference(fronts: xr.Dataset, row: dict[str, Any]) -> list[str]:
+    reference = fronts.attrs["reference"]
     if reference == "silent" and row["waves"]:
-        return [
+        doubts = [
             "These waves are wider than the array, so the values hold only if the reference "
-            "electrode is silent. The interval of a speed allows for one that is not."
+            "electrode is silent."
         ]
+        if "speed" in row and (fronts.reference_speed_sd > 0).any():  # not so in older results
+            doubts.append("The interval of the speed allows for one that is not.")
+        return doubts
     if reference == "any" and "speed" not in row:
         return ["The reference can hide a wave that is wider than the array, or its speed."]
     return []
@@ -74,5 +78,5 @@ def doubts_of_a_stage(
         doubts.append(f"{others} of {row['waves']} are too fast or too unclear to have a speed.")
     if "speed" in row:
         doubts += _of_the_travel(fronts, row, travelling)
-    doubts += _of_the_reference(fronts.attrs["reference"], row)
+    doubts += _of_the_reference(fronts, row)
     return doubts + _of_the_count(fronts, row["waves"])
