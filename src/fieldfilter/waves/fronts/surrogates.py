@@ -13,6 +13,7 @@ from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, LOWEST_PEAK, Clusters
 
 _PERIODS = 12_000  # of the wavelet, in all surrogates together
 _FEWEST, _MOST = 4, 200  # surrogates
+_AT_ONCE = 1000  # clusters, which bounds the memory: a night of alpha has 100,000
 LEVEL = 1 / _MOST  # the least chance that they can show
 
 
@@ -25,10 +26,16 @@ def togetherness(
     not outdone by the shifted peaks of strong ones.
     """
     pairs = neighbours.tocoo()
-    clarity = clusters.height.clip(max=CLEAR_PEAK) - LOWEST_PEAK
-    lags = np.abs(clusters.time[:, pairs.row] - clusters.time[:, pairs.col])
-    closeness = (1 - (lags / limits) ** 2).clip(0)
-    return np.nansum(np.minimum(clarity[:, pairs.row], clarity[:, pairs.col]) * closeness, axis=1)
+    total = np.zeros(len(clusters.time))
+    for first in range(0, total.size, _AT_ONCE):
+        some = slice(first, first + _AT_ONCE)
+        time, height = clusters.take(some)
+        clarity = height.clip(max=CLEAR_PEAK) - LOWEST_PEAK
+        of_both = np.minimum(clarity[:, pairs.row], clarity[:, pairs.col])
+        lags = np.abs(time[:, pairs.row] - time[:, pairs.col])
+        closeness = (1 - (lags / limits) ** 2).clip(0)
+        total[some] = np.nansum(of_both * closeness, axis=1)
+    return total
 
 
 def shifted_copies(response: np.ndarray, is_averaged: bool, count: int) -> Iterator[np.ndarray]:
