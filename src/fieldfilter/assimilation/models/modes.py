@@ -37,6 +37,7 @@ class Modes:
         shares = self.weights / self.weights.sum()
         kernel = self._kernel(self.nodes)
         self._mean_kernel = shares @ kernel
+        # Centred along both axes, its eigenfunctions are orthogonal to the constant.
         kernel -= self._mean_kernel
         kernel -= (kernel @ shares)[:, None]
         root = np.sqrt(shares)[:, None]

@@ -94,8 +94,10 @@ def _describes(file: Path, path: Path) -> bool:
     """Its name adds nothing to that of `path`, except which task or which set of positions."""
     is_of_places = file.name.endswith(("electrodes.tsv", "coordsystem.json"))
     free = ("task", "space", "acq") if is_of_places else ("task", "space")
-    own = {key: value for key, value in _entities(file).items() if key in free} | _entities(path)
-    return _entities(file).items() <= own.items()
+    stated = _entities(file)
+    may_add = {key: value for key, value in stated.items() if key in free}
+    allowed = may_add | _entities(path)
+    return stated.items() <= allowed.items()
 
 
 def sidecars(path: Path, ending: str) -> list[Path]:

@@ -28,9 +28,9 @@ class Slopes(NamedTuple):
 
     @property
     def information(self) -> np.ndarray:
-        of_errors, of_scales = (
-            np.tensordot(part, part, ([1, 2], [1, 2])) for part in (self.whitened, self.log_scales)
-        )
+        frames_and_channels = [1, 2], [1, 2]
+        of_errors = np.tensordot(self.whitened, self.whitened, frames_and_channels)
+        of_scales = np.tensordot(self.log_scales, self.log_scales, frames_and_channels)
         return of_errors + of_scales
 
     def scores(self, here: Innovations) -> np.ndarray:
@@ -59,13 +59,12 @@ def slopes_at(
         for stride in evidence.method.nudge, *_STRIDES:
             nudge = np.copysign(stride, 0.5 - point[index])
             there = evidence.innovations(point + nudge * np.eye(point.size)[index], substeps)
-            if not np.array_equal(there.whitened, here.whitened):
-                slopes.whitened[index] = np.nan_to_num((there.whitened - here.whitened) / nudge)
-                slopes.log_scales[index] = np.nan_to_num(
-                    (there.log_scales - here.log_scales) / nudge
-                )
-                slopes.strides[index] = stride
-                break
+            if np.array_equal(there.whitened, here.whitened):
+                continue
+            slopes.whitened[index] = np.nan_to_num((there.whitened - here.whitened) / nudge)
+            slopes.log_scales[index] = np.nan_to_num((there.log_scales - here.log_scales) / nudge)
+            slopes.strides[index] = stride
+            break
     return slopes
 
 
