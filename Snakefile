@@ -7,9 +7,7 @@ configfile: f"{workflow.basedir}/config/config.yaml"
 report: "workflow/report/workflow.rst"
 
 
-include: "workflow/rules/package.smk"
 include: "workflow/rules/common.smk"
-include: "workflow/rules/reruns.smk"
 
 
 pathvars:
@@ -41,8 +39,6 @@ include: "workflow/rules/projections.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/targets.smk"
-include: "workflow/rules/page_inputs.smk"
-include: "workflow/rules/page.smk"
 include: "workflow/rules/publish.smk"
 include: "workflow/rules/console.smk"
 
@@ -54,6 +50,12 @@ rule all:
     input:
         with_page("all"),
         PAGE,
+
+
+rule paper:
+    """The paper's experiments, figures and tables, and nothing more."""
+    input:
+        with_page("paper"),
 
 
 rule waves:

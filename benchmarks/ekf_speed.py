@@ -20,10 +20,10 @@ from dynamax.nonlinear_gaussian_ssm import ParamsNLGSSM, extended_kalman_filter
 from models_accuracy import CONSTANTS, timed
 from scipy.optimize import minimize
 
-from fieldfilter.assimilation.models.builtin import amari
-from fieldfilter.assimilation.models.cortex import Cortex
-from fieldfilter.assimilation.models.modes import Modes
-from fieldfilter.assimilation.models.region import Region
+from fieldfilter.models.neural_fields import amari
+from fieldfilter.models.cortex import Cortex
+from fieldfilter.models.modes import Modes
+from fieldfilter.models.region import Region
 
 PRIORS = CONSTANTS | {"observation_noise": (0.1, 2), "process_noise": (0.001, 1)}
 FIXED = {"nu": 0.1, "f": 0.5}

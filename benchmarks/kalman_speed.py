@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 import fieldfilter as ff
-from fieldfilter.assimilation.filters.estimate import warm_up
+from fieldfilter.estimation import warm_up
 from fieldfilter.waves.scenes.cortex import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 

@@ -16,12 +16,12 @@ import pandas as pd
 from numpy_filters import blocked_float32, plain_float64
 
 import fieldfilter as ff
-from fieldfilter.assimilation.filters.nested.algorithm import initialise, nested_step
-from fieldfilter.assimilation.filters.nested.kernel import CompiledEnsembles
-from fieldfilter.assimilation.filters.nested.settings import Options
-from fieldfilter.assimilation.filters.problem import Priors, Problem
-from fieldfilter.assimilation.models.field import Model
-from fieldfilter.assimilation.models.observation import tukey
+from fieldfilter.paper.nested.algorithm import initialise, nested_step
+from fieldfilter.paper.nested.kernel import CompiledEnsembles
+from fieldfilter.paper.nested.settings import Options
+from fieldfilter.paper.problem import Priors, Problem
+from fieldfilter.paper.field import Constants
+from fieldfilter.paper.taper import tukey
 
 WARM_UP, TURNS, FRAMES_PER_TURN = 400, 9, 3
 
@@ -72,10 +72,10 @@ def paper_sizes() -> dict[str, tuple[Problem, Options]]:
     wide = ff.simulate_chirp(duration=10, nodes=54, length=15.9, time_step=0.02, A=5).observed
     return {
         "500 x 500 x 30": (
-            Problem.pose(chirp, Model(), np.ones(30), priors),
+            Problem.pose(chirp, Constants(), np.ones(30), priors),
             Options(parameter_particles=500, state_particles=500, process_noise=0.1),
         ),
-        "250 x 250 x 54": (Problem.pose(wide * taper, Model(), taper, Priors()), Options()),
+        "250 x 250 x 54": (Problem.pose(wide * taper, Constants(), taper, Priors()), Options()),
     }
 
 

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from fieldfilter.assimilation.filters.nested.settings import Options
-from fieldfilter.assimilation.filters.nested.sir import Moments
-from fieldfilter.assimilation.filters.problem import Problem
+from fieldfilter.paper.nested.settings import Options
+from fieldfilter.paper.nested.sir import Moments
+from fieldfilter.paper.problem import Problem
 
 
 class BlockedEnsembles:

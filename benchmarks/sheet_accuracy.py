@@ -17,7 +17,7 @@ from scipy.ndimage import gaussian_filter
 from users_models import PRIORS, excitable
 
 import fieldfilter as ff
-from fieldfilter.assimilation.fits.comparison import stage_differences
+from fieldfilter.fits.comparison import stage_differences
 
 SETTINGS: dict[str, Any] = {"model": excitable, "priors": PRIORS[excitable], "smooth": False}
 

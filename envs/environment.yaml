@@ -6,12 +6,14 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - charset-normalizer==3.5.3
       - edfio==0.4.18
       - filelock==4.6.2
       - h5py==3.16.0
       - imagecodecs==2026.3.6
       - jax==0.10.2
       - Jinja2==3.1.6
+      - lazy-loader==0.6
       - matplotlib==3.11.2
       - mne==1.13.2
       - mne-bids==0.20.0
@@ -27,10 +29,12 @@ dependencies:
       - pymatreader==1.3.2
       - PyYAML==6.0.5
       - requests==2.34.2
+      - ruamel.yaml==0.19.1
       - SALib==1.6.0
       - scikit-image==0.26.0
       - scipy==1.17.1
       - snakemake==9.27.2
+      - tenacity==9.2.1
       - tifffile==2026.3.3
       - tqdm==4.70.2
       - xarray==2026.9.0

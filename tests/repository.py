@@ -96,7 +96,8 @@ class Repository:
 @pytest.fixture
 def repository(tmp_path_factory, monkeypatch):
     repository = Repository(tmp_path_factory.mktemp("server"))
-    monkeypatch.setattr(transfer, "RETRY_PAUSES", (0, 0))
+    monkeypatch.setattr(transfer, "TRIES", 3)
+    monkeypatch.setattr(transfer, "FIRST_PAUSE", 0)
     monkeypatch.setenv("NETRC", str(repository.root / "netrc"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     for name in "USER", "PASSWORD":

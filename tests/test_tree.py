@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import fieldfilter as ff
-from fieldfilter.assimilation.twins.settings import Chirp
+from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.base import sources
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.waves.fronts.settings import FrontSearch

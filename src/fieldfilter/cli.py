@@ -1,19 +1,24 @@
 """The `fieldfilter` command."""
 
 import argparse
+import hashlib
+import json
 import os
 import sys
+from itertools import islice
 from pathlib import Path
+
+from ruamel.yaml import YAML, YAMLError
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.text import read_text
 from fieldfilter.base.version import VERSION
 from fieldfilter.base.writing import save_text
-from fieldfilter.config.yaml_text import check_yaml
 
 # A wheel carries the workflow inside the package; a checkout has it at its root.
 _BUNDLE = Path(__file__).parent / "bundle"
 HOME = _BUNDLE if _BUNDLE.is_dir() else Path(__file__).parents[2]
+_MOST_PARTS = 400_000  # of a config as JSON
 _FILE_OPTIONS = ("--configfile", "--configfiles", "--profile", "--workflow-profile")
 
 
@@ -26,18 +31,29 @@ def _split(arguments: list[str]) -> list[str]:
     return split
 
 
+def _as_json(path: Path) -> str:
+    try:
+        text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")
+        parts = json.JSONEncoder(default=str).iterencode(
+            YAML(typ="safe", pure=True).load(text) or {}
+        )
+        within_limit = list(islice(parts, _MOST_PARTS + 1))
+    except (YAMLError, ValueError, TypeError, RecursionError) as error:
+        cause = str(error).partition("\n\nTo suppress")[0]
+        raise InputError(f"{path} is not valid YAML: {cause}") from None
+    if len(within_limit) > _MOST_PARTS:
+        raise InputError(f"{path} expands to over {_MOST_PARTS // 4:,} values. Shorten it.")
+    return "".join(within_limit)
+
+
 def _checked_config(config: str) -> str:
-    """The config, checked. Snakemake reads only UTF-8, so any other reaches it as a copy."""
-    path = Path(config)
-    if not path.is_file():
+    """Snakemake gets what was read here: its own reader drops a repeated key, and takes 030 as 24."""
+    if not Path(config).is_file():
         return config
-    text = read_text(path)
-    check_yaml(text, config)
-    if text.encode() == path.read_bytes():
-        return config
-    copy = Path(".snakemake/configs", "_".join(path.resolve().parts[1:]))
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    copy.write_bytes(text.encode())
+    settings = _as_json(Path(config))
+    copy = Path(".snakemake/configs", f"{hashlib.sha256(settings.encode()).hexdigest()[:16]}.json")
+    if not copy.exists():
+        save_text(settings, copy)
     return str(copy)
 
 

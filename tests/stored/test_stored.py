@@ -6,8 +6,8 @@ import pytest
 import yaml
 
 import fieldfilter as ff
-from fieldfilter.assimilation.analysis_settings import Scoring
-from fieldfilter.assimilation.scores.seeds import summarise
+from fieldfilter.scores.settings import Scoring
+from fieldfilter.scores.seeds import summarise
 from fieldfilter.base.storage import load, read_table
 from fieldfilter.config.experiments import list_experiments
 from fieldfilter.config.settings import Config

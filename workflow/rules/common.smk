@@ -1,22 +1,31 @@
-# The checked config, and the few functions that the rules share.
+# The checked config, and the few functions that the rules share. Every other rule file takes its
+# names from this one or from its own imports, and none from each other.
 
-import re
+import hashlib
+import os
+import sys
+import time
 from collections import defaultdict
+from pathlib import Path
+
+# A checkout runs its own package, installed or not: here, and in every job.
+HOME = Path(workflow.basedir)
+if (HOME / "src").is_dir():
+    sys.path.insert(0, str(HOME / "src"))
+    search_path = [str(HOME / "src"), os.getenv("PYTHONPATH")]
+    os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, search_path)))
 
 from snakemake.exceptions import WorkflowError
 
+from fieldfilter.base import made_with
+from fieldfilter.base.sources import fingerprint, module_file
+from fieldfilter.base.writing import save_text
 from fieldfilter.config import costs, models, sweeps, user_files
 from fieldfilter.config.validation import checked_config, feasible_experiments, sobol_ranges
-from fieldfilter.config.experiments import movie_settings
 from fieldfilter.config.sizes import assumed_size, recording_size
 from fieldfilter.base.errors import InputError
-from fieldfilter.assimilation.filters.methods import METHODS
-from fieldfilter.waves.fronts.settings import FrontSearch
-from fieldfilter.recordings.settings import Collection
-from fieldfilter.assimilation.sensitivity.settings import SobolDesign
+from fieldfilter.methods import METHODS
 from fieldfilter.study.sheet import read_sheet
-from fieldfilter.assimilation.analysis_settings import Comparison, Scoring, Selection
-from fieldfilter.waves.shared.settings import WaveSearch
 
 try:
     CONFIG = checked_config(config)
@@ -29,14 +38,10 @@ except InputError as error:
 config["checkpoint_interval"] = CONFIG.checkpoint_interval  # see scripts/filter.py
 RECORDINGS = {"": CONFIG.recording} | {member.root: member.recording for member in MEMBERS}
 PROJECTIONS = [one for one in EXPERIMENTS.values() if one.group == "recording"]
-SHOWN = [one for one in PROJECTIONS if one.angle == CONFIG.shown_angle]  # one, or none
 SWEEPS = defaultdict(list)  # each sweep's points
 for one in EXPERIMENTS.values():
     if one.group.startswith("sweeps/"):
         SWEEPS[one.group.removeprefix("sweeps/")].append(one)
-
-# The paper's look at a projection's fits needs the paper's wave.
-HAS_WAVE = CONFIG.model.use == "amari" and None not in CONFIG.recording.priors.plain().values()
 
 FITS = CONFIG.fitted_models()
 IS_EXCITABLE = CONFIG.recording.is_simulated and CONFIG.recording.simulation.scene == "excitable"
@@ -67,12 +72,6 @@ def size(wildcards):
         return assumed_size(recording(wildcards))
 
 
-def sweeps_of(base):
-    """A wildcard pattern for the names of the sweeps that vary this experiment."""
-    names = [name for name, members in SWEEPS.items() if members[0].base == base]
-    return "|".join(map(re.escape, names)) or "(?!)"
-
-
 # Inputs that the config decides.
 
 
@@ -89,25 +88,12 @@ def recording_files(wildcards):
     return user_files.recording_files(recording(wildcards), size(wildcards))
 
 
-def stage_files(wildcards):
-    return user_files.stage_files(recording(wildcards).stages)
-
-
 def summaries(experiments, methods=METHODS):
     return [
         f"<results>/{one.folder}/{method}/summary.nc"
         for one in experiments
         for method in one.methods
         if method in methods
-    ]
-
-
-def run_times(experiments):
-    return [
-        f"<results>/{one.folder}/seconds/{method}/seed{seed}.txt"
-        for one in experiments
-        for method in one.methods
-        for seed in one.seeds_of(method)
     ]
 
 
@@ -172,7 +158,47 @@ def needs(cost_of):
 LITTLE = needs(lambda wildcards: costs.NEXT_TO_NOTHING)
 FOR_A_RECORDING = needs(lambda wildcards: costs.recording_cost(size(wildcards)))
 FOR_WAVES = needs(lambda wildcards: costs.waves_cost(size(wildcards)))
-FOR_A_FIT = needs(lambda wildcards: costs.fit_cost(size(wildcards)))
 FOR_A_SUMMARY = needs(lambda wildcards: costs.summary_cost(experiment(wildcards)))
-FOR_ALL_ANGLES = needs(lambda wildcards: costs.summary_cost(*PROJECTIONS))
-FOR_A_SWEEP = needs(lambda wildcards: costs.summary_cost(*SWEEPS[wildcards.sweep]))
+
+
+# When a job runs again: its inputs, its code or its settings have changed.
+
+NOW = ".snakemake/now"  # newer than every result
+if workflow.is_main_process or not Path(NOW).exists():
+    try:
+        save_text(str(time.time()), NOW)
+    except InputError as error:
+        raise WorkflowError(str(error)) from None
+
+
+def digest(settings):
+    return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
+
+
+def code_of(script, program=None):
+    """Changes with any module that the script imports, or the `program` that it runs by name."""
+
+    def code(wildcards):
+        by_name = [module_file(program(wildcards))] if program else []
+        return fingerprint(HOME / f"workflow/scripts/{script}.py", *by_name)
+
+    return code
+
+
+def newer_if_settings_differ(rule_name):
+    """An input that reruns a job whose result was made with other params than it has now.
+
+    Snakemake sees to that itself, but not in a folder that was copied without `.snakemake/`.
+    """
+
+    def input_file(wildcards):
+        own = getattr(rules, rule_name)
+        params = {
+            name: value(wildcards) if callable(value) else value
+            for name, value in own.params.items()
+            if name != "code"
+        }
+        (result,) = expand(own.output[0], **wildcards)
+        return ancient(NOW) if made_with.matches(result, params) else NOW
+
+    return input_file

@@ -1,6 +1,8 @@
 # An experiment's observations -> a run for each method and seed -> a summary for each method.
 # A point of a sweep reads the observations of its base experiment, unless it changes them.
 
+from fieldfilter.scores.settings import Scoring
+
 
 rule filter:
     """Assimilate the observations into the neural field, with one method and one seed.
@@ -22,8 +24,8 @@ rule filter:
         **needs(lambda wildcards: costs.filter_cost(experiment(wildcards), wildcards.method)),
     params:
         settings=lambda wildcards: experiment(wildcards).filter_settings(wildcards.method),
-        model_file=lambda wildcards: models.digest_of(experiment(wildcards).config.model.use),
-        code=code_of_filter,
+        model_file=lambda wildcards: experiment(wildcards).config.model.digest,
+        code=code_of("filter", lambda wildcards: experiment(wildcards).program(wildcards.method)),
     script:
         "../scripts/filter.py"
 

@@ -1,29 +1,45 @@
 # A clean recording -> each model's fit -> its free run -> the comparison, and figures.
 
+from fieldfilter.methods import STATE_SPACE_PROGRAM
+from fieldfilter.waves.fronts.settings import FrontSearch
+
+TABLES_OF_A_FIT = ("parameters", "evidence", "forecasts", "checks", "kernels")
+
+
+def fit_settings(wildcards):
+    return CONFIG.fit_settings(wildcards.fit, recording(wildcards))
+
+
+def scale_of_the_study(wildcards):
+    """Its first recording sets the scale, so that a further row reruns no fit."""
+    return f"<results>/{MEMBERS[0].root}recording/prepared.nc" if wildcards.root else []
+
 
 rule fit:
     """Fit one model to the recording in its own geometry, and to each sleep stage."""
     input:
         movie="<results>/{root}recording/prepared.nc",
         stages="<results>/{root}recording/stages.csv",
+        scale=scale_of_the_study,
         settings=newer_if_settings_differ("fit"),
     output:
         fit="<results>/{root}fits/{fit}/fit.nc",
         parameters="<results>/{root}fits/{fit}/parameters.csv",
         evidence="<results>/{root}fits/{fit}/evidence.csv",
         forecasts="<results>/{root}fits/{fit}/forecasts.csv",
+        checks="<results>/{root}fits/{fit}/checks.csv",
         kernels="<results>/{root}fits/{fit}/kernels.csv",
     log:
         "<logs>/{root}fits/{fit}/fit.log",
     conda:
         ENVIRONMENT
     resources:
-        **FOR_A_FIT,
+        **needs(lambda wildcards: costs.fit_cost(size(wildcards), fit_settings(wildcards))),
     params:
-        settings=lambda wildcards: CONFIG.fit_settings(wildcards.fit, recording(wildcards)),
+        settings=fit_settings,
         by_stage=lambda wildcards: recording(wildcards).fitting.by_stage,
-        model_file=lambda wildcards: models.digest_of(FITS[wildcards.fit]),
-        code=code_of_fit,
+        model_file=lambda wildcards: models.digest_of(FITS[wildcards.fit], fit_settings(wildcards)),
+        code=code_of("fit", lambda wildcards: STATE_SPACE_PROGRAM),
     script:
         "../scripts/fit.py"
 
@@ -57,7 +73,7 @@ rule tabulate_fits:
     input:
         **{
             name: expand("<results>/fits/{fit}/{name}.csv", fit=FITS, name=name)
-            for name in ("parameters", "evidence", "forecasts", "kernels")
+            for name in TABLES_OF_A_FIT
         },
         free=expand("<results>/fits/{fit}/free_run.json", fit=FITS),
         waves="<results>/waves/waves.nc",
@@ -68,6 +84,7 @@ rule tabulate_fits:
         parameters=table("<results>/fits/tables/parameters"),
         differences=table("<results>/fits/tables/differences"),
         forecasts=table("<results>/fits/tables/forecasts"),
+        checks=table("<results>/fits/tables/checks"),
         waves=table("<results>/fits/tables/waves"),
         kernels="<results>/fits/tables/kernels.csv",
     log:
@@ -83,7 +100,7 @@ rule tabulate_fits:
         "../scripts/tabulate_fits.py"
 
 
-rule plot_models:
+rule plot_fits:
     """Draw each fit beside the data, what it found, and its free run."""
     input:
         fits=expand("<results>/fits/{fit}/fit.nc", fit=FITS),
@@ -107,6 +124,6 @@ rule plot_models:
     resources:
         **FOR_A_RECORDING,
     params:
-        code=code_of("plot_models"),
+        code=code_of("plot_fits"),
     script:
-        "../scripts/plot_models.py"
+        "../scripts/plot_fits.py"

@@ -1,5 +1,7 @@
 # A clean recording -> every single wave -> tables and figures.
 
+from fieldfilter.waves.fronts.settings import FrontSearch
+
 
 rule find_fronts:
     """Find each single wave, and map when it arrives where."""

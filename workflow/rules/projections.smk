@@ -1,5 +1,14 @@
 # The paper's experiment on a recording: Radon transform -> filters.smk -> tables and figures.
 
+from fieldfilter.methods import is_papers_problem
+from fieldfilter.paper.radon.settings import Selection
+from fieldfilter.scores.settings import Comparison
+
+SHOWN = [one for one in PROJECTIONS if one.angle == CONFIG.shown_angle]  # one, or none
+# The paper's look at a projection's fits needs the paper's wave.
+HAS_WAVE = is_papers_problem(CONFIG.model.use, CONFIG.recording.priors, {})
+FOR_ALL_ANGLES = needs(lambda wildcards: costs.summary_cost(*PROJECTIONS))
+
 
 rule project:
     """Take the Radon transform at one angle."""
@@ -34,18 +43,14 @@ use rule project as project_aimed with:
         code=code_of("project"),
 
 
-rule tabulate_recording:
-    """Tabulate the fits at every angle, and check them against the rhythms that were found."""
+rule tabulate_projections:
+    """Tabulate the errors at every angle."""
     input:
         summaries=summaries(PROJECTIONS),
-        stages="<results>/recording/stages.csv",
-        waves="<results>/waves/tables/by_stage.csv",
-        settings=newer_if_settings_differ("tabulate_recording"),
+        settings=newer_if_settings_differ("tabulate_projections"),
     output:
         errors=table("<results>/recording/tables/errors"),
         seeds=table("<results>/recording/tables/seeds"),
-        trust=table("<results>/recording/tables/trust"),
-        by_stage=table("<results>/recording/tables/by_stage"),
     log:
         "<logs>/recording/tables.log",
     conda:
@@ -57,6 +62,30 @@ rule tabulate_recording:
         code=code_of("tabulate"),
     script:
         "../scripts/tabulate.py"
+
+
+rule check_projections:
+    """Check the fits at every angle, also against the rhythms that were found, and by stage."""
+    input:
+        summaries=summaries(PROJECTIONS),
+        stages="<results>/recording/stages.csv",
+        waves="<results>/waves/tables/by_stage.csv",
+        settings=newer_if_settings_differ("check_projections"),
+    output:
+        trust=table("<results>/recording/tables/trust"),
+        by_stage=table("<results>/recording/tables/by_stage"),
+        figure=figure("<results>/recording/figures/trust"),
+    log:
+        "<logs>/recording/checks.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_ALL_ANGLES,
+    params:
+        points=points(PROJECTIONS),
+        code=code_of("check_projections"),
+    script:
+        "../scripts/check_projections.py"
 
 
 rule explore:
@@ -123,15 +152,14 @@ rule compare:
         "../scripts/compare.py"
 
 
-rule plot_fits:
-    """Draw each method's parameters at every angle, and its state and checks."""
+rule plot_projections:
+    """Draw each method's parameters at every angle, and its state."""
     input:
         summaries=summaries(PROJECTIONS),
         shown=summaries(SHOWN),
         comparison="<results>/recording/comparison.nc" if HAS_WAVE else [],
-        trust="<results>/recording/tables/trust.csv",
         stages="<results>/recording/stages.csv",
-        settings=newer_if_settings_differ("plot_fits"),
+        settings=newer_if_settings_differ("plot_projections"),
     output:
         **{
             method: figure(f"<results>/recording/figures/parameters_{method}")
@@ -141,9 +169,8 @@ rule plot_fits:
         envelope=figure("<results>/recording/figures/envelope") if HAS_WAVE else [],
         densities=figure("<results>/recording/figures/densities") if HAS_WAVE else [],
         spectra=figure("<results>/recording/figures/spectra") if HAS_WAVE else [],
-        trust=figure("<results>/recording/figures/trust"),
     log:
-        "<logs>/recording/plot_fits.log",
+        "<logs>/recording/plot_projections.log",
     conda:
         ENVIRONMENT
     resources:
@@ -151,6 +178,6 @@ rule plot_fits:
     params:
         methods=CONFIG.methods,
         position=CONFIG.analysis.position,
-        code=code_of("plot_fits"),
+        code=code_of("plot_projections"),
     script:
-        "../scripts/plot_fits.py"
+        "../scripts/plot_projections.py"

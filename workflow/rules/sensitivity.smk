@@ -1,5 +1,7 @@
 # The model alone: runs for each range of waves -> Sobol indices -> their figure.
 
+from fieldfilter.paper.sobol.settings import SobolDesign
+
 
 rule sobol_runs:
     """Run the field for each point of Saltelli's design, within one range of its parameters."""
@@ -18,7 +20,7 @@ rule sobol_runs:
         bounds=lambda wildcards: RANGES[wildcards.range],
         model=CONFIG.model.use,
         given=CONFIG.model.values,
-        model_file=models.digest_of(CONFIG.model.use),
+        model_file=lambda wildcards: CONFIG.model.digest,
         code=code_of("sobol_runs"),
     script:
         "../scripts/sobol_runs.py"

@@ -15,7 +15,7 @@ rule simulate_chirp:
         **needs(lambda wildcards: costs.data_cost(experiment(wildcards))),
     params:
         settings=lambda wildcards: experiment(wildcards).chirp_settings,
-        model_file=lambda wildcards: models.digest_of(experiment(wildcards).true_model),
+        model_file=lambda wildcards: experiment(wildcards).true_models_digest,
         code=code_of("simulate_chirp"),
     script:
         "../scripts/simulate_chirp.py"
@@ -35,7 +35,7 @@ rule model_table:
     params:
         model=CONFIG.model.use,
         given=CONFIG.model.values,
-        model_file=models.digest_of(CONFIG.model.use),
+        model_file=lambda wildcards: CONFIG.model.digest,
         code=code_of("model_table"),
     script:
         "../scripts/model_table.py"

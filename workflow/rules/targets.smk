@@ -1,5 +1,7 @@
-# The files that each target stands for: they depend on the config alone. To add a rule of your own
-# to a target, list its output here.
+# The files that each target stands for, and the one page that they share. They depend on the config
+# alone. To add a rule of your own to a target, list its output here.
+
+PAPERS_SWEEPS = ("time_step", "nodes", "noise", "wrong_prior", "taper")
 
 
 def outputs(*of_rules, **wildcards):
@@ -25,14 +27,18 @@ def files_of_projections():
     if not PROJECTIONS:
         return []
     of_the_movie = [rules.plot_movie] if recording_size(CONFIG.recording).layout == "movie" else []
-    files = outputs(rules.tabulate_recording, *of_the_movie, rules.plot_fits)
+    files = outputs(rules.tabulate_projections, *of_the_movie, rules.plot_projections)
     return files + in_results(summaries(PROJECTIONS))
+
+
+def checks_of_projections():
+    return outputs(rules.check_projections) if PROJECTIONS else []
 
 
 def files_of_fits():
     if not (FITS and CONFIG.has_one_recording):
         return []
-    files = outputs(rules.tabulate_fits, rules.plot_models)
+    files = outputs(rules.tabulate_fits, rules.plot_fits)
     return files + expand(rules.fit.output.fit, root="", fit=FITS)
 
 
@@ -64,13 +70,16 @@ def files_of_a_sweep(sweep):
 
 FILES = {
     "waves": files_of_waves(),
-    "recording": files_of_waves() + files_of_projections(),
+    "recording": files_of_waves() + files_of_projections() + checks_of_projections(),
     "fits": files_of_waves() + files_of_fits(),
     "study": files_of_study(),
     "synthetic": files_of_synthetic(),
     "sensitivity": files_of_sensitivity(),
     "sweeps": [file for sweep in SWEEPS for file in files_of_a_sweep(sweep)],
 }
+FILES["paper"] = FILES["synthetic"] + files_of_projections() + FILES["sensitivity"]
+for sweep in PAPERS_SWEEPS:
+    FILES["paper"] += files_of_a_sweep(sweep) if sweep in SWEEPS else []
 FILES["all"] = list(dict.fromkeys(file for files in FILES.values() for file in files))
 
 # Each sweep is a target under its own name, or as sweep_<name> where a rule has that name.
@@ -83,3 +92,92 @@ for sweep in SWEEPS:
 
 def with_page(target):
     return [*FILES[target], f"{RESULTS}/.contents/{target}.json"]
+
+
+# What the page of a target is made from.
+
+PAGE = [RESULTS / "index.html", RESULTS / "findings.txt"]
+
+
+def target_of(wildcards):
+    return wildcards.get("target", "all")
+
+
+def results_to_show(wildcards):
+    """A target that cannot be made is refused before any job. SystemExit shows no traceback."""
+    target = target_of(wildcards)
+    if target == "study" and not MEMBERS:
+        raise SystemExit("The target `study` needs a sheet of recordings. Set `study.sheet`.")
+    if target == "fits" and not FITS:
+        raise SystemExit("The target `fits` needs a model. Name one under `fits`.")
+    if target in ("waves", "recording", "fits") and not CONFIG.has_one_recording:
+        raise SystemExit("This config holds a study, and no recording of its own. Run `study`.")
+    try:
+        if target not in ("waves", "study", "fits"):  # the others run the line filters
+            costs.refuse_what_cannot_fit(list(EXPERIMENTS.values()), CONFIG.sensitivity)
+        for fit in {"all": FITS, "fits": FITS, "study": CONFIG.study.fits}.get(target, []):
+            cost = costs.fit_cost(size({}), CONFIG.fit_settings(fit, CONFIG.recording))
+            costs.require(cost, f"The fit {fit}", "Use fewer members, modes or frames.")
+    except InputError as error:
+        raise SystemExit(f"The config cannot be used.\n{error}") from None
+    return FILES[target]
+
+
+def captions(wildcards):
+    """Of the target's figures and tables, by their paths within the results."""
+    return {
+        str(Path(file).relative_to(RESULTS)): caption_file(file).read_text().strip()
+        for file in FILES[target_of(wildcards)]
+        if file.endswith((".png", ".gif", ".csv"))
+    }
+
+
+def config_and_data(wildcards):
+    """Targets share the page only if this was the same when they were made."""
+    files = []
+    for one in RECORDINGS.values():
+        files += user_files.existing(one.path, one.mask, one.positions, one.stages.path)
+    code = [CONFIG.model.digest]
+    code += [models.digest_of(model, CONFIG.fits[fit].keywords) for fit, model in FITS.items()]
+    settings = CONFIG.model_dump(exclude={"checkpoint_interval", "max_threads"})
+    return digest([settings, MEMBERS, code, user_files.stamp(files)])
+
+
+def newer_if_page_is_gone(wildcards):
+    files = [*PAGE, RESULTS / f".contents/{target_of(wildcards)}.json"]
+    return ancient(NOW) if all(file.exists() for file in files) else NOW
+
+
+rule page:
+    """Write the findings, figures and methods of every target on one page."""
+    input:
+        results=results_to_show,
+        templates=expand(
+            "{folder}/{file}",
+            folder=module_file("fieldfilter.report.page.render").parent,
+            file=["index.html", "methods.html", "style.css"],
+        ),
+        if_deleted=newer_if_page_is_gone,
+    output:
+        contents="<results>/.contents/all.json",
+        page="<results>/index.html",
+        words="<results>/findings.txt",
+    log:
+        "<logs>/page.log",
+    localrule: True
+    conda:
+        ENVIRONMENT
+    params:
+        captions=captions,
+        config=config_and_data,
+        code=code_of("page"),
+    script:
+        "../scripts/page.py"
+
+
+# Snakemake lets one rule own a file, so a single target's output is its list of contents.
+use rule page as page_of_target with:
+    output:
+        contents="<results>/.contents/{target,(?!all\\.json)[^/]+}.json",
+    log:
+        "<logs>/page_of_{target}.log",

@@ -1,5 +1,7 @@
 # A clean recording -> every rhythm over time -> tables and figures.
 
+from fieldfilter.waves.shared.settings import WaveSearch
+
 
 rule find_waves:
     """Find each rhythm, and follow its pattern, direction and speed."""

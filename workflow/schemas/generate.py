@@ -13,9 +13,9 @@ from typing import Any
 import yaml
 
 import fieldfilter
-from fieldfilter.assimilation.fits.settings import Fit
 from fieldfilter.base.settings import Settings
 from fieldfilter.config.settings import Config, Filters, Sweep
+from fieldfilter.fits.settings import Fit
 
 ROOT = Path(__file__).parents[2]
 MARK = "<!-- The rest is written by `make reference`. -->\n"
@@ -90,7 +90,9 @@ def entry(name: str) -> str:
 
 
 def functions() -> str:
-    return "".join(entry(name) for name in fieldfilter.__all__ if name != "InputError")
+    return "".join(
+        entry(name) for name in sorted(fieldfilter.__all__, key=str.lower) if name != "InputError"
+    )
 
 
 def files() -> dict[Path, str]:

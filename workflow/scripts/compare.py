@@ -3,9 +3,9 @@ from job import start
 job = start()
 
 
-from fieldfilter.assimilation.analysis_settings import Comparison
-from fieldfilter.assimilation.scores.comparison import compare
 from fieldfilter.base.storage import load, save
+from fieldfilter.scores.comparison import compare
+from fieldfilter.scores.settings import Comparison
 
 summaries = [load(path) for path in job.input.summaries]
 save(compare(summaries, Comparison.parse(job.params.comparison)), job.output[0])

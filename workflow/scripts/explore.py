@@ -3,10 +3,10 @@ from job import start
 job = start()
 
 
-from fieldfilter.assimilation.analysis_settings import Selection
-from fieldfilter.assimilation.radon.exploration import explore
 from fieldfilter.base.geometry import as_movie
 from fieldfilter.base.storage import open_result, read_table, save
+from fieldfilter.paper.radon.exploration import explore
+from fieldfilter.paper.radon.settings import Selection
 
 stages = read_table(job.input.stages)
 selection = Selection.parse(job.params.selection)

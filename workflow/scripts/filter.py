@@ -8,11 +8,11 @@ from pathlib import Path
 
 from filelock import FileLock
 
-from fieldfilter.assimilation.filters.estimate import estimate, warm_up
-from fieldfilter.assimilation.filters.methods import LINE_FILTERS
-from fieldfilter.base.simd.compilation import processor_kind
+from fieldfilter.base.compilation import processor_kind
 from fieldfilter.base.storage import load, save
 from fieldfilter.base.writing import save_text
+from fieldfilter.estimation import estimate, warm_up
+from fieldfilter.methods import LINE_FILTERS
 
 logging.getLogger(estimate.__module__).setLevel(logging.ERROR)  # the tables give its warnings
 

@@ -6,29 +6,34 @@ import logging
 from pathlib import Path
 
 import pandas as pd
+import xarray as xr
 
-from fieldfilter.assimilation.filters.estimate import estimate
-from fieldfilter.assimilation.fits.by_stage import (
-    fit_on_first_half,
-    scores_by_stage,
-    scores_of,
-    starting_from,
-)
-from fieldfilter.assimilation.fits.kernels import kernel_table
+from fieldfilter.base.errors import InputError
 from fieldfilter.base.storage import open_result, read_table, save_compressed, save_table
+from fieldfilter.estimation import estimate
+from fieldfilter.fits import by_stage
+from fieldfilter.fits.kernels import kernel_table
 
 logging.getLogger(estimate.__module__).setLevel(logging.ERROR)  # the tables give its warnings
 settings, model = job.params.settings, job.params.settings["model"]
 folder, interval = Path(job.output.fit).parent, job.config["checkpoint_interval"]
-with open_result(job.input.movie) as prepared:
-    run = fit_on_first_half(prepared.movie, settings, folder / "all.checkpoint", interval)
-    scores = [scores_of(run, prepared.movie, model, "all")]
+movie = open_result(job.input.movie).movie
+if job.input.scale:
+    movie = by_stage.on_the_scale_of(movie, open_result(job.input.scale).movie)
+try:
+    run = by_stage.fit_on_first_half(movie, settings, folder / "all.checkpoint", interval)
+except InputError as error:  # the other fits are still ranked
+    logging.getLogger("fieldfilter").warning("%s", error)
+    run, tables = xr.Dataset(), by_stage.tables_of_a_failure(str(error), movie)
+else:
+    scores = [by_stage.scores_of(run, movie, model, "all")]
     if job.params.by_stage:
-        stages, alike = read_table(job.input.stages), starting_from(run, settings)
-        scores += scores_by_stage(prepared.movie, stages, alike, folder, interval)
-    save_compressed(run, job.output.fit)
-for name in scores[0]:
-    save_table(pd.concat([one[name] for one in scores]).assign(model=model), job.output[name])
-save_table(kernel_table(run, model), job.output.kernels)
+        stages, alike = read_table(job.input.stages), by_stage.starting_from(run, settings)
+        scores += by_stage.scores_by_stage(movie, stages, alike, folder, interval)
+    tables = {name: pd.concat([one[name] for one in scores]) for name in scores[0]}
+    tables["kernels"] = kernel_table(run, model)
+save_compressed(run, job.output.fit)
+for name, table in tables.items():
+    save_table(table.assign(model=model), job.output[name])
 for checkpoint in folder.glob("*.checkpoint"):
     checkpoint.unlink()

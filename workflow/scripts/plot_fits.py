@@ -2,22 +2,24 @@ from job import start
 
 job = start()
 
+from pathlib import Path
 
-from fieldfilter.base.storage import load, read_table
-from fieldfilter.report.figures import against_data, checks, parameters, state
-from fieldfilter.report.figures.style import save_figure
+from fieldfilter.base.storage import load, open_result, read_table
+from fieldfilter.report.figures import fitted_fields, fitted_parameters
+from fieldfilter.report.figures.style import only_words, plain, save_figure
 
-stages = read_table(job.input.stages)
-summaries = {path: load(path) for path in job.input.summaries}
-for method in job.params.methods:
-    by_angle = [one for one in summaries.values() if one.attrs["method"] == method]
-    save_figure(parameters.tracks(by_angle, stages), job.output[method])
-shown = [summaries[path] for path in job.input.shown]
-save_figure(state.fields_and_trace(shown, job.params.position), job.output.state)
+observed = open_result(job.input.movie).movie
+truth = load(job.input.truth) if job.input.truth else None
+for index, path in enumerate(job.input.fits):
+    run, name, own = open_result(path), Path(path).parent.name, slice(2 * index, 2 * index + 2)
+    for draw in fitted_fields.frames, fitted_fields.traces:
+        failure = only_words(plain(name), observed, "It could not be fitted.") if not run else None
+        save_figure(failure or draw(run, observed, truth, name), job.output[draw.__name__][own])
 
-if job.input.comparison:
-    comparison = load(job.input.comparison)
-    save_figure(against_data.envelope(comparison, stages), job.output.envelope)
-    save_figure(against_data.densities(comparison), job.output.densities)
-    save_figure(against_data.spectra(comparison), job.output.spectra)
-save_figure(checks.trust(read_table(job.input.trust)), job.output.trust)
+free = {Path(path).parent.name: open_result(path) for path in job.input.free}
+movies = {name: one.movie for name, one in free.items() if "movie" in one}
+save_figure(fitted_fields.free_runs(observed, movies), job.output.free_runs)
+save_figure(fitted_parameters.kernels(read_table(job.input.kernels)), job.output.kernels)
+save_figure(fitted_parameters.forecasts(read_table(job.input.forecasts)), job.output.forecasts)
+parameters = read_table(job.input.parameters)
+save_figure(fitted_parameters.by_stage(parameters, truth), job.output.parameters)

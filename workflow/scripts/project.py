@@ -3,10 +3,10 @@ from job import start
 job = start()
 
 
-from fieldfilter.assimilation.radon.aim import aimed_angle
-from fieldfilter.assimilation.radon.projection import project
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.storage import open_result, provenance, read_table, save
+from fieldfilter.paper.radon.aim import aimed_angle
+from fieldfilter.paper.radon.projection import project
 
 angle = job.params.angle
 if job.input.get("rhythms"):

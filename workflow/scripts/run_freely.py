@@ -6,10 +6,10 @@ import json
 
 import xarray as xr
 
-from fieldfilter.assimilation.twins.simulate import simulate
 from fieldfilter.base.errors import InputError, without_warnings
 from fieldfilter.base.storage import open_result, save
 from fieldfilter.base.writing import save_text
+from fieldfilter.inference.simulate import simulate
 from fieldfilter.report.free_runs import measured
 from fieldfilter.waves.fronts.find import find_fronts
 from fieldfilter.waves.rhythms.find import find_waves
@@ -18,8 +18,11 @@ MOST_FRAMES = 6000
 
 like = open_result(job.input.movie).movie[:MOST_FRAMES].load()
 recorded = measured(open_result(job.input.waves), open_result(job.input.fronts))
+fit = open_result(job.input.fit)
 try:
-    free = simulate(open_result(job.input.fit), like, model=job.params.model).observed
+    if not fit:
+        raise InputError("It could not be fitted.")
+    free = simulate(fit, like, model=job.params.model).observed
 except InputError as error:  # a model that blows up by itself is a finding
     save(xr.Dataset(), job.output.movie)
     save_text(json.dumps({"note": str(error)}), job.output.measures)

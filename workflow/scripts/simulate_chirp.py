@@ -3,7 +3,7 @@ from job import start
 job = start()
 
 
-from fieldfilter.assimilation.twins.experiment import simulate_experiment
 from fieldfilter.base.storage import save
+from fieldfilter.config.twins import simulate_experiment
 
 save(simulate_experiment(**job.params.settings), job.output[0])

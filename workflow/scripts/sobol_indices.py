@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fieldfilter.assimilation.sensitivity.sobol import indices
 from fieldfilter.base.storage import load
+from fieldfilter.paper.sobol.analysis import indices
 from fieldfilter.report.tables import save_shown_table
 
 by_range = {Path(path).stem: indices(load(path)) for path in job.input.runs}

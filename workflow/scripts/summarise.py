@@ -3,9 +3,9 @@ from job import start
 job = start()
 
 
-from fieldfilter.assimilation.analysis_settings import Scoring
-from fieldfilter.assimilation.scores.seeds import summarise
 from fieldfilter.base.storage import load, save
+from fieldfilter.scores.seeds import summarise
+from fieldfilter.scores.settings import Scoring
 
 runs = [load(path) for path in job.input.runs]
 save(summarise(load(job.input.observed), runs, Scoring.parse(job.params.scoring)), job.output[0])

@@ -2,9 +2,11 @@
 
 import difflib
 import re
+from abc import abstractmethod
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from typing import Annotated, Any, Literal, Self, get_args, get_origin
+from numbers import Integral
+from typing import Annotated, Any, ClassVar, Literal, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -32,6 +34,7 @@ def _not_too_short(seconds: float) -> float:
     return seconds
 
 
+Index = Annotated[int, Field(ge=0)]
 Positive = Annotated[float, Field(gt=0)]
 TimeConstant = Annotated[Positive, AfterValidator(_not_too_short)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -57,6 +60,21 @@ def merged(below: Any, above: Any) -> Any:
     if not (isinstance(below, Mapping) and isinstance(above, Mapping)):
         return above
     return {**below, **{key: merged(below.get(key), value) for key, value in above.items()}}
+
+
+def as_named(settings: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Under the spelling of `names`: a key's case matters only where it tells two of them apart."""
+    by_case = {name.lower(): name for name in names}
+    return {
+        key if key in names else by_case.get(key.lower(), key): value
+        for key, value in settings.items()
+    }
+
+
+def checked_seed(seed: Any) -> int:
+    if not isinstance(seed, Integral) or not 0 <= int(seed) < 2**63:
+        raise InputError(f"seed must be a whole number, 0 or above (got {seed!r}).")
+    return int(seed)
 
 
 def as_number(value: Any) -> Any:
@@ -86,6 +104,7 @@ class Settings(BaseModel):
         use_attribute_docstrings=True,
         defer_build=True,
     )
+    ignores_case: ClassVar[bool] = True
 
     @model_validator(mode="before")
     @classmethod
@@ -95,7 +114,7 @@ class Settings(BaseModel):
         by_case = {key.lower(): key for key in cls.model_fields}
         settings: dict[str, Any] = {}
         for typed, value in given.items():
-            key = by_case.get(str(typed).strip().lower())
+            key = by_case.get(str(typed).strip().lower()) if cls.ignores_case else None
             if key is None and cls.model_config["extra"] == "allow":
                 key, value = str(typed).strip(), as_number(value)
             if key is None:
@@ -146,6 +165,17 @@ class OpenSettings(Settings):
     def given(self) -> dict[str, Any]:
         """Without the defaults."""
         return self.model_dump(mode="json", exclude_unset=True)
+
+
+class MethodOptions(Settings):
+    """A method's own settings, and what a run with them takes, on a slow core."""
+
+    @abstractmethod
+    def memory(self, frames: int, nodes: int) -> float:
+        """Bytes."""
+
+    @abstractmethod
+    def seconds(self, frames: int, nodes: int) -> float: ...
 
 
 def _explain(error: Mapping[str, Any]) -> str:

@@ -11,15 +11,16 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.base.errors import InputError
+from fieldfilter.base.migration import upgraded, upgraded_table
 from fieldfilter.base.version import VERSION
 from fieldfilter.base.writing import atomic
 
 FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
-_PROVENANCE = (
+PROVENANCE = (
     *("simulated", "source", "preparation", "angle", "start_time", "stages"),
     *("start_date", "cropped_by", "recorded_seconds", "markers"),
-    *("own_unit", "millivolts_per_unit"),
+    *("own_unit", "millivolts_per_unit", "is_scalp"),
 )
 _WRITTEN_AT_ONCE = 2**28  # bytes
 _WORTH_COMPRESSING = 1000  # values
@@ -39,7 +40,7 @@ PARAMETERS = {
 
 
 def provenance(data: xr.DataArray | xr.Dataset) -> dict[str, Any]:
-    return {key: data.attrs[key] for key in _PROVENANCE if key in data.attrs}
+    return {key: data.attrs[key] for key in PROVENANCE if key in data.attrs}
 
 
 def own_unit(data: xr.DataArray | xr.Dataset, unit: str) -> tuple[str, float]:
@@ -50,7 +51,7 @@ def own_unit(data: xr.DataArray | xr.Dataset, unit: str) -> tuple[str, float]:
     return str(data.attrs.get("own_unit", unit)), 1 / data.attrs.get("millivolts_per_unit", 1)
 
 
-def data_label(data: xr.Dataset) -> str:
+def data_label(data: xr.Dataset | xr.DataArray) -> str:
     """The first column of every table."""
     return "simulated" if data.attrs.get("simulated") else "recorded"
 
@@ -110,9 +111,9 @@ def save_table(table: pd.DataFrame, path: str | Path) -> None:
 
 
 def read_table(path: str | Path) -> pd.DataFrame:
-    texts = dict.fromkeys(["stage", "id", "subject", "group"], str)
+    texts = dict.fromkeys(["stage", "id", "subject", "group", "fit", "parameter"], str)
     table = pd.read_csv(path, keep_default_na=False, na_values=[""], dtype=texts)
-    return _each_text(table, f"^'(?={_FORMULA})", "")
+    return upgraded_table(_each_text(table, f"^'(?={_FORMULA})", ""))
 
 
 def open_result(path: str | Path) -> xr.Dataset:
@@ -128,7 +129,10 @@ def open_result(path: str | Path) -> xr.Dataset:
     if data.attrs.get("format_version", 0) > FORMAT_VERSION:
         data.close()
         raise InputError(f"{path} was written by a newer fieldfilter. Upgrade to read it.")
-    return data
+    current = upgraded(data)
+    if current is not data:
+        current.set_close(data.close)
+    return current
 
 
 def load(path: str | Path) -> xr.Dataset:

@@ -23,6 +23,9 @@ def _refusal(path: Path, error: Exception) -> str | None:
         return "the disk is full. Free some space, and run again: finished results are kept."
     if code == errno.EROFS or not os.access(folder, os.W_OK):
         return f"the folder {folder} is read-only. Change its permissions, or run in another one."
+    if code or "NetCDF" in str(error):
+        cause = getattr(error, "strerror", None) or error
+        return f"the system refused it ({cause}). Check its path and the disk, and run again."
     return None
 
 

@@ -1,18 +1,20 @@
 """How large each experiment is, and so what its jobs need. The rates allow for a slow core."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
-from fieldfilter.assimilation.filters.methods import METHODS
-from fieldfilter.assimilation.sensitivity.settings import SobolDesign
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.memory import require_memory
 from fieldfilter.config.experiments import Experiment
 from fieldfilter.config.sizes import Size, recording_size
+from fieldfilter.methods import METHODS
+from fieldfilter.paper.sobol.settings import SobolDesign
 
 _BASE_BYTES, _BASE_SECONDS = 7e8, 120  # Python, the libraries, and compiling
 _MARGIN = 2
 _MOST_THREADS = 8
+_USUAL_MODES = 40
 _DAY = 86400  # s
 _MOST_DAYS = 30  # of one core, for one job
 
@@ -47,7 +49,7 @@ def filter_cost(experiment: Experiment, method: str) -> Cost:
 
 def filter_threads(experiment: Experiment, method: str) -> int:
     """One for every ten minutes of work, as far as the method and the config allow."""
-    if not METHODS[method].threaded:
+    if not METHODS[method].is_threaded:
         return 1
     most = experiment.config.max_threads or _MOST_THREADS
     return min(most, math.ceil(filter_cost(experiment, method).seconds / 600))
@@ -55,13 +57,12 @@ def filter_threads(experiment: Experiment, method: str) -> int:
 
 def data_cost(experiment: Experiment) -> Cost:
     """Simulating, preparing, projecting or exploring its data."""
-    size, chirp = size_of(experiment), experiment.config.synthetic
+    chirp = experiment.config.synthetic
     if experiment.base == "synthetic":
         longest = experiment.config.model.tau * experiment.config.model.max_step_ratio
         steps = chirp.duration / min(chirp.time_step, chirp.truth_time_step, longest)
-        entries = chirp.truth_nodes**2
-        return Cost(50 * entries + 32 * size.frames * size.nodes, steps * (1e-4 + 1e-9 * entries))
-    return recording_cost(size)
+        return Cost(chirp.memory, steps * (1e-4 + 1e-9 * chirp.truth_nodes**2))
+    return recording_cost(size_of(experiment))
 
 
 def recording_cost(size: Size) -> Cost:
@@ -78,11 +79,13 @@ def waves_cost(size: Size) -> Cost:
     )
 
 
-def fit_cost(size: Size) -> Cost:
-    """One model, on a recording and on a few stages."""
-    return Cost(
-        8e8 + size.frames * (8e3 + 12 * size.sites), 900 + size.frames * (5e-3 + 1e-6 * size.sites)
-    )
+def fit_cost(size: Size, settings: Mapping[str, Any]) -> Cost:
+    """One model, on a recording and on a few stages. `settings` are those of `estimate`."""
+    options = METHODS[settings["method"]].settings.pick(settings)
+    cubed = max(1, (settings["modes"] or _USUAL_MODES) / _USUAL_MODES) ** 3
+    memory = options.memory(size.frames, size.sites) + size.frames * 12 * size.sites
+    seconds = 3 * options.seconds(size.frames, size.sites) + 1e-6 * size.frames * size.sites
+    return Cost(memory, cubed * seconds)
 
 
 def summary_cost(*experiments: Experiment) -> Cost:
@@ -100,7 +103,7 @@ def sobol_cost(design: SobolDesign) -> Cost:
     )
 
 
-def _require(cost: Cost, task: str, cure: str) -> None:
+def require(cost: Cost, task: str, cure: str) -> None:
     require_memory(cost.memory, task, cure)
     if cost.seconds > _MOST_DAYS * _DAY:
         raise InputError(
@@ -115,5 +118,5 @@ def refuse_what_cannot_fit(experiments: list[Experiment], design: SobolDesign) -
         costs |= {"Making the data": data_cost(experiment), "The summary": summary_cost(experiment)}
         for task, cost in costs.items():
             cure = "Use fewer particles, nodes, seeds or frames, or a coarser resolution."
-            _require(cost, f"{task} of {experiment.folder}", cure)
-    _require(sobol_cost(design), "The Sobol analysis", "Lower its nodes, samples or duration.")
+            require(cost, f"{task} of {experiment.folder}", cure)
+    require(sobol_cost(design), "The Sobol analysis", "Lower its nodes, samples or duration.")

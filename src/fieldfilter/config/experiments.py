@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
-from fieldfilter.assimilation.filters.methods import LINE_FILTERS, METHODS
-from fieldfilter.assimilation.models.field import Model
-from fieldfilter.assimilation.twins.settings import Chirp
 from fieldfilter.base.errors import InputError
-from fieldfilter.base.settings import unknown
+from fieldfilter.base.settings import as_named, unknown
 from fieldfilter.base.storage import PARAMETERS
 from fieldfilter.config import models, sweeps
 from fieldfilter.config.settings import Angle, Config, Recording, Sweep
+from fieldfilter.methods import LINE_FILTERS, METHODS, PAPERS_MODEL, program_for
+from fieldfilter.paper.chirp_settings import Chirp
+from fieldfilter.paper.field import Constants
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.settings import Source
 
@@ -32,14 +32,15 @@ class Experiment:
     angle: Angle | None = None
 
     def seeds_of(self, method: str) -> range:
-        return range(self.seeds if METHODS[method].stochastic else 1)
+        return range(self.seeds if METHODS[method].is_stochastic else 1)
 
     @property
     def assumptions(self) -> dict[str, Any]:
         """`priors`, `drift` and `taper`, as far as they apply to its model."""
         section, model = getattr(self.config, self.base), self.config.model.use
-        defaults = getattr(section, "if_amari", {}) if model == "amari" else {}
-        priors = models.applying(defaults.get("priors", {}) | section.priors.given(), model)
+        defaults = getattr(section, "if_amari", {}) if model == PAPERS_MODEL else {}
+        given = as_named(section.priors.given(), models.names_for(model))
+        priors = models.applying(defaults.get("priors", {}) | given, model)
         drift = section.drift if "drift" in section.model_fields_set else defaults.get("drift", [])
         drift = [name for name in drift if models.applies(name, model) and priors.get(name, True)]
         return {"priors": priors, "drift": drift, "taper": section.taper}
@@ -65,18 +66,27 @@ class Experiment:
             | {"model": self.config.model.use}
         )
 
+    def program(self, method: str) -> str:
+        return program_for(method, self.filter_settings(method))
+
     @property
     def true_model(self) -> str:
         return self.config.synthetic.truth.get("use", self.config.model.use)
+
+    @property
+    def true_models_digest(self) -> str:
+        return models.digest_of(self.true_model, self.chirp_settings["truth"])
 
     @property
     def chirp_settings(self) -> dict[str, Any]:
         """All that the simulated observations depend on."""
         values = models.applying(self.config.model.values, self.true_model)
         truth = values | self.config.synthetic.truth | {"use": self.true_model}
-        if self.true_model == "amari":  # a point that only repeats a default has the same data
+        if self.true_model == PAPERS_MODEL:  # a point that only repeats a default has the same data
             truth = {
-                key: one for key, one in truth.items() if (key, one) not in Model().plain().items()
+                key: one
+                for key, one in truth.items()
+                if (key, one) not in Constants().plain().items()
             }
         return {"experiment": self.config.synthetic.part(Chirp), "truth": truth}
 
@@ -179,11 +189,13 @@ def _check_models(experiments: list[Experiment]) -> None:
     used = {experiment.config.model.use for experiment in experiments}
     for experiment in experiments:
         model, base = experiment.config.model.use, experiment.base
-        if model != "amari" and "kalman" in experiment.methods:
+        if model != PAPERS_MODEL and "kalman" in experiment.methods:
             raise InputError(
                 f"`kalman` takes only the paper's model, `amari`, and {experiment.folder} has "
                 f"{model}. Set `methods: [ekf]`."
             )
+        for method in experiment.methods:
+            experiment.program(method)  # which checks the priors of the paper's wave
         section = getattr(experiment.config, base)
         for name in [*(section.priors.model_extra or {}), *section.drift]:
             if not any(models.applies(name, one) for one in used):

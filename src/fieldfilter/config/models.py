@@ -1,28 +1,32 @@
 """The model that a config names, and those of its settings that apply to that model."""
 
 import hashlib
+import json
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from functools import cache
 from typing import Any, Self
 
 from pydantic import model_validator
 
-from fieldfilter.assimilation.filters.methods import METHODS
-from fieldfilter.assimilation.filters.problem import Assumptions
-from fieldfilter.assimilation.fits.settings import Fit
-from fieldfilter.assimilation.models.catalogue import files_behind, parameter_names
-from fieldfilter.assimilation.models.field import Model
-from fieldfilter.base.settings import OpenSettings, unknown
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.settings import OpenSettings, as_named, unknown
+from fieldfilter.fits.settings import Fit
+from fieldfilter.inference.settings import NOISE_PARAMETERS, Assumptions
+from fieldfilter.methods import METHODS, PAPERS_MODEL
+from fieldfilter.models.catalogue import BUILT_IN, model_file, parameter_names, run_file
+from fieldfilter.paper.field import Constants
 
 
 def is_a_level(name: str) -> bool:
     """Which noise levels there are depends on the model's variables, which its job finds out."""
-    return name.endswith(("_noise", "_drift")) or name in ("noise_length", "fine_share")
+    return name.endswith(("_noise", "_drift")) or name in NOISE_PARAMETERS
 
 
 def names_for(model: str) -> list[str]:
     """All that can have a value or a prior."""
     own = [*parameter_names(model), "offset"]
-    return list(dict.fromkeys([*own, *Model.model_fields])) if model == "amari" else own
+    return list(dict.fromkeys([*own, *Constants.model_fields])) if model == PAPERS_MODEL else own
 
 
 def applies(name: str, model: str) -> bool:
@@ -48,14 +52,28 @@ def check_fit(name: str, fit: Fit) -> None:
         raise ValueError(f"fits.{name}: {error}") from None
 
 
-def digest_of(model: str) -> str:
-    """It changes when the model's file is edited."""
-    sources = b"".join(file.read_bytes() for file in files_behind(model))
-    return hashlib.sha256(sources).hexdigest()[:16]
+@cache
+def _digest(model: str, values_as_json: str) -> str:
+    sources = [model_file(model).read_bytes()]
+    if model not in BUILT_IN:
+        from fieldfilter.models.equations import digest_on_a_line  # it imports JAX
+
+        with suppress(InputError):  # its job will say what is wrong
+            sources += [file.read_bytes() for file in run_file(model_file(model))[1]]
+            sources.append(digest_on_a_line(model, json.loads(values_as_json)).encode())
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 
 
-class ModelChoice(Model, OpenSettings):
-    use: str = "amari"
+def digest_of(model: str, values: Mapping[str, Any]) -> str:
+    """It changes with the model's file, with what that imports, and with any data that it reads."""
+    own = as_named(values, parameter_names(model))
+    return _digest(
+        model, json.dumps({name: own[name] for name in parameter_names(model) if name in own})
+    )
+
+
+class ModelChoice(Constants, OpenSettings):
+    use: str = PAPERS_MODEL
     """A built-in model, or `my_models.py:function`. Each other key here gives one of its parameters
     a value, or `offset`. The defaults that are listed are those of `amari`."""
 
@@ -67,6 +85,10 @@ class ModelChoice(Model, OpenSettings):
             for name, value in self.given().items()
             if name != "use" and value is not None
         }
+
+    @property
+    def digest(self) -> str:
+        return digest_of(self.use, self.values)
 
     @model_validator(mode="after")
     def _has_these_parameters(self) -> Self:

@@ -6,22 +6,25 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fieldfilter.assimilation.analysis_settings import Analysis
-from fieldfilter.assimilation.filters.ekf.settings import Options as EkfOptions
-from fieldfilter.assimilation.filters.enkf.settings import Options as EnkfOptions
-from fieldfilter.assimilation.filters.kalman.settings import Options as KalmanOptions
-from fieldfilter.assimilation.filters.methods import LINE_FILTERS, find_method
-from fieldfilter.assimilation.filters.nested.settings import Options as NestedOptions
-from fieldfilter.assimilation.filters.nested.settings import RecordingOptions
-from fieldfilter.assimilation.filters.problem import Assumptions
-from fieldfilter.assimilation.fits.settings import Fit, Fitting
-from fieldfilter.assimilation.sensitivity.settings import Sensitivity
-from fieldfilter.assimilation.twins.settings import Chirp
 from fieldfilter.base.settings import NonNegative, Settings, as_number, merged
 from fieldfilter.config.models import ModelChoice, check_fit
+from fieldfilter.fits.settings import Fit, Fitting
+from fieldfilter.inference.settings import (
+    Assumptions,
+    EkfOptions,
+    EnkfOptions,
+    NestedOptions,
+    NestedRecordingOptions,
+    UkfOptions,
+)
+from fieldfilter.methods import LINE_FILTERS, find_method
+from fieldfilter.paper.chirp_settings import Chirp
+from fieldfilter.paper.kalman.settings import Options as KalmanOptions
+from fieldfilter.paper.sobol.settings import Sensitivity
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.settings import Collection, Source
 from fieldfilter.recordings.stages.settings import Staging
+from fieldfilter.scores.settings import Analysis
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.scenes.settings import Simulation
 
@@ -61,6 +64,7 @@ class Filters(Assumptions):
     nested: NestedOptions = NestedOptions()
     kalman: KalmanOptions = KalmanOptions()
     ekf: EkfOptions = EkfOptions()
+    ukf: UkfOptions = UkfOptions()
     enkf: EnkfOptions = EnkfOptions()
 
 
@@ -75,7 +79,7 @@ class Synthetic(Filters, Chirp):
 class Recording(Filters, FrontSearch, Preparation, Collection, Source):
     angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
     """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
-    nested: RecordingOptions = RecordingOptions()
+    nested: NestedRecordingOptions = NestedRecordingOptions()
     fitting: Fitting = Fitting()
     stages: Staging = Staging()
     simulation: Simulation = Simulation()
@@ -153,7 +157,7 @@ class Config(Settings):
     seeds: Seeds = 10
     """Runs of each stochastic method, with the seeds 0, 1, ..."""
     methods: Methods = list(LINE_FILTERS)
-    """The filters to run: any of `nested`, `kalman`, `ekf` and `enkf`."""
+    """The filters to run: any of `nested`, `kalman`, `ekf`, `ukf` and `enkf`."""
     checkpoint_interval: NonNegative = 60
     """Seconds between a filter's checkpoints. Changing it reruns nothing."""
     max_threads: Annotated[int, Field(ge=1)] | None = None

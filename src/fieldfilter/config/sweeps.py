@@ -6,11 +6,11 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from fieldfilter.assimilation.filters.methods import METHODS
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import unknown
 from fieldfilter.config.models import applying, names_for
 from fieldfilter.config.settings import Config, Sweep
+from fieldfilter.methods import METHODS
 from fieldfilter.recordings.settings import Collection
 
 _NOT_SWEPT = (

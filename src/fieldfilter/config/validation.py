@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from fieldfilter.assimilation.models.catalogue import parameter_names
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import unknown
 from fieldfilter.config.experiments import Experiment, as_line, list_experiments
 from fieldfilter.config.settings import Config
 from fieldfilter.config.sizes import recording_size
+from fieldfilter.models.catalogue import parameter_names
 
 
 def checked_config(given: Mapping[str, Any]) -> Config:

@@ -20,6 +20,7 @@ _NEIGHBOURS = 6
 class Flattened(NamedTuple):
     positions: np.ndarray  # (site, 1 or 2)
     orientation: str  # what right and up now mean
+    is_scalp: bool = False
 
 
 def _unit(vector: np.ndarray) -> np.ndarray:
@@ -89,7 +90,7 @@ def _as_a_cap(
             places = places - 2 * np.outer(places @ ear, ear)
         front = "the nose, as the channels' names show"
     positions = about_the_vertex(places, radius, vertex, nose)
-    return Flattened(positions, f"the cap is seen from above; up is {front}")
+    return Flattened(positions, f"the cap is seen from above; up is {front}", is_scalp=True)
 
 
 def _unrolled(places: np.ndarray, start: np.ndarray) -> np.ndarray:

@@ -56,6 +56,7 @@ class _Space(NamedTuple):
     order: tuple[Any, ...]  # takes a stored frame, as (y, x) or (channel), to these coordinates
     description: str
     files: Sequence[Path] = ()  # that were read for it
+    is_scalp: bool = False
 
 
 def _open(source: Source, arrays: dict[str, Stored] | None) -> _Opened:
@@ -125,7 +126,7 @@ def _site_space(sites: Sites) -> _Space:
     for name, values in zip("r" if dim == "r" else "xy", sites.positions.T, strict=True):
         coords[name] = dim, values, POSITION
     description = ", ".join(filter(None, [f"{len(sites.names)} sites", sites.flattening]))
-    return _Space((dim,), coords, (sites.channels,), description, sites.files)
+    return _Space((dim,), coords, (sites.channels,), description, sites.files, sites.is_scalp)
 
 
 def _space(opened: _Opened) -> _Space:
@@ -263,6 +264,8 @@ def open_recording(
         coords["mask"] = space.dims, _mask(opened, space), about("cortex")
     data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)
     attrs = _attributes(opened, clock.start, every_frame.shape[0] / rate, origin)
+    if space.is_scalp:
+        attrs["is_scalp"] = 1
     recording = xr.DataArray(data, coords, dims, attrs=attrs)
     recording.encoding["other_files"] = [
         str(file) for file in [*opened.array.other_files, *space.files]

@@ -13,7 +13,7 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.rows import Row
 from fieldfilter.recordings import montage
 from fieldfilter.recordings.companions import find_companion
-from fieldfilter.recordings.flattening import distortion, flatten
+from fieldfilter.recordings.flattening import Flattened, distortion, flatten
 from fieldfilter.recordings.formats.bids_folder import coordinate_system
 from fieldfilter.recordings.formats.catalogue import reading
 from fieldfilter.recordings.formats.stored import Stored, varying_columns
@@ -34,6 +34,7 @@ class Sites(NamedTuple):
     positions: np.ndarray  # (site, 1) along a line, in rising order, or (site, 2) as x and y
     names: list[str]
     flattening: str  # what was done to positions in three dimensions
+    is_scalp: bool  # seen from above, with the nose up
     files: list[Path]  # that were read for this
 
 
@@ -93,7 +94,7 @@ def _check_size(positions: np.ndarray, names: list[str], has_unit: bool) -> None
         _log.warning("%s", doubt)
 
 
-def _flat(positions: np.ndarray, names: list[str], is_upright: bool) -> tuple[np.ndarray, str]:
+def _flat(positions: np.ndarray, names: list[str], is_upright: bool) -> Flattened:
     """One or two coordinates that tell all sites apart, and how they were made."""
     _, first, counts = np.unique(positions, axis=0, return_index=True, return_counts=True)
     if (counts > 1).any():
@@ -103,11 +104,12 @@ def _flat(positions: np.ndarray, names: list[str], is_upright: bool) -> tuple[np
     if positions.shape[1] > 2 and varying is not None:
         positions = varying
     if positions.shape[1] < 3:
-        return positions, ""
+        return Flattened(positions, "")
     if positions.shape[1] > 3:
         raise InputError(f"`positions` has {positions.shape[1]} coordinates. Keep x, y and z.")
-    flat, orientation = flatten(positions, _standard_places(names), is_upright)
-    return flat, f"positions flattened: {orientation}; {distortion(positions, flat)}"
+    flat, orientation, is_scalp = flatten(positions, _standard_places(names), is_upright)
+    changes = distortion(positions, flat)
+    return Flattened(flat, f"positions flattened: {orientation}; {changes}", is_scalp)
 
 
 def _on_the_template(names: list[str], positions: np.ndarray) -> str:
@@ -161,7 +163,7 @@ def find_sites(
 
     channels = np.flatnonzero(is_placed)
     kept_names = names[channels].tolist()
-    positions, flattening = _flat(positions[channels], kept_names, listed.is_upright)
+    positions, flattening, is_scalp = _flat(positions[channels], kept_names, listed.is_upright)
     _check_size(positions, kept_names, listed.has_unit)
     if is_standard:
         flattening = _on_the_template(kept_names, positions)
@@ -170,5 +172,10 @@ def find_sites(
     order = np.argsort(positions[:, 0]) if positions.shape[1] == 1 else np.arange(channels.size)
     files = [file for file in (table, table and coordinate_system(table)) if file]
     return Sites(
-        channels[order], positions[order], names[channels[order]].tolist(), flattening, files
+        channels[order],
+        positions[order],
+        names[channels[order]].tolist(),
+        flattening,
+        is_scalp or is_standard,
+        files,
     )

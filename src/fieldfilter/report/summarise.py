@@ -7,10 +7,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from fieldfilter.assimilation.fitted import parameter_table
 from fieldfilter.base.errors import InputError
+from fieldfilter.base.migration import upgraded
 from fieldfilter.recordings.stages.bouts import bouts_of_table, read_stages
 from fieldfilter.recordings.stages.settings import Staging
+from fieldfilter.scores.parameters import parameter_table
 from fieldfilter.waves.fronts import tables as of_fronts
 from fieldfilter.waves.rhythms import tables as of_rhythms
 
@@ -34,6 +35,7 @@ def summarise(
     For waves, the workflow's `by_stage.csv`, whose stage "all" is the whole recording. For a fit,
     the table of its parameters, with any warnings.
     """
+    found = upgraded(found) if isinstance(found, xr.Dataset) else found
     if isinstance(found, xr.Dataset) and "method" in found.attrs:
         if stages is not None:
             raise InputError("A fit has no stages. Fit a stage's own frames, as `fits` does.")

@@ -116,8 +116,8 @@ def contrast(
 
 
 def _in_the_recorded_unit(stages: list[pd.DataFrame]) -> dict[str, float]:
-    """`A` is in millivolts even for optical data. Older tables have nothing else."""
-    first, second = (stage.get("amplitude", stage.get("A")) for stage in stages)
+    """`A` is in millivolts even for optical data."""
+    first, second = (stage.amplitude for stage in stages)
     found = _paired(first, second, "amplitude", on_lines=False)
     return {f"{name}_in_unit": found.get(name, np.nan) for name in ("difference", "low", "high")}
 
@@ -161,7 +161,7 @@ def contrast_table(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame
     if kind == RHYTHMS:
         frequencies = by_stage.groupby("rhythm").centre_frequency.median()
         table.insert(1, "rhythm_frequency", table.rhythm.map(frequencies))
-    units = by_stage.unit.dropna().unique() if "unit" in by_stage else ["mV"]
+    units = by_stage.unit.dropna().unique()
     table["unit"] = " or ".join(units)
     table["unit"] = table.unit.where(table.measure == kind.amplitude)
     table["p_holm"] = holm(table.p.astype(float))

@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,11 +9,12 @@ from urllib.parse import urlsplit
 
 import requests
 from requests.utils import get_netrc_auth
+from tenacity import Retrying, retry_if_exception_type, stop_after_attempt, wait_exponential
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.progress import progress
 
-RETRY_PAUSES = (1, 2, 4, 8)  # s
+TRIES, FIRST_PAUSE = 5, 1  # the pause, in s, doubles each time
 _TIMEOUT = (15, 60)  # s to connect, and between bytes
 _BY_HAND = "or fetch the file by hand and set recording.path"
 T = TypeVar("T")
@@ -72,17 +72,21 @@ class Client(requests.Session):
         return response
 
     def _retry(self, url: str, attempt: Callable[[], T]) -> T:
-        for pause in (*RETRY_PAUSES, 0):
-            try:
-                return attempt()
-            except requests.HTTPError as error:
-                status = getattr(error.response, "status_code", "error")
-                problem = f"{url} answers HTTP {status}, so it may be missing or the server down"
-            except requests.RequestException as error:
-                # Only the kind of error is shown: its text can hold a proxy's password.
-                problem = f"The network connection to {urlsplit(url).hostname} fails"
-                problem += f" ({type(error).__name__})"
-            time.sleep(pause)
+        retrying = Retrying(
+            retry=retry_if_exception_type(requests.RequestException),
+            stop=stop_after_attempt(TRIES),
+            wait=wait_exponential(FIRST_PAUSE),
+            reraise=True,
+        )
+        try:
+            return retrying(attempt)
+        except requests.HTTPError as error:
+            status = getattr(error.response, "status_code", "error")
+            problem = f"{url} answers HTTP {status}, so it may be missing or the server down"
+        except requests.RequestException as error:
+            # Only the kind of error is shown: its text can hold a proxy's password.
+            problem = f"The network connection to {urlsplit(url).hostname} fails"
+            problem += f" ({type(error).__name__})"
         raise InputError(f"{problem}. Run again later, which resumes the download, {_BY_HAND}.")
 
     def read(self, url: str) -> bytes:

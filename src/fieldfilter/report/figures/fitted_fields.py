@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy.signal import welch
 
-from fieldfilter.assimilation.filters.sensors import Sensors
+from fieldfilter.inference.sensors import Sensors
 from fieldfilter.report.figures import style
 from fieldfilter.report.figures.style import COLOURS, ESTIMATE, GREY, TIME_LABEL
 
@@ -102,16 +102,19 @@ def _middle_sensor(observed: xr.DataArray) -> int:
     return int(np.where(2 * seen >= seen.max(), distances, np.inf).argmin())
 
 
-def traces(run: xr.Dataset, observed: xr.DataArray, truth: xr.Dataset | None, fit: str) -> Figure:
+def traces(
+    run: xr.Dataset, observed: xr.DataArray | None, truth: xr.Dataset | None, fit: str
+) -> Figure:
     run = _held_out(run)
-    fields = _fields(run, _held_out(observed), truth)
+    data = run.forecast if observed is None else _held_out(observed)
+    fields = _fields(run, data, truth)
     sensor = _middle_sensor(fields["data"])
     names = ["forecast", *(name for name in fields if name in run)]
     title = f"{style.plain(fit)}: held-out traces at the middle of the cortex"
     figure, grid = style.canvas(len(names), 1, title, run, 1.2, sharex=True)
-    grid[0, 0].plot(
-        run.time, _sensor_values(fields["data"])[:, sensor], ".", color=GREY, ms=2, label="data"
-    )
+    if observed is not None:
+        trace = _sensor_values(fields["data"])[:, sensor]
+        grid[0, 0].plot(run.time, trace, ".", color=GREY, ms=2, label="data")
     for axes, name in zip(grid[:, 0], names, strict=True):
         mean, sd = (_sensor_values(run[one])[:, sensor] for one in (name, f"{name}_sd"))
         axes.fill_between(
@@ -129,6 +132,22 @@ def traces(run: xr.Dataset, observed: xr.DataArray, truth: xr.Dataset | None, fi
                 run.time, _sensor_values(fields[f"true {name}"])[:, sensor], "k--", label="truth"
             )
         axes.set_ylabel(style.parameter_label(run, name))
+    grid[-1, 0].set_xlabel(TIME_LABEL)
+    style.legend(figure)
+    return figure
+
+
+def twin(simulated: xr.Dataset) -> Figure:
+    """Each true variable at the middle of the cortex, and the observations beside the first."""
+    sensor = _middle_sensor(simulated.observed)
+    names = [str(name) for name in simulated if simulated[name].dims == simulated.observed.dims][1:]
+    title = "Traces at the middle of the cortex"
+    figure, grid = style.canvas(len(names), 1, title, simulated, 1.2, sharex=True)
+    trace = _sensor_values(simulated.observed)[:, sensor]
+    grid[0, 0].plot(simulated.time, trace, ".", color=GREY, ms=2, label="observed")
+    for axes, name in zip(grid[:, 0], names, strict=True):
+        axes.plot(simulated.time, _sensor_values(simulated[name])[:, sensor], "k", label="truth")
+        axes.set_ylabel(style.parameter_label(simulated, name))
     grid[-1, 0].set_xlabel(TIME_LABEL)
     style.legend(figure)
     return figure

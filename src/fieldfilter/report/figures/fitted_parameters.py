@@ -38,7 +38,7 @@ def kernels(table: pd.DataFrame) -> Figure:
 
 
 def by_stage(table: pd.DataFrame, truth: xr.Dataset | None) -> Figure:
-    """A panel for each parameter. One that the data do not fix has a dotted interval and no dot."""
+    """A panel for each parameter. One without an estimate has a dotted interval and no dot."""
     title = "The fitted parameters by stage, with their 95 % intervals"
     panels = table[~table.is_noise].groupby(["parameter", "unit"], sort=False)
     if not panels.ngroups:
@@ -51,11 +51,11 @@ def by_stage(table: pd.DataFrame, truth: xr.Dataset | None) -> Figure:
         for row in own.itertuples():
             number = fits.index(row.fit)
             place = stages.index(row.stage) + 0.6 * ((number + 0.5) / len(fits) - 0.5)
-            colour, is_open = COLOURS[number % len(COLOURS)], str(row.note).startswith("not fixed")
+            colour, is_open = COLOURS[number % len(COLOURS)], np.isnan(row.estimate)
             axes.plot([place] * 2, [row.low, row.high], ":" if is_open else "-", color=colour)
             axes.plot(
                 place,
-                np.nan if is_open else row.estimate,
+                row.estimate,
                 "o",
                 color=colour,
                 ms=3,

@@ -9,10 +9,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fieldfilter.assimilation.fitted import inferred
 from fieldfilter.report.figures import style
 from fieldfilter.report.figures.long_runs import after_burn_in, in_blocks, time_label
 from fieldfilter.report.figures.style import ESTIMATE, GREY, TIME_LABEL, TRUTH
+from fieldfilter.scores.parameters import inferred
 
 
 def in_threes(names: list[str]) -> list[list[str]]:

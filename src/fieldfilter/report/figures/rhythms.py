@@ -93,7 +93,7 @@ def _nothing(axes: Axes, words: str = "no plane wave") -> None:
 
 
 def _track(axes: Axes, rhythm: xr.Dataset, name: str) -> None:
-    values, sd = rhythm[name].where(rhythm.get("present", True)).values, rhythm[f"{name}_sd"].values
+    values, sd = rhythm[name].where(rhythm.present).values, rhythm[f"{name}_sd"].values
     if name == "direction":
         if np.nansum(np.cos(np.radians(values))) > np.isfinite(values).sum() * 0.9:
             values = (values + 180) % 360 - 180  # so that a track about 0 stays in one piece

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import xarray as xr
 from matplotlib.figure import Figure
 
-from fieldfilter.assimilation.analysis_settings import nearest_node
 from fieldfilter.report.figures import style
 from fieldfilter.report.figures.long_runs import excerpt
 from fieldfilter.report.figures.style import (
@@ -16,6 +15,7 @@ from fieldfilter.report.figures.style import (
     TIME_LABEL,
     TRUTH,
 )
+from fieldfilter.scores.settings import nearest_node
 
 
 def fields_and_trace(summaries: Sequence[xr.Dataset], position: float | None) -> Figure:

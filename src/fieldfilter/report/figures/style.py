@@ -80,7 +80,7 @@ def rounded(value: float, figures: int = 3) -> str:
 
 def is_scalp(data: Any) -> bool:
     """Its sites are those of a head, about the vertex and with the nose up."""
-    return "site" in data.dims and "seen from above" in data.attrs.get("source", "")
+    return "site" in data.dims and bool(data.attrs.get("is_scalp"))
 
 
 def speed_unit(data: Any) -> tuple[str, float]:

@@ -10,11 +10,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fieldfilter.assimilation.fitted import inferred
 from fieldfilter.report.figures import style
 from fieldfilter.report.figures.long_runs import after_burn_in, in_blocks, time_label
 from fieldfilter.report.figures.parameters import draw_truth, in_threes, panels
 from fieldfilter.report.figures.style import COLOURS
+from fieldfilter.scores.parameters import inferred
 
 _SCORE_LABELS = {
     "rmse_forecast": "error of the forecast (mV)",

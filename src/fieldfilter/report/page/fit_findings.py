@@ -56,16 +56,24 @@ def _of_the_free_runs(waves: pd.DataFrame) -> Finding:
     return Finding(" ".join(sentences), _ALIKE, is_headline=True)
 
 
+def _of_failures(parameters: pd.DataFrame) -> list[Finding]:
+    return [
+        Finding(f"The model {row.fit} could not be fitted.", row.warnings, is_headline=True)
+        for row in parameters[parameters.note == "the fit failed"].itertuples()
+    ]
+
+
 def _interval(row: Any) -> str:
     return f"{figures(row.low, 3)} to {figures(row.high, 3)}"
 
 
 def _of_travelling_inputs(parameters: pd.DataFrame) -> list[Finding]:
     found = []
-    is_fixed = (parameters.stage == "all") & parameters.note.isna()
-    for fit, own in parameters[is_fixed & (parameters.model == "driven")].groupby("fit"):
+    is_fixed = (parameters.stage == "all") & parameters.estimate.notna()
+    is_inside = ~parameters.note.astype(str).str.startswith("at the edge")
+    for fit, own in parameters[is_fixed & is_inside].groupby("fit"):
         rows = {row.parameter: row for row in own.itertuples()}
-        if "f" in rows and "speed" in rows:
+        if [getattr(rows.get(name), "unit", "") for name in ("f", "speed")] == ["Hz", "mm/s"]:
             way = ""
             intervals = [f"{_interval(rows['f'])} Hz", f"{_interval(rows['speed'])} mm/s"]
             if "direction" in rows:
@@ -99,7 +107,7 @@ def of_fits(table: Any) -> list[Finding]:
     """`table(name)` reads one of the fits' tables."""
     comparison, differences = table("comparison"), table("differences")
     found = [_of_the_ranking(comparison, table("forecasts")), _of_the_free_runs(table("waves"))]
-    found += _of_travelling_inputs(table("parameters"))
+    found += _of_failures(table("parameters")) + _of_travelling_inputs(table("parameters"))
     return found + [
         _of_a_difference(row) for row in differences[differences.p_holm < _LEVEL].itertuples()
     ]

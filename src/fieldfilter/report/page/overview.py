@@ -56,6 +56,7 @@ class Overview:
     findings: dict[str, list[Finding]] = field(default_factory=dict)  # by heading
     doubts: list[str] = field(default_factory=list)  # about the findings
     filter_doubts: list[str] = field(default_factory=list)  # about the fitted models alone
+    fit_checks: pd.DataFrame | None = None
     recordings: list[Provenance] = field(default_factory=list)
     beside_paper: dict[str, pd.DataFrame] = field(default_factory=dict)  # by heading
     sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)  # by name
@@ -113,7 +114,6 @@ def _add_waves(overview: Overview, folder: Path, table: Any) -> None:
     found += of_fronts(table("fronts", "by_stage"))
     if table("recording", "trust") is not None:
         found += findings.of_the_field(table("recording", "trust"))
-        overview.filter_doubts += _filter_doubts(table("recording", "errors"), "the recording")
     overview.findings[heading] = found
     overview.glances[heading] = _glance("", table)
 
@@ -195,10 +195,15 @@ def gather(folder: Path, files: list[str]) -> Overview:
         _add_synthetic(overview, twin)
     if "" in roots:
         _add_waves(overview, folder, table)
+    for name in "trust", "errors":  # the former also holds each filter to the rhythms
+        if table("recording", name) is not None:
+            overview.filter_doubts += _filter_doubts(table("recording", name), "the recording")
+            break
     if table("fits", "comparison") is not None:
         overview.findings["The neural fields that were fitted to it"] = of_fits(
             partial(table, "fits")
         )
+        overview.fit_checks = table("fits", "checks").query("stage == 'all'").drop(columns="stage")
         overview.filter_doubts += doubts_of_fits(table("fits", "parameters"))
     if table("study", "pooled") is not None:
         _add_study(overview, table)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fieldfilter.base.simd.compilation import compiled
+from fieldfilter.base.compilation import compiled
 
 LOWEST_PEAK = 1.0  # noise levels: low, since it is the whole cluster that is tested
 CLEAR_PEAK = 3.5  # noise levels, which noise seldom reaches

@@ -58,7 +58,7 @@ def _of_the_reference(fronts: xr.Dataset, row: dict[str, Any]) -> list[str]:
             "These waves are wider than the array, so the values hold only if the reference "
             "electrode is silent."
         ]
-        if "speed" in row and (fronts.reference_speed_sd > 0).any():  # not so in older results
+        if "speed" in row and (fronts.reference_speed_sd > 0).any():
             doubts.append("The interval of the speed allows for one that is not.")
         return doubts
     if reference == "any" and "speed" not in row:

@@ -83,10 +83,9 @@ def rhythm_map(waves: xr.Dataset, rhythm: int) -> RhythmMap:
     """Of the time in which it is present, if there is any. Each moment counts alike."""
     time, field = rhythm_field(waves, rhythm)
     frames = np.searchsorted(waves.time.values, time).clip(max=waves.time.size - 1)
-    if "present" in waves:
-        is_present = waves.present[rhythm].values[frames]
-        if is_present.any():
-            field, frames = field[is_present], frames[is_present]
+    is_present = waves.present[rhythm].values[frames]
+    if is_present.any():
+        field, frames = field[is_present], frames[is_present]
     is_typical = _is_typical(
         waves.pattern[rhythm].values[frames], waves.direction[rhythm].values[frames]
     )

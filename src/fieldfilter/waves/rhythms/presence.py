@@ -9,7 +9,7 @@ burst must stand well clear of the noise.
 import numpy as np
 from scipy import linalg, ndimage
 
-from fieldfilter.base.simd.compilation import compiled
+from fieldfilter.base.compilation import compiled
 from fieldfilter.waves.rhythms.bands import Field, cautious, leading_filters
 from fieldfilter.waves.shared.peak_search import LEAST_CYCLES
 

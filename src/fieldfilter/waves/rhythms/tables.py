@@ -81,12 +81,9 @@ def _rhythms(waves: xr.Dataset) -> list[xr.Dataset]:
 
 
 def _frames(rhythm: xr.Dataset) -> pd.DataFrame:
-    """With the number of each frame's burst, or 0. Older results lack some of the tracks."""
+    """With the number of each frame's burst, or 0."""
     names = [name for name in rhythm.data_vars if rhythm[name].dims == ("time",)]
     frames = pd.DataFrame({name: rhythm[name].values for name in ["time", *names]})
-    defaults = dict.fromkeys(_CURVED, np.nan) | {"present": frames.pattern != "none"}
-    defaults |= {"reference_speed_sd": 0, "reference_direction_sd": 0}
-    frames = frames.assign(**{name: one for name, one in defaults.items() if name not in frames})
     frames["burst"], count = ndimage.label(frames.present)
     frames["all_bursts"] = count  # a stage's frames still know the whole recording's count
     frames["burst_frames"] = np.bincount(frames.burst)[frames.burst]

@@ -3,8 +3,8 @@
 import numpy as np
 import xarray as xr
 
-from fieldfilter.assimilation.models.field import Model
 from fieldfilter.base.storage import POSITION, TIME, about
+from fieldfilter.paper.field import Constants
 from fieldfilter.waves.scenes.scenes import Source
 
 _STEP = 0.005  # s
@@ -15,7 +15,7 @@ _NOISE = 0.3  # mV
 
 def driven_sheet(drive: Source, seed: int, duration: float = 30) -> xr.DataArray:
     """The activity, seen through white noise at every second node and 50 times a second."""
-    model = Model()
+    model = Constants()
     y, x = (np.arange(size) * _SPACING for size in _SHAPE)
     angle = np.radians(drive.direction)
     delay = (x * np.cos(angle) - y[:, None] * np.sin(angle)) / drive.speed

@@ -1,1 +1,0 @@
-"""The core: neural fields, the filters that assimilate data into them, and their scores."""

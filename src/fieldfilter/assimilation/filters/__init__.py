@@ -1,1 +1,0 @@
-"""Observations become estimates of the state and the wave."""

@@ -1,1 +1,0 @@
-"""An ensemble Kalman filter for any model, with the parameters in its state."""

@@ -1,1 +1,0 @@
-"""The neural field, its forcing and its observation, and the naive forecast to judge it by."""

@@ -1,1 +1,0 @@
-"""Twin experiments: simulated observations with a known truth."""

@@ -1,0 +1,51 @@
+"""The fits ranked by held-out evidence, and the differences between one fit's stages."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from fieldfilter.base.multiple_tests import holm
+
+_TIE = 3  # nats
+_DIFFERENCES = ["fit", "parameter", "first", "second", "difference", "low", "high", "unit", "p"]
+
+
+def ranked(evidence: pd.DataFrame) -> pd.DataFrame:
+    """From each fit's log evidence by stage and stretch. All is in nats for each observation.
+
+    The fits are scored on the same stretches, so the interval of a gap is the paired t-test's.
+    It is never narrower than a few nats in all, by which two fits of one model differ.
+    """
+    rows = []
+    for stage, own in evidence.groupby("stage", sort=False):
+        by_fit = own.pivot(index="stretch", columns="fit", values="log_evidence").dropna()
+        count = own.groupby("stretch").observations.first()[by_fit.index].sum()
+        order = by_fit.sum().sort_values(ascending=False, kind="stable").index
+        for rank, fit in enumerate(order if count else [], start=1):
+            gaps = by_fit[order[0]] - by_fit[fit]
+            behind = gaps.sum() / count
+            margin = stats.t.ppf(0.975, gaps.size - 1) * gaps.std() * np.sqrt(gaps.size)
+            margin = max(margin, _TIE * (rank > 1)) / count
+            row = {"fit": fit, "stage": stage, "rank": rank, "evidence": by_fit[fit].sum() / count}
+            row |= {"behind_best": behind, "behind_low": behind - margin}
+            rows.append(row | {"behind_high": behind + margin, "observations": count})
+    return pd.DataFrame(rows)
+
+
+def stage_differences(parameters: pd.DataFrame) -> pd.DataFrame:
+    """The second stage less the first, for each of a model's parameters that both of them fix."""
+    is_fixed = parameters.sd.notna() & ~parameters.note.astype(str).str.startswith("at the edge")
+    own = parameters[is_fixed & ~parameters.is_noise & (parameters.stage != "all")]
+    rows = []
+    for (fit, name), stages in own.groupby(["fit", "parameter"], sort=False):
+        for first, second in combinations(stages.itertuples(), 2):
+            difference, sd = second.estimate - first.estimate, np.hypot(first.sd, second.sd)
+            if first.unit == "degree":
+                difference = (difference + 180) % 360 - 180
+            ends = difference - 1.96 * sd, difference + 1.96 * sd
+            p = 2 * stats.norm.sf(abs(difference) / sd)
+            rows.append([fit, name, first.stage, second.stage, difference, *ends, first.unit, p])
+    table = pd.DataFrame(rows, columns=_DIFFERENCES)
+    return table.assign(p_holm=holm(table.p.astype(float)))

@@ -1,0 +1,181 @@
+"""Explore a short stretch, lengthen it, and test the approximations that the fit has made."""
+
+import logging
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from fieldfilter.base.errors import InputError
+from fieldfilter.inference.basis import SHEET_MODES
+from fieldfilter.inference.filters.driver import Filter, Innovations
+from fieldfilter.inference.filters.ekf import EKF
+from fieldfilter.inference.filters.ukf import UKF
+from fieldfilter.inference.fitting.likelihood import Likelihood, log_likelihood
+from fieldfilter.inference.fitting.noise_sources import Start, may_have_lasting_noise
+from fieldfilter.inference.fitting.optimiser import (
+    CLOSELY,
+    ROUGHLY,
+    WORTH_A_PARAMETER,
+    Optimum,
+    optimise,
+    select,
+)
+from fieldfilter.inference.fitting.starts import SAME_PLACE, Starts, distance, is_confirmed, ranked
+from fieldfilter.inference.journal import Journal
+from fieldfilter.inference.problem import Problem
+from fieldfilter.models.priors import Unknowns
+
+_FIRST_FRAMES = 150
+_LENGTHENING = 3  # a frequency that is right on one stretch is still on its peak in the next
+_STILL_IN_THE_RACE = 10  # nats behind the best
+_MOST_CONTENDERS = 3
+_TESTED_FRAMES = 300
+_ALMOST_LINEAR = 0.01  # then the test with sigma points is not worth compiling
+_LINEAR_ENOUGH = 0.1  # the root mean square by which sigma points change the whitened innovations
+_log = logging.getLogger(__name__)
+
+
+class OtherOptimum(NamedTuple):
+    point: np.ndarray
+    deficit: float  # nats, on the longest stretch that it was optimised on
+
+
+class Fit(NamedTuple):
+    likelihood: Likelihood
+    point: np.ndarray
+    others: list[OtherOptimum]
+    starts: int
+    is_confirmed: bool  # by a second start
+    with_sigma_points: Innovations | None = None  # of the first frames, if `ekf` passed its test
+
+
+def first_likelihood(problem: Problem, method: Filter) -> Likelihood:
+    """On the first frames and, for a sheet, on fewer modes."""
+    basis = problem.basis
+    likelihood = Likelihood(problem, method, Unknowns(problem.priors), problem.space, basis, 0)
+    if basis.cortex.dimensions == 2 and basis.modes.count > 1.5 * SHEET_MODES[0]:
+        basis = basis.resized(SHEET_MODES[0])
+    return likelihood.on(basis, problem.frames_holding(_FIRST_FRAMES))
+
+
+def _with_lasting_noise(
+    likelihood: Likelihood, best: Optimum, journal: Journal
+) -> tuple[Likelihood, Optimum]:
+    """It makes the state larger, so it is tried only where the data hint at it."""
+    prior = likelihood.unknowns.priors.get("lasting_noise")
+    if not prior or likelihood.space.has_lasting_noise:
+        return likelihood, best
+    if not may_have_lasting_noise(likelihood, best.point):
+        return likelihood, best
+    larger = replace(likelihood, space=replace(likelihood.space, has_lasting_noise=True))
+    values = likelihood.unknowns.values(best.point)
+    # It may have been mistaken for an exposure or a blur.
+    trial = {"exposure": 0, "blurred_noise": 0, "lasting_noise": likelihood.problem.scales.change}
+    point = likelihood.unknowns.point(values | trial)
+    found = optimise(larger, point, journal, ROUGHLY, larger.fittable())
+    is_on = not likelihood.unknowns.is_off(found.point)[
+        likelihood.unknowns.among(["lasting_noise"])
+    ]
+    if is_on and found.log_likelihood > best.log_likelihood + WORTH_A_PARAMETER:
+        return larger, found
+    return likelihood, best
+
+
+def _contenders(
+    likelihood: Likelihood, optima: Sequence[Optimum], margin: float
+) -> tuple[list[Optimum], list[OtherOptimum]]:
+    """Of the distinct optima, those that a longer stretch must judge, and those that are beaten."""
+    distinct: list[Optimum] = []
+    for optimum in ranked(likelihood, optima):
+        is_new = all(distance(likelihood, optimum, one) >= SAME_PLACE for one in distinct)
+        if is_new and np.isfinite(optimum.log_likelihood):
+            distinct.append(optimum)
+    if not distinct:
+        raise InputError(
+            f"The model {likelihood.problem.name} blows up on these data, or its rates are not "
+            "finite. Check its equations and their signs, and that the data are in its unit."
+        )
+    contenders, beaten = [], []
+    for optimum in distinct:
+        deficit = distinct[0].log_likelihood - optimum.log_likelihood
+        if not contenders or (deficit <= margin and len(contenders) < _MOST_CONTENDERS):
+            contenders.append(optimum)
+        else:
+            beaten.append(OtherOptimum(optimum.point, deficit))
+    return contenders, beaten
+
+
+def _with_noise_of(likelihood: Likelihood, best: Optimum, others: Sequence[Optimum]) -> list[np.ndarray]:
+    """Each of the `others` gets those optional parts that the `best` has switched on."""
+    unknowns = likelihood.unknowns
+    is_lent = unknowns.is_active(best.point) & ~unknowns.among([*likelihood.problem.parameters, "offset"])
+    return [np.where(is_lent & ~unknowns.is_active(one.point), best.point, one.point) for one in others]
+
+
+def _stages(first: Likelihood) -> Iterator[tuple[Likelihood, float, bool]]:
+    """Ever longer stretches, each with its tolerance and whether the late unknowns join."""
+    problem, frames = first.problem, first.frames
+    while frames < problem.fit_frames:
+        frames = min(_LENGTHENING * frames, problem.fit_frames)
+        if frames < problem.fit_frames or first.basis is not problem.basis:
+            yield replace(first, frames=frames), ROUGHLY, False
+    if first.basis is not problem.basis and first.unknowns.is_late.any():
+        yield replace(first, frames=frames), ROUGHLY, True
+    yield first.on(problem.basis, frames), CLOSELY, True
+
+
+def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: Journal) -> Fit:
+    likelihood, optima = starts.explore(first_likelihood(starts.problem, method), first)
+    was_confirmed = is_confirmed(likelihood, optima)
+    contenders, _ = _contenders(likelihood, optima, likelihood.margin)
+    beaten = []
+    stages = list(_stages(likelihood.adapted(contenders[0].point)))
+    for likelihood, tolerance, with_late in stages:
+        free = likelihood.fittable(with_late)
+        found = [optimise(likelihood, contenders[0].point, journal, tolerance, free)]
+        bar = found[0].log_likelihood - likelihood.margin
+        found += [optimise(likelihood, one.point, journal, tolerance, free, bar=bar) for one in contenders[1:]]
+        contenders, more = _contenders(likelihood, found, _STILL_IN_THE_RACE)
+        beaten += [other for other in more if other.deficit < likelihood.margin]
+
+    likelihood, best = _with_lasting_noise(likelihood, contenders[0], journal)
+    free = likelihood.fittable()
+    best = select(likelihood, best.point, journal, CLOSELY, free)
+    points = _with_noise_of(likelihood, best, contenders[1:])
+    rivals = [optimise(likelihood, point, journal, CLOSELY, free) for point in points]
+    (best, *_), more = _contenders(likelihood, [best, *rivals], -1)
+    return Fit(likelihood, best.point, more + beaten, len(optima), was_confirmed)
+
+
+def _with_sigma_points(fit: Fit) -> Innovations:
+    frames = fit.likelihood.problem.frames_holding(_TESTED_FRAMES)
+    return replace(fit.likelihood, filter=UKF, frames=frames).innovations(fit.point)
+
+
+def fit(problem: Problem, method: Filter, journal: Journal, most_starts: int) -> Fit:
+    """`ekf` tests its own linearisation, and where that fails it finishes with sigma points."""
+    likelihood = first_likelihood(problem, method)
+    starts = Starts(likelihood, journal, most_starts)
+    if method is UKF:
+        return _fit_with(UKF, starts, [], journal)
+    try:
+        found = _fit_with(EKF, starts, [], journal)
+    except InputError:  # the Jacobian may be what is not finite, as with a root
+        return _fit_with(UKF, starts, [], journal)
+    if found.likelihood.filter is UKF:
+        return found
+    values = found.likelihood.unknowns.values(found.point)
+    _log.debug('NL %s', found.likelihood.nonlinearity(found.point))
+    if found.likelihood.nonlinearity(found.point) < _ALMOST_LINEAR:
+        return found
+    there = Innovations(*journal.once(_with_sigma_points, found))
+    if not np.isfinite(log_likelihood(there)):
+        return found
+    here = found.likelihood.innovations(found.point).whitened[: len(there.whitened)]
+    change = np.sqrt(np.sum((there.whitened - here) ** 2) / np.count_nonzero(here))
+    _log.debug("Sigma points change the innovations by %.3g.", change)
+    if change < _LINEAR_ENOUGH:
+        return found._replace(with_sigma_points=there)
+    return _fit_with(UKF, starts, [{name: values[name] for name in problem.parameters}], journal)

@@ -1,0 +1,197 @@
+"""What is to be fitted: the data, the model, and which of its numbers are unknown. Built once."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.frames import MIN_FRAMES
+from fieldfilter.base.settings import as_named, unknown
+from fieldfilter.inference.basis import Basis, enough_modes
+from fieldfilter.inference.noise import no_noise, noise_priors
+from fieldfilter.inference.probing import Probe
+from fieldfilter.inference.sensors import BLOCK_FRAMES, Sensors
+from fieldfilter.inference.settings import Resolution
+from fieldfilter.inference.state_space import StateSpace, Theta
+from fieldfilter.models.catalogue import find_model, name_of
+from fieldfilter.models.equations import Equations, checked_equations
+from fieldfilter.models.model import Model, ModelFunction
+from fieldfilter.models.priors import Prior, Ranges, choose
+from fieldfilter.models.scales import Scales
+
+
+class UnresolvedNoise(NamedTuple):
+    """What the modes leave out of the fitted frames."""
+
+    level: float  # its standard deviation
+    memory: float  # its correlation from one frame to the next
+    freedom: float  # its degrees of freedom
+
+
+@dataclass(frozen=True)
+class Problem:
+    name: str
+    model: Model
+    equations: Equations
+    basis: Basis
+    scales: Scales
+    resolution: Resolution  # as the user gave it
+    parameters: list[str]  # those of the model that have a prior
+    priors: dict[str, Prior]  # theirs, and then those of the noise
+    given: dict[str, Any]  # the model's fixed parameters that the user has set
+    fixed: dict[str, float]  # all else that `theta` holds
+    augmented: tuple[str, ...]
+    stated_unresolved: float | None
+
+    @property
+    def sensors(self) -> Sensors:
+        return self.basis.sensors
+
+    @property
+    def fit_frames(self) -> int:
+        return len(self.scales.y)
+
+    def frames_holding(self, count: int) -> int:
+        """The length of the opening stretch that holds `count` frames with data, or all of it."""
+        has_data = np.isfinite(self.scales.y).any(axis=1)
+        return min(self.fit_frames, int(np.searchsorted(has_data.cumsum(), count)) + 1)
+
+    def theta(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        return {name: np.float64(value) for name, value in {**self.fixed, **values}.items()}
+
+    @cached_property
+    def space(self) -> StateSpace:
+        constant = {name: self.fixed[name] for name in self.fixed if name not in self.priors}
+        lasting = self.priors.get("lasting_noise")
+        if lasting and not lasting.is_optional:
+            constant["lasting_noise"] = lasting.high
+        bounds = {name: self.priors[name][:2] for name in self.augmented}
+        size = np.hypot(self.scales.size, min(self.scales.size, abs(self.scales.mean)))
+        return self.basis.state_space(self.equations, constant, bounds, size)
+
+    def probe(self, theta: Theta, space: StateSpace | None = None) -> Probe:
+        return Probe(space or self.space, theta, self.sensors.time[0] - self.sensors.frame_step)
+
+    @cached_property
+    def extreme_frames(self) -> np.ndarray:
+        """(2, mode): the two frames that hold the highest and the lowest value."""
+        y = np.nan_to_num(self.scales.y - self.scales.mean)
+        extremes = y[[y.max(axis=1).argmax(), y.min(axis=1).argmin()]] + self.scales.mean
+        return np.linalg.lstsq(self.basis.observation_matrix[:, :-1], extremes.T, rcond=0.1)[0].T
+
+    @cached_property
+    def unresolved(self) -> UnresolvedNoise:
+        matrix, frames = self.basis.observation_matrix, self.fit_frames
+        left_out = [self.sensors.block(at, frames, matrix)[1] for at in range(0, frames, BLOCK_FRAMES)]
+        squares, freedom = np.sum(left_out, axis=(0, 2))
+        if not squares:
+            return UnresolvedNoise(0, 0, 0)
+        y = self.scales.y - self.scales.mean
+        y = np.where(np.isnan(y), 0, y)[np.isfinite(y).mean(axis=1) > 0.5]
+        series = y - y @ np.linalg.pinv(matrix).T @ matrix.T
+        memory = np.sum(series[1:] * series[:-1]) / max(np.sum(series**2), 1e-300)
+        return UnresolvedNoise(float(np.sqrt(squares / freedom)), float(memory), float(freedom))
+
+    def with_parameters_in_the_state(self) -> "Problem":
+        fixed = {f"{name}_drift": 0.0 for name in self.parameters} | self.fixed
+        return replace(self, augmented=tuple(self.parameters), fixed=fixed)
+
+    def with_noise_as_given(self) -> "Problem":
+        return replace(self, priors={name: self.priors[name] for name in self.parameters})
+
+
+def check_keywords(model: str, given: Iterable[str], valid: Collection[str]) -> None:
+    for name in given:
+        if name not in valid:
+            raise InputError(f"{model}: {unknown('setting or parameter', name, valid)}")
+
+
+def _scales(basis: Basis, y: np.ndarray) -> Scales:
+    sensors, modes = basis.sensors, basis.modes
+    scales = Scales(
+        y, sensors.places, sensors.frame_step, modes.region, modes.spacing, sensors.has_reference
+    )
+    frames_with_data = np.isfinite(y).any(axis=1).sum()
+    if min(frames_with_data, np.count_nonzero(scales.changes)) < MIN_FRAMES:
+        raise InputError(
+            f"The first {len(y)} frames are too few, too empty or too constant to fit a model to. "
+            "Trim the start, or raise fit_frames."
+        )
+    return scales
+
+
+def _needing_only(prior: Prior, fixed: Mapping[str, float], free: Collection[str]) -> Prior | None:
+    """Without the needs that are settled. `None` if it cannot act at all."""
+    if not prior.needs or any(fixed[name] for name in prior.needs if name not in free):
+        return prior._replace(needs=())
+    needs = tuple(name for name in prior.needs if name in free)
+    return prior._replace(needs=needs) if needs else None
+
+
+def pose(
+    sensors: Sensors,
+    model: str | ModelFunction,
+    given: Mapping[str, Any],
+    ranges: Ranges,
+    drift: Sequence[str],
+    resolution: Resolution,
+    fit_frames: int,
+) -> Problem:
+    """`given` holds values, and `ranges` the user's priors."""
+    name, model = name_of(model), find_model(model)
+    region, y = sensors.region(resolution.extent), sensors.read(slice(0, fit_frames))
+    basis = Basis.of(sensors, region, resolution.modes or enough_modes(sensors, region, y))
+    scales = _scales(basis, y)
+    brought = {
+        key: Prior(*one) for key, one in (model.priors(scales) if model.priors else {}).items()
+    }
+
+    names = [*model.defaults, "offset"]
+    given, ranges = as_named(given, names), as_named(ranges, names)
+    priors, values = choose(names, brought, given, ranges)
+    for drifting in set(drift) - set(priors):
+        raise InputError(f"{drifting} can drift only if it is a parameter with a prior. Give one.")
+    equations = checked_equations(model, basis.cortex, values, priors)
+
+    defaults = noise_priors(scales, equations, {key: priors[key] for key in drift})
+    defaults |= {key: brought[key] for key in defaults if key in brought}
+    valid = [*model.defaults, *defaults, "unresolved_noise", *type(resolution).model_fields]
+    check_keywords(name, [*given, *ranges], dict.fromkeys(valid))
+    of_noise, levels = choose(
+        [key for key in defaults if key not in priors], defaults, given, ranges
+    )
+    fixed = no_noise(equations, tuple(drift), scales.spacing) | checked_levels(levels)
+    needing = {key: _needing_only(prior, fixed, of_noise) for key, prior in of_noise.items()}
+    return Problem(
+        name=name,
+        model=model,
+        equations=equations,
+        basis=basis,
+        scales=scales,
+        resolution=resolution,
+        parameters=list(priors),
+        priors=priors | {key: prior for key, prior in needing.items() if prior},
+        given={key: value for key, value in values.items() if key != "offset"},
+        fixed=fixed,
+        augmented=tuple(drift),
+        stated_unresolved=given.get("unresolved_noise"),
+    )
+
+
+def checked_levels(levels: Mapping[str, Any]) -> dict[str, float]:
+    """Values of the noise's parameters, and of the offset."""
+    checked = {}
+    for name, level in levels.items():
+        is_number = np.ndim(level) == 0 and np.asarray(level).dtype.kind in "fiu"
+        least = -np.inf if name == "offset" else 1e-300 * name.endswith(("_length", "_time"))
+        most = 1 if name in ("exposure", "fine_share") else np.inf
+        if not (is_number and np.isfinite(level) and least <= level <= most):
+            raise InputError(
+                f"{name} cannot be {level}. A noise level is a number from 0 up, its length and "
+                "time are above 0, and a share is at most 1."
+            )
+        checked[name] = float(level)
+    return checked

@@ -1,0 +1,1 @@
+"""What a user writes and is given: a model, its cortex, its priors, and the built-in models."""

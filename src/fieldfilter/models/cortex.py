@@ -1,0 +1,64 @@
+"""What a model is given: the places of its nodes, and a way to connect them."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Self
+
+import jax.numpy as jnp
+import numpy as np
+from jax import Array
+
+from fieldfilter.models.modes import Modes
+
+
+class Cortex(NamedTuple):
+    nodes: Array  # (node, axis), mm
+    up: Array  # (node,): how far up each is drawn
+    to_nodes: Array  # (node, mode)
+    to_modes: Array  # (mode, node)
+    volume: Array  # its length or its area
+    distances: Array
+    rings: Array  # (distance, mode, mode)
+
+    @classmethod
+    def of(cls, modes: Modes) -> Self:
+        up = np.zeros(len(modes.nodes))
+        if modes.nodes.shape[1] == 2:
+            up = -modes.nodes[:, 1] if modes.region.y_runs_down else modes.nodes[:, 1]
+        arrays = modes.nodes, up, modes.values, modes.projection, modes.weights.sum(), *modes.rings
+        return cls(*map(jnp.asarray, arrays))
+
+    @property
+    def dimensions(self) -> int:
+        """1 on a line, and 2 on a sheet."""
+        return self.nodes.shape[1]
+
+    @property
+    def modes(self) -> int:
+        return self.to_nodes.shape[1]
+
+    @property
+    def x(self) -> Array:
+        """Each node's x, in mm. On a line it is r."""
+        return self.nodes[:, 0]
+
+    @property
+    def y(self) -> Array:
+        """Each node's y, in mm. On a line it is 0."""
+        return self.nodes[:, 1] if self.dimensions == 2 else jnp.zeros_like(self.x)
+
+    def along(self, direction: float) -> Array:
+        """Each node's distance from the middle towards `direction`, as `find_waves` counts it."""
+        angle = jnp.radians(direction)
+        distance = self.x * jnp.cos(angle) + self.up * jnp.sin(angle)
+        return distance - (distance.max() + distance.min()) / 2
+
+    def kernel(self, weight: Callable[[Array], Array]) -> Callable[[Array], Array]:
+        """The function that integrates `weight(distance)` times a rate over the cortex."""
+        weights = jnp.broadcast_to(weight(self.distances), self.distances.shape)
+        from_modes = self.to_nodes @ jnp.tensordot(weights, self.rings, 1)
+        return lambda rate: from_modes @ (self.to_modes @ rate)
+
+    def smooth_covariance(self, length: Array | float) -> Array:
+        """Between the modes, of noise with a variance of 1 and a Gaussian correlation."""
+        covariance = jnp.tensordot(jnp.exp(-((self.distances / length) ** 2) / 2), self.rings, 1)
+        return covariance / self.volume

@@ -1,0 +1,1 @@
+"""The paper: its neural field, its chirp, its filter, its projections and its Sobol analysis."""
