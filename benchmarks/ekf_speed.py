@@ -20,9 +20,9 @@ from dynamax.nonlinear_gaussian_ssm import ParamsNLGSSM, extended_kalman_filter
 from models_accuracy import CONSTANTS, timed
 from scipy.optimize import minimize
 
-from fieldfilter.models.neural_fields import amari
 from fieldfilter.models.cortex import Cortex
 from fieldfilter.models.modes import Modes
+from fieldfilter.models.neural_fields import amari
 from fieldfilter.models.region import Region
 
 PRIORS = CONSTANTS | {"observation_noise": (0.1, 2), "process_noise": (0.001, 1)}

@@ -16,11 +16,11 @@ import pandas as pd
 from numpy_filters import blocked_float32, plain_float64
 
 import fieldfilter as ff
+from fieldfilter.paper.field import Constants
 from fieldfilter.paper.nested.algorithm import initialise, nested_step
 from fieldfilter.paper.nested.kernel import CompiledEnsembles
 from fieldfilter.paper.nested.settings import Options
 from fieldfilter.paper.problem import Priors, Problem
-from fieldfilter.paper.field import Constants
 from fieldfilter.paper.taper import tukey
 
 WARM_UP, TURNS, FRAMES_PER_TURN = 400, 9, 3

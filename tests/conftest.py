@@ -10,6 +10,7 @@ from hypothesis import settings
 
 import fieldfilter as ff
 
+pytest.register_assert_rewrite("examples", "lines")
 pytest_plugins = ["projects", "repository"]
 SHARING_NOTHING = "test_targets", "test_walkthroughs", "test_kill"  # so either worker may take one
 
@@ -17,7 +18,7 @@ SHARING_NOTHING = "test_targets", "test_walkthroughs", "test_kill"  # so either 
 os.environ.setdefault(
     "JAX_COMPILATION_CACHE_DIR", str(Path(__file__).parents[1] / ".pytest_cache/jax")
 )
-os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.05")
+os.environ.setdefault("JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS", "0.02")
 
 gc.set_threshold(200_000)  # as a job does: the libraries make many objects and little garbage
 
@@ -33,11 +34,12 @@ def pytest_sessionstart():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests go to one worker, as do all that share a whole run of the workflow."""
+    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "core"))  # the long first
     for item in items:
-        if item.path.stem in SHARING_NOTHING:
-            continue
-        shares_a_run = {"finished", "study"} & {*item.fixturenames} or "browser" in item.name
-        item.add_marker(pytest.mark.xdist_group("runs" if shares_a_run else item.path.stem))
+        shares_a_run = {"finished", "study", "excitable"} & {*item.fixturenames}
+        shares_a_run = shares_a_run or "browser" in item.name
+        if shares_a_run or item.path.stem not in SHARING_NOTHING:
+            item.add_marker(pytest.mark.xdist_group("runs" if shares_a_run else item.path.stem))
 
 
 @pytest.fixture(scope="session")

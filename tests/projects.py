@@ -10,14 +10,20 @@ import pytest
 import yaml
 
 ROOT = Path(__file__).parents[1]
-TINY = yaml.safe_load((ROOT / "tests/release/config.yaml").read_text())
+TINY = yaml.safe_load((ROOT / "tests/tiny.yaml").read_text())
 
 
 class Project:
     """A copy of the workflow. It links to the package, and so shares its compiled code."""
 
-    def __init__(self, folder):
-        self.folder = folder
+    def __init__(self, folder, in_the_readme=None):
+        """With a command of the README, every run goes through that command's configs."""
+        self.folder, self.program, self.configs = folder, [sys.executable, "-m", "snakemake"], []
+        if in_the_readme:
+            assert in_the_readme in (ROOT / "README.md").read_text()
+            program = Path(sys.executable).with_name("fieldfilter")
+            self.program = [program, "run", "--snakefile", "Snakefile"]  # this copy's
+            self.configs = in_the_readme.partition("--configfile")[2].split()
         self.printed = ""  # by the run that made a fixture's results
         for name in "workflow", "config", "profiles", "envs":
             shutil.copytree(ROOT / name, folder / name)
@@ -28,7 +34,7 @@ class Project:
         (self.folder / "my.yaml").write_text(
             yaml.safe_dump(({} if defaults else TINY) | overlay, sort_keys=False)
         )
-        return [sys.executable, "-m", "snakemake", *arguments, "--configfile", "my.yaml"]
+        return [*self.program, *arguments, "--configfile", *self.configs, "my.yaml"]
 
     def run(self, *arguments, succeeds=True, **overlay):
         done = subprocess.run(
@@ -61,8 +67,24 @@ def project(tmp_path):
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    project = Project(tmp_path_factory.mktemp("finished"))
+    """The README's run of the paper's configs, made small."""
+    command = "fieldfilter run --configfile config/paper.yaml config/simulated.yaml"
+    project = Project(tmp_path_factory.mktemp("finished"), command)
     project.printed = project.run()
     (project.folder / "src").unlink()  # some tests go on to edit it
     shutil.copytree(ROOT / "src", project.folder / "src")
+    return project
+
+
+@pytest.fixture(scope="session")
+def excitable(tmp_path_factory):
+    """The README's fits to an excitable sheet, made small, beside a model that blows up."""
+    command = "fieldfilter run fits --configfile config/excitable.yaml"
+    project = Project(tmp_path_factory.mktemp("excitable"), command)
+    (project.folder / "bad.py").write_text(
+        "def bad(cortex):\n    return lambda t, u: (1e3 + u**2,)"
+    )
+    smaller = {"simulation": {"duration": 3}, "fitting": {"modes": 6}}
+    fits = {1: {"model": "bad.py:bad", "modes": 4, "substeps": 1}}
+    project.printed = project.run("fits", defaults=True, name="tiny", recording=smaller, fits=fits)
     return project

@@ -1,3 +1,4 @@
+import json
 from importlib import metadata
 from pathlib import Path
 
@@ -26,7 +27,7 @@ def test_run_finds_shipped_files_and_reads_utf16(tmp_path, monkeypatch):
         ["--configfile", "config/paper.yaml", "my.yaml", "-n"]
     )
     assert yaml.safe_load(Path(paper).read_text())["name"] == "paper"
-    assert (Path(mine).read_text(encoding="utf-8"), last) == ("name: mäuse\n", "-n")
+    assert (yaml.safe_load(Path(mine).read_text()), last) == ({"name": "mäuse"}, "-n")
 
 
 def test_inspect_explains_a_missing_file(tmp_path, capsys):
@@ -43,17 +44,33 @@ def test_the_version_is_the_packages(capsys):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("seeds: 1\nname: a\nseeds: 2\n", "line 3: 'seeds' is already set on line 1"),
-        ("recording:\n  frame_rate: 030\n", "line 2: YAML reads 030 as 24"),
-        ("synthetic: {duration: 1:30}", "reads 1:30 as 90"),
-        ("a: " + "[" * 2000 + "]" * 2000, "nested over 20 deep"),
-        ("a: &a [*a, *a]", "expands to over"),
+        ("seeds: 1\nname: a\nseeds: 2\n", '(?s)duplicate key "seeds".*line 3'),
+        ("a: " + "[" * 2000 + "]" * 2000, "not valid YAML"),
+        ("a: &a [*a, *a]", "Circular"),
+        (
+            "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)).replace("*a0", "1"),
+            "expands",
+        ),
         ("a: [1", "not valid YAML"),
     ],
-    ids=["twice", "octal", "base 60", "deep", "endless", "broken"],
+    ids=["twice", "deep", "endless", "huge", "broken"],
 )
 def test_run_refuses_what_yaml_would_misread(text, message, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("my.yaml").write_text(text)
     with pytest.raises(InputError, match=message):
         snakemake_command(["--configfile=my.yaml"])
+
+
+def test_run_gives_snakemake_the_values_as_they_are_written(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("my.yaml").write_text(
+        "a: 030\nb: 1:30\nc:\n\u00a0\u00a0d: 1e-3\nname: 2027-01-01", encoding="utf-8"
+    )
+    copy = snakemake_command(["--configfile=my.yaml"])[-1]
+    assert json.loads(Path(copy).read_text()) == {
+        "a": 30,
+        "b": "1:30",
+        "c": {"d": 0.001},
+        "name": "2027-01-01",
+    }

@@ -1,22 +1,9 @@
 """The docs' examples run, and their links lead somewhere."""
 
 import re
-import shlex
-from pathlib import Path
 
 import pytest
-import tifffile
-import yaml
-from snakemake.cli import get_argument_parser
-from snakemake.utils import update_config
-
-from fieldfilter.config.experiments import list_experiments
-from fieldfilter.config.settings import Config
-from fieldfilter.waves.scenes.cortex import simulate_recording
-from fieldfilter.waves.scenes.settings import Simulation
-
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+from examples import PAGES, ROOT, check_command, check_config, run_python
 
 
 def examples(language):
@@ -33,14 +20,7 @@ def examples(language):
 @pytest.mark.parametrize("code", examples("python"))
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    Path("frames").mkdir()
-    for index, frame in enumerate(simulate_recording(Simulation(duration=4)).values):
-        tifffile.imwrite(f"frames/{index}.tif", (1000 + 50 * frame).astype("u2"))
-    names = {}
-    exec(code, names)
-    run = names["run"]
-    found = run.estimate if "parameter" in run.dims else run.f
-    assert found.size and found.notnull().all()
+    run_python(code)
 
 
 @pytest.mark.parametrize(
@@ -49,23 +29,12 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
     ids=lambda text: "shipped",
 )
 def test_configs_are_valid(text):
-    config = yaml.safe_load((ROOT / "config/config.yaml").read_text())
-    update_config(config, yaml.safe_load(text))
-    assert list_experiments(Config.parse(config))
+    check_config(text)
 
 
 @pytest.mark.parametrize("script", examples("sh"))
 def test_commands_name_real_flags_targets_and_files(script):
-    rules = "".join(file.read_text() for file in [ROOT / "Snakefile", *ROOT.glob("*/rules/*")])
-    for line in script.replace("\\\n", "").splitlines():
-        match shlex.split(line, comments=True):
-            case ["snakemake", *rest] | ["fieldfilter", "run", *rest]:
-                for target in get_argument_parser().parse_args(rest).targets:
-                    assert f"rule {target}:" in rules
-            case ["make", target, *_]:
-                assert f"\n{target}:" in (ROOT / "Makefile").read_text()
-        for file in re.findall(r"\b(?:benchmarks|config|profiles|tests)/[\w./]+", line):
-            assert (ROOT / file).exists()
+    check_command(script)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))

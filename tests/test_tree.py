@@ -11,8 +11,8 @@ import pytest
 import yaml
 
 import fieldfilter as ff
-from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.base import sources
+from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.shared.settings import WaveSearch

@@ -5,9 +5,9 @@ import xarray as xr
 from scipy import stats
 
 import fieldfilter as ff
-from fieldfilter.scores.settings import Comparison, Selection
 from fieldfilter.paper.radon.exploration import explore
 from fieldfilter.scores.comparison import block_density, compare
+from fieldfilter.scores.settings import Comparison, Selection
 from fieldfilter.scores.tables import cross_checked, stage_rows
 from fieldfilter.waves.scenes.cortex import simulate_recording, simulated_stages
 from fieldfilter.waves.scenes.settings import Simulation

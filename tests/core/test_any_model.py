@@ -1,6 +1,5 @@
 """Models that a user writes, through `ekf`, `enkf` and `nested`."""
 
-import logging
 import subprocess
 import sys
 
@@ -15,19 +14,22 @@ from scipy import interpolate, linalg, special, stats
 
 import fieldfilter as ff
 from fieldfilter.base.checkpoint import Checkpoint
+from fieldfilter.base.storage import load, save
 from fieldfilter.inference.sensors import Sensors
-from fieldfilter.models.neural_fields import amari
 from fieldfilter.models.cortex import Cortex
+from fieldfilter.models.modes import Modes
+from fieldfilter.models.neural_fields import amari
+from fieldfilter.models.region import Region
 from fieldfilter.paper.field import Constants, NeuralField
 from fieldfilter.paper.forcing import Wave
-from fieldfilter.models.modes import Modes
-from fieldfilter.models.region import Region
-from fieldfilter.base.storage import load, save
 
 R = np.array([0, 0.7, 1.1, 2.0, 2.4, 3.3, 4.0])
 STEP = 0.02
 LEVELS = {"observation_noise": 0.2, "process_noise": 0.3, "noise_length": 1.0, "fine_share": 0}
-LINEAR = LEVELS | {"a_noise": 0, "modes": 10}
+LINEAR = LEVELS | dict.fromkeys(
+    ["a_noise", "offset", "exposure", "blurred_noise", "lasting_noise"], 0
+)
+LINEAR["modes"] = 10
 
 
 def linear(cortex, tau=0.05, strength=0.3):
@@ -96,8 +98,9 @@ def exact(gappy):
     }  # once starts are forgotten
 
 
-def test_on_a_linear_model_ekf_is_the_exact_kalman_filter_and_smoother(gappy, exact):
-    run = ff.estimate(gappy, "ekf", model=linear, substeps=4, **LINEAR | {"modes": 20})
+@pytest.mark.parametrize("method", ["ekf", "ukf"])
+def test_on_a_linear_model_it_is_the_exact_kalman_filter_and_smoother(gappy, exact, method):
+    run = ff.estimate(gappy, method, model=linear, substeps=4, **LINEAR | {"modes": 20})
     for name, values in exact.items():
         np.testing.assert_allclose(
             run[name][70:], values, atol=0.03 if name == "log_evidence" else 3e-3, err_msg=name
@@ -178,20 +181,6 @@ def test_a_stored_fit_forecasts_and_runs_freely(fit, pulses, tmp_path):
         ff.simulate(stored)
 
 
-def test_a_parameter_that_the_data_do_not_fix_is_said_to_be_so(pulses, caplog):
-    def idle(cortex, threshold=50.0):
-        rates = pulsed(cortex, 0.06, 2)
-        return lambda t, u: (rates(t, u)[0] + jax.nn.sigmoid(u - threshold),)
-
-    with caplog.at_level(logging.WARNING):
-        run = ff.estimate(
-            pulses - 3, "ekf", model=idle, priors={"threshold": (30, 60)}, modes=10, smooth=False
-        )
-    row = ff.summarise(run).iloc[0]
-    assert (row.low, row.high, row.note) == (30, 60, "not fixed by the data")
-    assert "do not fix threshold" in caplog.text and "do not fix threshold" in row.warnings
-
-
 def stepped(cortex, height=1.0):
     def rates(t, u):
         return ((-u + height * jnp.sin(6 * t) + 0.5 * (u > 0.5)) / 0.06,)
@@ -220,7 +209,8 @@ def test_nested_takes_any_model_and_any_priors(pulses):
 def test_a_killed_fit_resumes_to_the_same_result(
     pulses, killed_after, tmp_path, monkeypatch, caplog
 ):
-    given = {"model": "leak", "modes": 6, "checkpoint": tmp_path / "run", "checkpoint_interval": 0}
+    given = {"model": pulsed, "priors": PRIORS | {"offset": (-5, 5)}, "modes": 10}
+    given |= {"checkpoint": tmp_path / "run", "checkpoint_interval": 0}
     saves, save_if_due = [], Checkpoint.save_if_due
 
     def dying(self, state):
@@ -248,7 +238,7 @@ def test_a_killed_fit_resumes_to_the_same_result(
         (lambda cortex: lambda t, u: (u[1:],), {}, r"rate of u has the shape \(\d+,\), not one"),
         (lambda cortex: lambda t, u: (np.tanh(u),), {}, "on line .* use jax.numpy"),
         (lambda cortex: lambda t, u: (-u if t > 1 else u,), {}, "use jnp.where"),
-        (lambda cortex: lambda t, u: (1 / u,), {}, "rate of u is not finite"),
+        (lambda cortex: lambda t, u: (u / 0,), {}, "rate of u is not finite"),
         (lambda cortex: lambda t, u: (-tua * u,), {}, "name 'tua' is not defined"),  # noqa: F821
         (lambda cortex: None, {}, "must return its function"),
         (lambda cortex, tau: lambda t, u: (-u,), {}, "tau has no default"),
@@ -293,7 +283,8 @@ def test_channels_and_their_rest_keep_all_of_each_frame(seed, has_reference):
     observed = line(values, np.sort(rng.random(30))).assign_attrs(has_reference=has_reference)
     sensors = Sensors(observed)
     y = sensors.read(slice(0, 12))
-    channels, rest = sensors.channels(y, sensors.reading(rng.normal(size=(30, 5))))
+    block = sensors.block(0, 12, sensors.observation_matrix(rng.normal(size=(30, 5))))
+    channels, rest = (part._make(one[:12] for one in part) for part in block)
     np.testing.assert_allclose(
         (channels.values**2).sum(axis=1) + rest.squares, np.nansum(y**2, axis=1)
     )

@@ -7,7 +7,8 @@ import pytest
 import xarray as xr
 
 import fieldfilter as ff
-from fieldfilter.models.scales import strongest_rhythm
+from fieldfilter.models.region import Region
+from fieldfilter.models.scales import Scales
 
 
 def assert_finds_the_wave(run):
@@ -52,8 +53,10 @@ def test_no_node_needs_to_be_seen_twice_in_a_row(twin, nodes_take_turns):
     is_seen = xr.DataArray((frame + nodes_take_turns * node) % 2 == 0, twin.observed.coords)
     assert_finds_the_wave(ff.estimate(twin.observed.where(is_seen), "kalman"))
     # `ekf` starts from this frequency, which regular gaps must not fold to another.
-    rhythm = strongest_rhythm(twin.observed.where(is_seen).values, twin.r.values[:, None], 0.01)
-    assert rhythm.f == pytest.approx(0.5, rel=0.1)
+    y, line = twin.observed.where(is_seen).values, Region(np.zeros(1), np.full(1, 10))
+    assert Scales(y, twin.r.values[:, None], 0.01, line, 0.25, False).frequency == pytest.approx(
+        0.5, rel=0.1
+    )
 
 
 @pytest.mark.parametrize("start", [6, 11])

@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import fieldfilter as ff
-from fieldfilter.assimilation.filters import estimate
+from fieldfilter import estimation
 from fieldfilter.base.checkpoint import Checkpoint
 
 NESTED = {"parameter_particles": 12, "state_particles": 20, "process_noise": 0.1}
@@ -71,6 +71,6 @@ def test_a_foreign_or_damaged_checkpoint_is_not_used(
     file.write_bytes(content[:-100] if change == "cut" else content)
     observed[3, 3] += change == "data"
     if change == "code":
-        monkeypatch.setattr(estimate, "fingerprint", lambda *_: "edited")
+        monkeypatch.setattr(estimation, "fingerprint", lambda *_: "edited")
     xr.testing.assert_identical(run(observed, **settings), ff.estimate(observed, **settings))
     assert ("damaged" if change in ("cut", "flipped") else "other settings") in caplog.text

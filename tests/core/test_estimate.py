@@ -5,8 +5,8 @@ import pytest
 import xarray as xr
 
 import fieldfilter as ff
-from fieldfilter.methods import LINE_FILTERS
 from fieldfilter.base.storage import load, save
+from fieldfilter.methods import LINE_FILTERS
 
 
 @pytest.mark.parametrize("method", LINE_FILTERS)

@@ -5,13 +5,13 @@ import pytest
 import xarray as xr
 
 import fieldfilter as ff
+from fieldfilter.paper.chirp import simulate_twin
+from fieldfilter.paper.chirp_settings import Chirp
+from fieldfilter.paper.field import Constants
 from fieldfilter.paper.kalman.settings import Levels
 from fieldfilter.paper.kalman.system import build
 from fieldfilter.paper.problem import Priors, Problem
-from fieldfilter.paper.field import Constants
 from fieldfilter.scores.trust import check
-from fieldfilter.paper.chirp import simulate_twin
-from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.waves.scenes.cortex import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 

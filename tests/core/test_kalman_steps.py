@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, stats
 
+from fieldfilter.paper.field import Constants, NeuralField
+from fieldfilter.paper.forcing import Wave
 from fieldfilter.paper.kalman.search import Hypothesis
 from fieldfilter.paper.kalman.settings import Levels
 from fieldfilter.paper.kalman.smoother import smooth
@@ -15,8 +17,6 @@ from fieldfilter.paper.kalman.steps import transition
 from fieldfilter.paper.kalman.system import build, without_wave
 from fieldfilter.paper.kalman.tracker import Block, Tracker
 from fieldfilter.paper.problem import Priors, Problem
-from fieldfilter.paper.field import Constants, NeuralField
-from fieldfilter.paper.forcing import Wave
 
 LEVELS = Levels(0.5, 0.2, 0.1, 0.0, 0.7, 0.2, 1.0, 0.5, 0.3, 0.0, 0.0, 0.03)
 

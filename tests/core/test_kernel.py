@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import special, stats
 
+from fieldfilter.paper.field import Constants, NeuralField
+from fieldfilter.paper.forcing import Wave
 from fieldfilter.paper.nested.kernel import NOISE_BATCH, CompiledEnsembles
 from fieldfilter.paper.nested.settings import Options
 from fieldfilter.paper.nested.sir import Ensemble, sir_step
@@ -19,8 +21,6 @@ from fieldfilter.paper.nested.streams import (
     open_stream,
 )
 from fieldfilter.paper.problem import Priors, Problem
-from fieldfilter.paper.field import Constants, NeuralField
-from fieldfilter.paper.forcing import Wave
 from fieldfilter.paper.simd.vector_math import sigmoid
 from fieldfilter.paper.simd.vectors import LANES, load, padded, store
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from fieldfilter.scores.settings import Scoring
 from fieldfilter.paper.problem import estimates, forecasts
 from fieldfilter.scores.errors import score
 from fieldfilter.scores.seeds import summarise
+from fieldfilter.scores.settings import Scoring
 from fieldfilter.scores.tables import error_rows
 
 TIME, R = np.arange(200) * 0.05, np.arange(4.0)

@@ -6,13 +6,13 @@ import pandas as pd
 import pytest
 import xarray as xr
 from jax.nn import sigmoid
+from lines import leak
 from scipy import signal, stats
 
 import fieldfilter as ff
+from fieldfilter.base.autoregression import ar2_forecasts
 from fieldfilter.fits.by_stage import longest_bouts
 from fieldfilter.fits.comparison import ranked, stage_differences
-from fieldfilter.fits.held_out import ar2_forecasts
-from fieldfilter.scores.seeds import warnings_on
 from fieldfilter.report.free_runs import beside_the_recording
 from fieldfilter.study.parameters import parameter_contrasts, pooled_parameters
 from fieldfilter.waves.scenes import excitable_sheet
@@ -70,12 +70,14 @@ def test_driven_needs_no_priors_to_give_its_inputs_wave_at_any_scale(electrodes,
     assert [run.f, run.direction, run.speed] == pytest.approx([3, 120, 25], rel=0.1)
 
 
-def test_a_fit_to_bipolar_channels_is_warned_of():
-    sites = simulate_scene(Scene((), duration=2, electrodes=6), 0).recording
-    run = xr.Dataset({"forecast": sites, "forecast_sd": 1 + 0 * sites}, attrs={"fit_warnings": ""})
-    assert "bipolar" not in warnings_on(run, sites)
+def test_a_fit_to_bipolar_channels_gives_no_estimates():
+    wave = Source(f=3, A=1, speed=25, direction=120)
+    sites = simulate_scene(Scene((wave,), duration=2, electrodes=6), 0).recording
+    given = {"model": leak, "priors": {"tau": (0.01, 1)}, "modes": 4, "smooth": False}
+    assert "bipolar" not in ff.estimate(sites, "ekf", **given).warnings
     pairs = [f"E{number}-E{number + 1}" for number in range(6)]
-    assert "bipolar" in warnings_on(run, sites.assign_coords(site=pairs))
+    run = ff.estimate(sites.assign_coords(site=pairs), "ekf", **given)
+    assert "bipolar" in run.warnings and np.isnan([run.tau, run.estimate[0]]).all()
 
 
 def test_ar2_is_iterated_as_its_recursion_is():
@@ -109,7 +111,7 @@ def test_only_parameters_that_both_stages_fix_are_compared():
         parameter=list("aabbcc"),
         stage=["SWS", "REM"] * 3,
         estimate=[1, 2, 1, 1.1, 1, 5],
-        sd=0.1,
+        sd=[0.1] * 5 + [np.nan],
         note=[None] * 5 + ["not fixed by the data"],
     )
     found = stage_differences(table).set_index("parameter")

@@ -4,13 +4,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
 
+from fieldfilter.paper.field import Constants, NeuralField
+from fieldfilter.paper.forcing import Wave
 from fieldfilter.paper.nested.algorithm import jitter
 from fieldfilter.paper.nested.kernel import CompiledEnsembles
 from fieldfilter.paper.nested.settings import Options
 from fieldfilter.paper.nested.sir import Moments, normalise, sir, stratified
 from fieldfilter.paper.problem import Priors, Problem
-from fieldfilter.paper.field import Constants, NeuralField
-from fieldfilter.paper.forcing import Wave
 
 WAVE, Q, R = Wave(2, 0.2, 1.5), 0.3, 0.6
 

@@ -9,9 +9,9 @@ from SALib.sample import sobol
 from fieldfilter import InputError
 from fieldfilter.paper.field import Constants, NeuralField
 from fieldfilter.paper.forcing import Wave
+from fieldfilter.paper.sobol.analysis import QUANTITIES, indices, quantities, sample_runs
 from fieldfilter.paper.sobol.reduced import find_basis, simulate
 from fieldfilter.paper.sobol.settings import Range, SobolDesign
-from fieldfilter.paper.sobol.analysis import QUANTITIES, indices, quantities, sample_runs
 from fieldfilter.report.page.paper import sobol_beside_paper
 
 

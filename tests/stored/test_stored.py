@@ -2,18 +2,20 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
+import xarray as xr
 import yaml
 
 import fieldfilter as ff
-from fieldfilter.scores.settings import Scoring
-from fieldfilter.scores.seeds import summarise
 from fieldfilter.base.storage import load, read_table
 from fieldfilter.config.experiments import list_experiments
 from fieldfilter.config.settings import Config
 from fieldfilter.report.figures.cleaning_steps import quality_report
 from fieldfilter.report.figures.cortex_maps import maps
 from fieldfilter.report.figures.fronts import local_speed
+from fieldfilter.scores.seeds import summarise
+from fieldfilter.scores.settings import Scoring
 from fieldfilter.study.parameters import pooled_parameters
 from fieldfilter.study.pooling import FRONTS, pooled_table
 from fieldfilter.waves.rhythms.tables import rhythm_table
@@ -47,8 +49,14 @@ def test_stored_waves_can_be_tabulated_and_drawn(folder):
     waves = load(folder / "waves.nc")
     (rhythm,) = rhythm_table(waves).itertuples()
     assert (rhythm.f, rhythm.speed, rhythm.direction) == pytest.approx((1.5, 20, 75), rel=0.1)
-    assert maps(waves).axes
-    assert quality_report(load(folder / "quality.nc")).axes
+    delays = maps(waves).axes[1].images[0].get_array()
+    across = np.ptp(waves.x.values) * np.cos(np.radians(75)) + np.ptp(waves.y.values) * np.sin(
+        np.radians(75)
+    )
+    assert np.ptp(delays) == pytest.approx(1000 * across / 20, rel=0.2)
+    quality = load(folder / "quality.nc")
+    picture = quality_report(quality).axes[0].images[0].get_array()
+    assert any(np.array_equal(picture, one) for one in quality.values())
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
@@ -63,7 +71,8 @@ def test_stored_single_waves_can_be_summarised_drawn_and_pooled(folder):
     fronts = load(folder / "fronts.nc")
     table = ff.summarise(fronts)
     assert table.speed.item() == pytest.approx(25, rel=0.1)
-    assert local_speed(fronts).axes
+    drawn = local_speed(fronts).axes[0].images[0].get_array()
+    assert np.ma.median(drawn) == pytest.approx(25, rel=0.1)
     pooled = pooled_table(read_table(folder / "study_fronts_by_recording.csv"), FRONTS)
     assert pooled.speed.item() == pytest.approx(25, rel=0.1)
 
@@ -76,11 +85,12 @@ def test_stored_waves_with_compressed_tracks_keep_their_centre(folder):
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
 def test_a_stored_fit_can_be_summarised_and_run_freely(folder):
-    fit = load(folder / "fit.nc")
+    fit = xr.load_dataset(folder / "fit.nc")  # as a user opens it
     table = ff.summarise(fit).set_index("parameter")
     assert table.low["tau"] < 0.05 < table.high["tau"]
     free = ff.simulate(fit).true_state
     assert free.std().item() == pytest.approx(fit.state.std().item(), rel=0.3)
+    assert (ff.forecast(fit, fit.state) - fit.state).std() < 0.8 * fit.state.std()
 
 
 @pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)

@@ -2,9 +2,10 @@
 
 import pandas as pd
 import pytest
-import xarray as xr
 from projects import TINY, Project
 
+from fieldfilter import InputError
+from fieldfilter.config.validation import checked_config, feasible_experiments
 from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
 
 MODELS = """
@@ -83,18 +84,11 @@ def test_editing_the_models_file_reruns_what_uses_it(own):
         ({"fits": {"mine": {"model": MINE, "priors": {"tua": [0, 1]}}}}, "Did you mean 'tau'"),
     ],
 )
-def test_a_mistake_about_a_model_is_refused_before_any_job(own, change, message):
-    printed = own.run("-n", succeeds=False, **CONFIG | change)
-    assert message in printed and "Traceback" not in printed
-
-
-def test_the_default_fits_are_ranked_drawn_and_run_freely(finished):
-    comparison = table(finished, "fits/tables/comparison").query("stage == 'all'")
-    assert set(comparison.fit) == {"leak", "adapting", "driven"}
-    assert comparison.evidence.is_monotonic_decreasing
-    run = xr.load_dataset(finished.folder / "results/tiny/fits/driven/fit.nc")
-    assert run.a.dims == ("time", "y", "x") and run.simulated
-    assert "forecast" in finished.printed and "free run" in finished.printed
+def test_a_mistake_about_a_model_is_refused_with_the_config(change, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "my_models.py").write_text(MODELS)
+    with pytest.raises(InputError, match=message):
+        feasible_experiments(checked_config(CONFIG | change))
 
 
 def test_a_study_pools_the_fitted_parameters_on_request(project):

@@ -81,7 +81,8 @@ def test_one_bad_recording_is_named_and_does_not_cost_the_others(tmp_path):
     assert "line 3 (bad)" in printed and "Traceback" not in printed
     assert [log.name for log in (tmp_path / "results").rglob("*.log")] == ["checked.log"]
 
-    printed = project.run("study", "--keep-going", succeeds=False, **STUDY)
+    pooled = "results/tiny/study/tables/pooled.csv"
+    printed = project.run(pooled, "--keep-going", succeeds=False, **STUDY)
     assert "bad.nc" in printed and "have no result: bad." in printed
     assert (tmp_path / "results/tiny/recordings/good/waves/tables/by_stage.csv").is_file()
 
@@ -93,7 +94,7 @@ def test_the_page_escapes_a_users_words(study):
 
 
 @pytest.mark.parametrize("width", [1280, 360])
-@pytest.mark.parametrize("run", ["study", "finished"])
+@pytest.mark.parametrize("run", ["study", "finished", "excitable"])
 def test_the_page_is_whole_in_a_browser_without_a_network(request, run, width):
     chromium = shutil.which("chromium") or shutil.which("google-chrome")
     if not chromium:

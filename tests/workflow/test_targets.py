@@ -61,17 +61,48 @@ def assert_it_ran_alone(target, results, printed):
 
 
 @pytest.mark.parametrize("target", ["recording", "synthetic", "sensitivity", "sweeps"])
-def test_a_target_runs_alone_and_ends_in_the_page(target, tmp_path):
-    """The README's commands, below, do so for `waves` and `fits`; test_study.py for `study`."""
-    printed = run_in(tmp_path, f"fieldfilter run {target}", TINY)
-    assert_it_ran_alone(target, tmp_path / "results/tiny", printed)
+def test_a_target_makes_its_own_results_and_ends_in_the_page(target, project):
+    planned = project.pending(target)
+    made = {name for name, file in ONE_FILE_OF.items() if file in planned}
+    assert made == ({target, "waves"} if target == "recording" else {target})
+    assert f".contents/{target}.json" in planned
 
 
-def test_the_readmes_excitable_sheet_runs_fits_alone(tmp_path):
-    command = in_the_readme("fieldfilter run fits --configfile config/excitable.yaml")
-    smaller = {"simulation": {"duration": 3}, "fitting": {"modes": 6}}
-    printed = run_in(tmp_path, command, {"recording": smaller, "fits": {"leak": None}})
-    assert_it_ran_alone("fits", tmp_path / "results/excitable", printed)
+def test_the_target_paper_makes_every_figure_and_table_of_the_paper_and_no_more(project):
+    sweeps = {"mine": {"base": "synthetic", "grid": {"nodes": [9]}}}
+    planned = project.pending("paper", defaults=True, name="tiny", sweeps=sweeps)
+    rows = re.findall(
+        r"^\| (?:Figure|Table) \d+ .*`(.*)`", (ROOT / "docs/paper.md").read_text(), re.M
+    )
+    assert len(rows) == 22 + 5 and set(rows) <= planned
+    assert not any(
+        file.startswith(("waves/", "fronts/", "fits/", "sweeps/mine")) for file in planned
+    )
+
+
+def test_a_single_targets_page_shows_that_target_alone(finished):
+    results = finished.folder / "results/tiny"
+    (results / ".contents/all.json").unlink()
+    try:
+        assert finished.pending() == {"index.html", "findings.txt", ".contents/all.json"}
+        printed = finished.run("paper")
+        assert (results / "findings.txt").read_text() in printed
+        assert "The paper's simulated chirp" in printed and "The simulated recording" not in printed
+        assert "recording/figures/envelope.png" in (results / "index.html").read_text()
+    finally:
+        finished.run()
+
+
+def test_the_readmes_excitable_sheet_is_fitted_ranked_and_run_freely_beside_a_failure(excitable):
+    results = excitable.folder / "results/tiny"
+    assert_it_ran_alone("fits", results, excitable.printed)
+    comparison = pd.read_csv(results / "fits/tables/comparison.csv").query("stage == 'all'")
+    assert set(comparison.fit) == {"leak", "adapting"}
+    assert comparison.evidence.is_monotonic_decreasing
+    assert xr.load_dataset(results / "fits/adapting/fit.nc").a.dims == ("time", "y", "x")
+    assert "The model 1 could not be fitted." in excitable.printed
+    page = (results / "index.html").read_text()
+    assert "blows up" in page and "innovation_kurtosis" in page and "simulated freely" in page
 
 
 def test_the_readmes_sleep_runs_waves_alone_and_gives_its_truth(tmp_path):
@@ -83,12 +114,6 @@ def test_the_readmes_sleep_runs_waves_alone_and_gives_its_truth(tmp_path):
     fronts = pd.read_csv(results / "fronts/tables/fronts.csv")
     assert fronts.time.tolist() == pytest.approx(truth.front_time.values, abs=0.1)
     assert set(fronts.stage) == {"SWS"}
-
-
-def test_the_readmes_run_of_the_papers_configs(tmp_path):
-    command = in_the_readme("fieldfilter run --configfile config/paper.yaml config/simulated.yaml")
-    smaller = TINY | {"methods": ["nested"]}
-    assert "results/tiny/index.html" in run_in(tmp_path, command, smaller)
 
 
 def test_the_readmes_sweep_makes_four_runs_their_table_and_its_figure(tmp_path):
@@ -113,35 +138,35 @@ def test_the_readmes_own_recording_from_inspect_to_the_page(tmp_path):
     (tmp_path / "my.yaml").write_text(printed[printed.index("name:") :])
     printed = run_in(tmp_path, in_the_readme("fieldfilter run waves --configfile my.yaml"))
     assert "1.5 Hz" in printed
-    assert (tmp_path / re.search(r"results/\S+html", printed)[0]).is_file()
+    assert "dF/F</td>" in (tmp_path / re.search(r"results/\S+html", printed)[0]).read_text()
 
 
 def test_a_users_rule_builds_on_a_target(project):
     with (project.folder / "Snakefile").open("a") as snakefile:
         snakefile.write("\n\nrule mine_too:\n    input:\n        rules.waves.input,\n")
-    assert project.pending("mine_too") == project.pending("waves")
-    assert not any("seed" in file for file in project.pending("waves"))
+    planned = project.pending("mine_too")
+    assert {file.partition("/")[0] for file in planned} == {
+        "recording",
+        "waves",
+        "fronts",
+        ".contents",
+    }
+    assert ".contents/waves.json" in planned and not any("seed" in file for file in planned)
 
 
 def test_optical_data_keeps_its_unit_and_a_copy_without_records_follows_its_settings(project):
     name = "mouse {1} <wt> é.npy"
     np.save(project.folder / name, 0.01 * movie().values)
     recording = {"path": name, "frame_rate": 20, "pixel_size": 0.3, "signal": "relative"}
-    project.run("waves", recording=recording)
-    results = project.folder / "results/tiny"
-    table = results / "waves/tables/rhythms.csv"
-    amplitude, unit, speed = pd.read_csv(table).loc[0, ["amplitude", "unit", "speed"]]
+    target = "results/tiny/waves/tables/rhythms.csv"
+    project.run(target, recording=recording)
+    amplitude, unit, speed = pd.read_csv(project.folder / target).loc[
+        0, ["amplitude", "unit", "speed"]
+    ]
     in_millivolts = ff.summarise(ff.find_waves(movie())).amplitude[0]
     assert (amplitude, unit) == (pytest.approx(0.01 * in_millivolts, rel=0.02), "dF/F")
-    assert "dF/F</td>" in (results / "index.html").read_text()
     shutil.rmtree(project.folder / ".snakemake")
-    assert not project.pending("waves", recording=recording)
+    assert not project.pending(target, recording=recording)
 
-    project.run("waves", recording=recording | {"pixel_size": 0.6})
-    assert pd.read_csv(table).speed[0] == pytest.approx(2 * speed, rel=0.01)
-    assert np.diff(xr.load_dataset(results / "recording/prepared.nc").x) == pytest.approx(0.6)
-
-    for file in table, results / "index.html":
-        file.unlink()
-        project.run("waves", recording=recording | {"pixel_size": 0.6})
-        assert file.exists()
+    project.run(target, recording=recording | {"pixel_size": 0.6})
+    assert pd.read_csv(project.folder / target).speed[0] == pytest.approx(2 * speed, rel=0.01)

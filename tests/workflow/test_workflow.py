@@ -4,15 +4,15 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
-from pathlib import Path
 
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import yaml
+from projects import ROOT
 
-DOCS = Path(__file__).parents[2] / "docs"
 PAGE = {"index.html", "findings.txt", ".contents/all.json"}
 FINGERPRINT = """
 import pathlib, sys
@@ -83,7 +83,7 @@ def test_editing_a_plot_redraws_it_and_no_more(finished):
 def test_editing_a_filter_reruns_all_of_its_runs(finished):
     results = finished.folder / "results/tiny"
     nested = {str(file.relative_to(results)) for file in results.rglob("nested/seed*.nc")}
-    with edited(finished.folder / "src/fieldfilter/assimilation/filters/nested/streams.py"):
+    with edited(finished.folder / "src/fieldfilter/paper/nested/streams.py"):
         assert runs(finished.pending()) == nested
     assert len(nested) == 3
 
@@ -114,19 +114,24 @@ def test_the_report_holds_every_figure_and_table(finished):
     assert not re.search(r'<(script|link)[^>]+(src|href)="http', page)
 
 
-def test_the_docs_map_the_paper_to_files_that_the_default_run_makes(project):
-    planned = project.run("-n", defaults=True)
-    rows = re.findall(r"^\| (?:Figure|Table) \d+ .*", (DOCS / "paper.md").read_text(), re.M)
-    assert len(rows) == 22 + 5
-    for row in rows:
-        files = re.findall(r"`(\S+\.(?:png|csv))`", row)
-        assert files and all(f"results/default/{file}" in planned for file in files), row
+def test_the_papers_runs_do_not_depend_on_the_other_filters(finished):
+    with edited(finished.folder / "src/fieldfilter/inference/filters/ekf.py"):
+        assert not runs(finished.pending())
+
+
+@pytest.mark.parametrize("stored", ["config", "config_with_study"])
+def test_a_stored_config_with_every_key_plans_every_target(project, stored):
+    every_key = yaml.safe_load((ROOT / f"tests/stored/format1/{stored}.yaml").read_text())
+    every_key.get("study", {})["sheet"] = None
+    planned = project.run("all", "publish", "-n", defaults=True, **every_key | {"name": "paper"})
+    assert "results/published/sobol.csv" in planned
 
 
 def test_a_line_of_sites_skips_the_projection(project, twin):
     np.save(project.folder / "line.npy", twin.observed[:300, :10])
     facts = {"axes": "tr", "frame_rate": 100, "pixel_size": 10 / 29, "signal": "millivolt"}
-    project.run("recording", recording={"path": "line.npy"} | facts, methods=["kalman"])
+    target = "results/tiny/recording/tables/errors.csv"
+    project.run(target, recording={"path": "line.npy"} | facts, methods=["nested"])
     results = project.folder / "results/tiny/recording"
     observed = xr.load_dataset(results / "angle0/observed.nc").observed
     np.testing.assert_allclose(observed, twin.observed[:300, :10], atol=1e-5)
@@ -153,9 +158,15 @@ def test_a_recording_is_downloaded_without_leaking_the_login(project, repository
     assert not any(repository.password.encode() in text for text in [output.encode(), *written])
 
 
-def test_settings_that_cannot_fit_in_memory_are_refused_at_once(project):
-    huge = {"nested": {"parameter_particles": 10**6, "state_particles": 10**6}}
-    assert re.search(r"needs about \S+ GB", project.run(succeeds=False, synthetic=huge))
+@pytest.mark.parametrize(
+    "huge",
+    [
+        {"synthetic": {"nested": {"parameter_particles": 10**6, "state_particles": 10**6}}},
+        {"fits": {"leak": {"method": "enkf", "members": 10**9}}},
+    ],
+)
+def test_settings_that_cannot_fit_in_memory_are_refused_at_once(project, huge):
+    assert re.search(r"needs about \S+ GB", project.run(succeeds=False, **huge))
     assert not (project.folder / "results").exists()
 
 
@@ -181,10 +192,12 @@ def test_electrodes_off_a_grid_skip_the_line_filters_and_say_so(project):
     rng = np.random.default_rng(0)
     np.savez(project.folder / "a.npz", lfp=rng.normal(size=(300, 9)), xy=rng.random((9, 2)), fs=50)
     recording = {"path": "a.npz", "axes": "tr", "positions": "xy", "signal": "microvolt"}
-    assert "line filters are skipped" in project.run("recording", recording=recording)
-    results = project.folder / "results/tiny"
-    assert (results / "recording/figures/quality.png").is_file()
-    assert not list(results.rglob("observed.nc"))
+    assert "line filters are skipped" in project.run(
+        "results/tiny/recording/quality.nc", recording=recording
+    )
+    planned = project.pending("recording", recording=recording)
+    assert "recording/figures/quality.png" in planned
+    assert not any(file.endswith("observed.nc") for file in planned)
 
 
 def test_angles_can_follow_the_strongest_rhythm(project):

@@ -14,7 +14,9 @@ from fieldfilter.inference.tracks import Tracks
 from fieldfilter.models.model import ModelFunction
 
 
-def forecasts_ahead(tracks: Tracks, horizons: Sequence[int], memory: float) -> dict[int, xr.DataArray]:
+def forecasts_ahead(
+    tracks: Tracks, horizons: Sequence[int], memory: float
+) -> dict[int, xr.DataArray]:
     """By their horizons, once the tracks are filtered. Large ones are made only as they are read.
 
     One frame ahead it is the filter's own forecast. Further on, the filtered mean follows the model.

@@ -46,7 +46,9 @@ def _record(problem: Problem, tracks: Tracks, ensemble: list | None) -> FitRecor
         name: value for name, value in problem.model.defaults.items() if name not in problem.priors
     }
     values = storable(constants | problem.given)
-    level = problem.stated_unresolved or problem.unresolved.level or tracks.theta["observation_noise"]
+    level = (
+        problem.stated_unresolved or problem.unresolved.level or tracks.theta["observation_noise"]
+    )
     return FitRecord(
         values=values | {name: float(value) for name, value in tracks.theta.items()},
         lost=[name for name in problem.given if name not in values],

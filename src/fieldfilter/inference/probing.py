@@ -9,6 +9,7 @@ import jax
 import numpy as np
 from jax import Array
 
+from fieldfilter.base.errors import InputError
 from fieldfilter.inference.state_space import StateSpace, Theta
 from fieldfilter.inference.time_step import MOST_SUBSTEPS
 
@@ -54,6 +55,15 @@ class Probe:
         zeros = np.zeros(len(self.constants))
         return zeros if np.isfinite(self.uniform_rates(zeros[None])).all() else zeros + 1
 
+    def refuse_what_is_not_finite(self, name: str) -> None:
+        (rates,) = self.uniform_rates(self.origin()[None])
+        for variable in np.compress(~np.isfinite(rates), self.space.equations.fields):
+            raise InputError(
+                f"The model {name} cannot be used. The rate of {variable} is not finite where every "
+                "field is 0, nor where it is 1. Look for a division by zero, or a logarithm or root "
+                "of a number below zero."
+            )
+
     def rest(self) -> np.ndarray:
         """Where uniform fields settle from the origin, by ever longer implicit Euler steps.
 
@@ -95,7 +105,9 @@ class Probe:
         """
         moved, near, here = (self.velocities(means + share * errors) for share in (1, 1e-3, 0))
         missed = (moved - here - (near - here) / 1e-3) * self.space.frame_step
-        ratios = self.space.norms(missed) / (self.space.norms(errors) + 1e-9 * self.space.norms(means))
+        ratios = self.space.norms(missed) / (
+            self.space.norms(errors) + 1e-9 * self.space.norms(means)
+        )
         return float(np.nan_to_num(ratios).max())
 
     def has_a_jump(self) -> bool:

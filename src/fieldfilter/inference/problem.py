@@ -19,7 +19,7 @@ from fieldfilter.inference.state_space import StateSpace, Theta
 from fieldfilter.models.catalogue import find_model, name_of
 from fieldfilter.models.equations import Equations, checked_equations
 from fieldfilter.models.model import Model, ModelFunction
-from fieldfilter.models.priors import Prior, Ranges, choose
+from fieldfilter.models.priors import Prior, Ranges, Unknowns, choose
 from fieldfilter.models.scales import Scales
 
 
@@ -72,6 +72,11 @@ class Problem:
         size = np.hypot(self.scales.size, min(self.scales.size, abs(self.scales.mean)))
         return self.basis.state_space(self.equations, constant, bounds, size)
 
+    @property
+    def first_guess(self) -> dict[str, Any]:
+        unknowns = Unknowns(self.priors)
+        return unknowns.values(unknowns.point({}))
+
     def probe(self, theta: Theta, space: StateSpace | None = None) -> Probe:
         return Probe(space or self.space, theta, self.sensors.time[0] - self.sensors.frame_step)
 
@@ -85,7 +90,9 @@ class Problem:
     @cached_property
     def unresolved(self) -> UnresolvedNoise:
         matrix, frames = self.basis.observation_matrix, self.fit_frames
-        left_out = [self.sensors.block(at, frames, matrix)[1] for at in range(0, frames, BLOCK_FRAMES)]
+        left_out = [
+            self.sensors.block(at, frames, matrix)[1] for at in range(0, frames, BLOCK_FRAMES)
+        ]
         squares, freedom = np.sum(left_out, axis=(0, 2))
         if not squares:
             return UnresolvedNoise(0, 0, 0)

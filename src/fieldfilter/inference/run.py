@@ -70,10 +70,10 @@ def _tracks(likelihood: Likelihood, point: np.ndarray, journal: Journal) -> Trac
 
 
 def _has_a_jump(problem: Problem) -> bool:
-    likelihood = first_likelihood(problem, EKF)
-    values = likelihood.unknowns.values(likelihood.unknowns.point({}))
-    space = replace(problem.space, rest=likelihood.space_at(values).rest)
-    return problem.probe(problem.theta(values), space).has_a_jump()
+    theta = problem.theta(problem.first_guess)
+    return problem.probe(
+        theta, replace(problem.space, rest=problem.probe(theta).rest())
+    ).has_a_jump()
 
 
 def _gaussian(
@@ -134,7 +134,9 @@ def _ensemble(
         point = optimise(longer, point, journal, _ENSEMBLE_TOLERANCE, is_drift).point
     tracks = _tracks(likelihood, point, journal)
     members = problem.space.split(np.asarray(tracks.filter_forwards().members)).augmented
-    posterior = of_particles(likelihood.unknowns, point, members, np.full(len(members), 1 / len(members)))
+    posterior = of_particles(
+        likelihood.unknowns, point, members, np.full(len(members), 1 / len(members))
+    )
     caveat = "An ensemble's intervals shrink too fast, and its noise levels get none: prefer `ekf`."
     return Outcome(problem, tracks, posterior, {"interval_caveat": caveat}, first.tolist())
 
@@ -235,6 +237,7 @@ def run(
         sensors = sensors.without(find_outliers(sensors, frames))
     with jax.enable_x64():  # for this call alone: the user's own setting stays as it is
         problem = pose(sensors, model, given, ranges, assumptions.drift, options, frames)
+        problem.probe(problem.theta(problem.first_guess)).refuse_what_is_not_finite(problem.name)
         with progress(f"fitting {problem.name}", None, unit="step") as bar:
             journal = Journal(checkpoint(_depended_on(problem)), bar.update)
             outcome = _RUNS[method](problem, method, options, seed, journal)

@@ -7,7 +7,6 @@ from typing import Any
 import jax
 import numpy as np
 import xarray as xr
-from jax import Array
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import spans
@@ -16,54 +15,19 @@ from fieldfilter.base.settings import checked_seed
 from fieldfilter.base.storage import about, attributes
 from fieldfilter.inference.basis import Basis
 from fieldfilter.inference.fitted import FittedModel
+from fieldfilter.inference.free_run import run_accurately, run_freely, with_blur
 from fieldfilter.inference.noise import no_noise
 from fieldfilter.inference.probing import Probe
 from fieldfilter.inference.problem import check_keywords, checked_levels
 from fieldfilter.inference.sensors import Sensors
 from fieldfilter.inference.settings import Resolution
-from fieldfilter.inference.state_space import StateSpace, Theta
-from fieldfilter.inference.time_step import accurate_substeps
+from fieldfilter.inference.state_space import StateSpace
 from fieldfilter.models.catalogue import find_model, name_of
 from fieldfilter.models.equations import checked_equations
 from fieldfilter.models.model import ModelFunction
 
 _MODES = {1: 100, 2: 120}  # finer than any filter's default
 _NOISE = {"observation_noise": 0.1, "process_noise": 0.05}
-_TESTED_FRAMES = 150
-
-
-@jax.jit
-def run_freely(
-    space: StateSpace, theta: Theta, first: Array, times: Array, seed: int
-) -> tuple[Array, Array]:
-    """The state in each frame, and what is observed of it."""
-    step, root = space.step(theta), space.noise_root(theta)
-
-    def advance(state: Array, frame: tuple[Array, Array]) -> tuple[Array, tuple[Array, Array]]:
-        time, key = frame
-        state, exposed = step(state, time, space.white_noise(root, key))
-        return state, (state, space.observe(theta, exposed))
-
-    keys = jax.random.split(jax.random.PRNGKey(seed), times.size)
-    return jax.lax.scan(advance, first, (times, keys))[1]
-
-
-def run_accurately(
-    space: StateSpace, theta: Theta, first: np.ndarray, times: np.ndarray, seed: int
-) -> tuple[np.ndarray, np.ndarray]:
-    """`run_freely`, with as many more substeps as halving them calls for."""
-    while True:
-        states, observed = map(np.asarray, run_freely(space, theta, first, times, seed))
-        # From its start and from all along it, since an input may come late.
-        frames = np.linspace(1, times.size - 1, _TESTED_FRAMES).astype(int)
-        frames = np.union1d(frames, np.arange(1, times.size)[:_TESTED_FRAMES])
-        frames = frames[(np.abs(states[frames - 1]) < 1e30).all(axis=1)]
-        needed = (
-            accurate_substeps(space, theta, states[frames - 1], times[frames]) if frames.size else 0
-        )
-        if needed <= space.substeps:
-            return states, observed
-        space = replace(space, substeps=needed)
 
 
 def _simulated(
@@ -101,9 +65,7 @@ def _simulated(
             f"The model {name} blows up at t = {sensors.time[is_finite.argmin()]:g} s, or its "
             "rates are not finite there. Check its equations and their signs, or raise `substeps`."
         )
-    if theta["blurred_noise"]:
-        rng, blur = np.random.default_rng([seed, 1]), np.asarray(space.blur(theta))
-        observed += rng.multivariate_normal(0 * blur[0], blur, len(observed), method="eigh")
+    observed = with_blur(space, theta, observed, np.random.default_rng([seed, 1]))
     return space, states, observed, model.defaults | values | theta
 
 

@@ -12,10 +12,10 @@ from fieldfilter.base.progress import counted
 from fieldfilter.base.settings import as_named
 from fieldfilter.base.storage import about, attributes
 from fieldfilter.inference.basis import Basis
+from fieldfilter.inference.free_run import run_freely
 from fieldfilter.inference.noise import no_noise
 from fieldfilter.inference.probing import Probe
 from fieldfilter.inference.sensors import Sensors
-from fieldfilter.inference.simulate import run_freely
 from fieldfilter.inference.time_step import accurate_substeps
 from fieldfilter.models.catalogue import find_model
 from fieldfilter.models.equations import checked_equations

@@ -122,7 +122,9 @@ class Tracks:
             values = observed[start:stop] @ matrix.T
             if memory and stop > ahead:
                 earlier = slice(max(0, start - ahead), stop - ahead)
-                errors = np.nan_to_num(self.sensors.read(earlier) - self.get("forecast")[earlier] @ matrix.T)
+                errors = np.nan_to_num(
+                    self.sensors.read(earlier) - self.get("forecast")[earlier] @ matrix.T
+                )
                 values[-len(errors) :] += memory * (errors - errors @ to_modes.T @ matrix.T)
             return values
 
@@ -144,7 +146,11 @@ class Tracks:
             {
                 "forecast": self.forecast(self.get("forecast"), 1, memory),
                 "forecast_sd": self._from_probes(sd, deviation),
-                "log_evidence": ("time", log_evidence, about("log density of a frame given its past")),
+                "log_evidence": (
+                    "time",
+                    log_evidence,
+                    about("log density of a frame given its past"),
+                ),
             }
         )
 

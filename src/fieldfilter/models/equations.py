@@ -3,7 +3,7 @@
 import hashlib
 import inspect
 import traceback
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
@@ -129,9 +129,21 @@ def _check_shapes(found: Any, shapes: Mapping[str, tuple[int, ...]]) -> None:
             raise InputError(f"The rate of {name} is complex. Make two variables of its parts.")
 
 
-def _traced(
-    function: ModelFunction, cortex: Cortex, free: Collection[str], earlier_calls: int
-) -> tuple[str, dict[str, tuple[int, ...]]]:
+def _refuse_randomness(traces: Sequence[Any]) -> None:
+    if traces[0] != traces[1]:
+        raise InputError(
+            "It differs from one call to the next, as it does with np.random. fieldfilter adds the "
+            "noise itself. For a fixed random pattern, draw it outside `rates`, with a seed."
+        )
+
+
+def _one_call(rates: Callable[..., Any], arguments: list) -> tuple[str, list[bytes]]:
+    traced = jax.make_jaxpr(lambda: rates(*arguments))()
+    known = [constant for constant in traced.consts if not isinstance(constant, jax.core.Tracer)]
+    return str(traced), [np.asarray(constant).tobytes() for constant in known]
+
+
+def _traced(function: ModelFunction, cortex: Cortex, free: Collection[str]) -> tuple[str, dict[str, tuple[int, ...]]]:
     """The program that the filters would run, and the shape of each variable."""
     shapes = {}
 
@@ -139,14 +151,14 @@ def _traced(
         rates = function(cortex, **theta)
         shapes.update(_shapes(rates, cortex))
         variables = [jnp.full(shape, t + index) for index, shape in enumerate(shapes.values())]
-        for _ in range(1 + earlier_calls):
-            found = rates(t, *variables)
+        found = rates(t, *variables)
         _check_shapes(found, shapes)
+        _refuse_randomness([_one_call(rates, [t, *variables]) for _ in range(2)])
         starts = variables_of(rates)
         return found, [starts[name] for name in shapes if not shapes[name]]
 
-    text = jax.jit(program).lower(cortex, dict.fromkeys(free, np.float64(0)), np.float64(0))
-    return text.as_text(), shapes
+    lowered = jax.jit(program).lower(cortex, dict.fromkeys(free, np.float64(0)), np.float64(0))
+    return lowered.as_text(), shapes
 
 
 def checked_equations(
@@ -161,13 +173,9 @@ def checked_equations(
         for name, value in fixed.items():
             if value is inspect.Parameter.empty:
                 raise InputError(f"{name} has no default. Give it a value or a prior.")
-        program, shapes = _traced(function, cortex, free, earlier_calls=0)
+        program, shapes = _traced(function, cortex, free)
         _check_names(values, list(shapes)[1:])
-        if _traced(function, cortex, free, earlier_calls=1)[0] != program:
-            raise InputError(
-                "It differs from one call to the next, as it does with np.random. fieldfilter adds "
-                "the noise itself. For a fixed random pattern, draw it outside `rates`, with a seed."
-            )
+        _refuse_randomness([program, _traced(function, cortex, free)[0]])
     digest = hashlib.sha256(program.encode()).hexdigest()
     _compiled.add(digest)
     if len(_compiled) > _COMPILED_AT_ONCE:

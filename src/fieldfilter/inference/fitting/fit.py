@@ -17,7 +17,6 @@ from fieldfilter.inference.fitting.noise_sources import Start, may_have_lasting_
 from fieldfilter.inference.fitting.optimiser import (
     CLOSELY,
     ROUGHLY,
-    WORTH_A_PARAMETER,
     Optimum,
     optimise,
     select,
@@ -32,7 +31,7 @@ _LENGTHENING = 3  # a frequency that is right on one stretch is still on its pea
 _STILL_IN_THE_RACE = 10  # nats behind the best
 _MOST_CONTENDERS = 3
 _TESTED_FRAMES = 300
-_ALMOST_LINEAR = 0.01  # then the test with sigma points is not worth compiling
+ALMOST_LINEAR = 0.01  # then the test with sigma points is not worth compiling
 _LINEAR_ENOUGH = 0.1  # the root mean square by which sigma points change the whitened innovations
 _log = logging.getLogger(__name__)
 
@@ -70,17 +69,10 @@ def _with_lasting_noise(
     if not may_have_lasting_noise(likelihood, best.point):
         return likelihood, best
     larger = replace(likelihood, space=replace(likelihood.space, has_lasting_noise=True))
-    values = likelihood.unknowns.values(best.point)
-    # It may have been mistaken for an exposure or a blur.
-    trial = {"exposure": 0, "blurred_noise": 0, "lasting_noise": likelihood.problem.scales.change}
-    point = likelihood.unknowns.point(values | trial)
-    found = optimise(larger, point, journal, ROUGHLY, larger.fittable())
-    is_on = not likelihood.unknowns.is_off(found.point)[
-        likelihood.unknowns.among(["lasting_noise"])
-    ]
-    if is_on and found.log_likelihood > best.log_likelihood + WORTH_A_PARAMETER:
-        return larger, found
-    return likelihood, best
+    unknowns = likelihood.unknowns
+    free = unknowns.is_active(best.point) | unknowns.among(["lasting_noise", "lasting_time"])
+    found = select(larger, best.point, journal, ROUGHLY, free)
+    return (larger, found) if unknowns.values(found.point)["lasting_noise"] else (likelihood, best)
 
 
 def _contenders(
@@ -107,11 +99,17 @@ def _contenders(
     return contenders, beaten
 
 
-def _with_noise_of(likelihood: Likelihood, best: Optimum, others: Sequence[Optimum]) -> list[np.ndarray]:
+def _with_noise_of(
+    likelihood: Likelihood, best: Optimum, others: Sequence[Optimum]
+) -> list[np.ndarray]:
     """Each of the `others` gets those optional parts that the `best` has switched on."""
     unknowns = likelihood.unknowns
-    is_lent = unknowns.is_active(best.point) & ~unknowns.among([*likelihood.problem.parameters, "offset"])
-    return [np.where(is_lent & ~unknowns.is_active(one.point), best.point, one.point) for one in others]
+    is_lent = unknowns.is_active(best.point) & ~unknowns.among(
+        [*likelihood.problem.parameters, "offset"]
+    )
+    return [
+        np.where(is_lent & ~unknowns.is_active(one.point), best.point, one.point) for one in others
+    ]
 
 
 def _stages(first: Likelihood) -> Iterator[tuple[Likelihood, float, bool]]:
@@ -136,7 +134,10 @@ def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: J
         free = likelihood.fittable(with_late)
         found = [optimise(likelihood, contenders[0].point, journal, tolerance, free)]
         bar = found[0].log_likelihood - likelihood.margin
-        found += [optimise(likelihood, one.point, journal, tolerance, free, bar=bar) for one in contenders[1:]]
+        found += [
+            optimise(likelihood, one.point, journal, tolerance, free, bar=bar)
+            for one in contenders[1:]
+        ]
         contenders, more = _contenders(likelihood, found, _STILL_IN_THE_RACE)
         beaten += [other for other in more if other.deficit < likelihood.margin]
 
@@ -167,8 +168,8 @@ def fit(problem: Problem, method: Filter, journal: Journal, most_starts: int) ->
     if found.likelihood.filter is UKF:
         return found
     values = found.likelihood.unknowns.values(found.point)
-    _log.debug('NL %s', found.likelihood.nonlinearity(found.point))
-    if found.likelihood.nonlinearity(found.point) < _ALMOST_LINEAR:
+    _log.debug("NL %s", found.likelihood.nonlinearity(found.point))
+    if found.likelihood.nonlinearity(found.point) < ALMOST_LINEAR:
         return found
     there = Innovations(*journal.once(_with_sigma_points, found))
     if not np.isfinite(log_likelihood(there)):

@@ -6,18 +6,27 @@ does not expect, the filter's approximations, and whatever the optimiser has lef
 
 import logging
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+import jax
 import numpy as np
 
 from fieldfilter.inference.filters.driver import Innovations
-from fieldfilter.inference.fitting.fit import Fit
-from fieldfilter.inference.fitting.likelihood import Derivatives, log_likelihood
+from fieldfilter.inference.filters.ukf import UKF
+from fieldfilter.inference.fitting.fit import ALMOST_LINEAR, Fit
+from fieldfilter.inference.fitting.likelihood import Derivatives, Likelihood, log_likelihood
 from fieldfilter.inference.fitting.optimiser import newton_step
+from fieldfilter.inference.free_run import run_freely, with_blur
+from fieldfilter.inference.probing import initial_mean
 
 _UNIFORM_PRECISION = 12  # of a place in a prior
-_MORE_MODES = 1.5
+_MORE_MODES, _MODES_OF_A_TWIN = 1.5, 3  # times the fit's
+_REPLICATES = 3
+_JUST_ON = 1e-9
+_DOUBT_OF_BIAS = 0.5  # its twins have the fitted values, not the true ones
+_LONGEST_SHIFT = 0.2  # of a prior: a longer one is no small correction, and only widens
 _log = logging.getLogger(__name__)
 
 
@@ -66,11 +75,63 @@ def _shift(
     return newton_step(information, -change, point, longest=1)
 
 
-def uncertainty(fit: Fit) -> Uncertainty:
-    """With half as many modes again, half the time step and sigma points, the optimum moves.
+def _finer(likelihood: Likelihood, point: np.ndarray, factor: float) -> tuple[Likelihood, int]:
+    """With `factor` times the modes, seen through the same channels; and twice the substeps."""
+    basis = likelihood.basis
+    finer = likelihood.on(basis.resized(round(factor * basis.modes.count)), likelihood.frames)
+    substeps = 2 * likelihood.space_at(likelihood.unknowns.values(point)).substeps
+    return replace(finer, spanning=basis.observation_matrix), substeps
 
-    The estimate follows, and since that move is only roughly known, its length widens the interval.
+
+def _refinements(fit: Fit, derivatives: Derivatives, here: Innovations) -> list[np.ndarray]:
+    """How far a finer grid and step move the optimum, and how far sigma points do."""
+    finer, substeps = _finer(fit.likelihood, fit.point, _MORE_MODES)
+    refined = finer.innovations_of(finer.unknowns.values(fit.point), substeps)
+    if not np.isfinite(log_likelihood(refined)):
+        return [np.full(fit.point.size, np.nan)]
+    return [
+        _shift(derivatives, here, there, fit.point)
+        for there in (refined, fit.with_sigma_points)
+        if there
+    ]
+
+
+def _twins(likelihood: Likelihood, point: np.ndarray) -> Iterator[Likelihood]:
+    """Of data that the fitted model makes on a finer grid, with the recording's own gaps."""
+    finer, substeps = _finer(likelihood, point, _MODES_OF_A_TWIN)
+    values = likelihood.unknowns.values(point)
+    space, theta = finer.space_at(values, 2 * substeps), likelihood.problem.theta(values)
+    blocks = jax.device_get(finer.blocks)
+    times = np.concatenate([block.time for block in blocks])
+    for seed in range(_REPLICATES):
+        rng = np.random.default_rng(seed)
+        _, signal = run_freely(space, theta, initial_mean(space, theta), times, seed)
+        signal = with_blur(space, theta, signal, rng)
+        simulated = []
+        for block, own in zip(blocks, np.split(signal, len(blocks)), strict=True):
+            noise = theta["observation_noise"] * rng.standard_normal(block.values.shape)
+            simulated.append(np.einsum("tcm,tm->tc", block.observation_matrix, own) + noise * block.is_seen)
+        yield replace(likelihood, simulated=simulated)
+
+
+def _bootstrap(likelihood: Likelihood, point: np.ndarray, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The optimum's mean shift on twins of the fit, and the sandwich's widening on them.
+
+    Where a model needs sigma points its state is not Gaussian, and even they bias the estimate.
     """
+    information, scores = np.zeros((point.size, point.size)), []
+    for twin in _twins(likelihood, point):
+        if not np.isfinite(twin(point)):
+            return np.full(point.size, np.nan), np.ones(point.size)
+        derivatives = twin.derivatives(point, free)
+        scores.append(derivatives.scores(twin.innovations(point)))
+        information += derivatives.information
+    covariance, pooled = _inverse(information, _REPLICATES * _UNIFORM_PRECISION), np.hstack(scores)
+    return covariance @ pooled.sum(axis=1), _sandwich(covariance, pooled)
+
+
+def uncertainty(fit: Fit) -> Uncertainty:
+    """The estimate follows the better approximations, and that move also widens its interval."""
     likelihood, point = fit.likelihood, fit.point
     free = likelihood.fittable() & likelihood.unknowns.is_active(point)
     here, derivatives = likelihood.innovations(point), likelihood.derivatives(point, free)
@@ -84,26 +145,23 @@ def uncertainty(fit: Fit) -> Uncertainty:
     # Where a bound stops the step, this much of the gradient is left over.
     pressure = np.abs(score - steadied @ undone - undone) * np.diag(curvature) / sd
 
-    basis, values = likelihood.basis, likelihood.unknowns.values(point)
-    finer = likelihood.on(basis.resized(round(_MORE_MODES * basis.modes.count)), likelihood.frames)
-    finer = replace(finer, spanning=basis.observation_matrix)
-    substeps = 2 * likelihood.space_at(values).substeps
-    there = finer.innovations_of(values, substeps)
-    shifts = [undone]
-    if np.isfinite(log_likelihood(there)):
-        shifts.append(_shift(derivatives, here, there, point))
-        shifted = (point + shifts[0] + shifts[1]).clip(0, 1)
-        tried = finer.innovations_of(likelihood.unknowns.values(shifted), substeps)
-        if log_likelihood(tried) > log_likelihood(there):
-            point = shifted
+    if likelihood.filter is UKF and likelihood.nonlinearity(point) > ALMOST_LINEAR:
+        bias, on_twins = _bootstrap(likelihood, point, free)
+        wider = np.maximum(1, on_twins / widening) * np.sqrt(1 + 1 / _REPLICATES)
+        covariance = covariance * np.outer(wider, wider) + np.outer(bias, bias) * _DOUBT_OF_BIAS**2
+        shifts = [-bias]
     else:
-        covariance = covariance + np.diag(free)
-    if fit.with_sigma_points:
-        shifts.append(_shift(derivatives, here, fit.with_sigma_points, point))
-        point = (point + shifts[-1]).clip(0, 1)
+        shifts = _refinements(fit, derivatives, here)
+        covariance = covariance + np.transpose(shifts) @ shifts
+    shift = np.sum(shifts, axis=0)
+    if not np.isfinite(shift).all():  # a finer model blows up, so nothing is known
+        shift, covariance = np.zeros(point.size), np.eye(point.size)
+    covariance = (covariance + np.outer(undone, undone)) * np.outer(free, free)
+    is_small = (np.abs(shift) < _LONGEST_SHIFT) | (np.abs(shift) < 3 * sd)
+    point = (point + shift * is_small.all()).clip(
+        _JUST_ON * (free & likelihood.unknowns.is_optional), 1
+    )
     _log.debug("Shifts, in standard errors: %s", np.round(shifts / sd, 1)[:, free])
-    covariance = (covariance + np.transpose(shifts) @ shifts) * np.outer(free, free)
     unbounded = _inverse(information, _UNIFORM_PRECISION / 30**2) * np.outer(widening, widening)
     inflation = float(np.mean(widening[free] ** 2)) if free.any() else 1.0
-    shift = np.sum(shifts, axis=0) - undone
     return Uncertainty(point, covariance, unbounded, inflation, shift, undone / sd, pressure)

@@ -56,6 +56,7 @@ class Likelihood:
     basis: Basis
     frames: int
     spanning: np.ndarray | None = None  # the observation matrix whose channels are compared
+    simulated: list[np.ndarray] | None = None  # each block's values, in place of the data's
 
     def on(self, basis: Basis, frames: int) -> "Likelihood":
         space = replace(self.space, cortex=basis.cortex, white_root=basis.white_root)
@@ -70,9 +71,12 @@ class Likelihood:
     def blocks(self) -> list[Frames]:
         sensors, matrix = self.basis.sensors, self.basis.observation_matrix
         firsts = range(0, self.frames, BLOCK_FRAMES)
-        return jax.device_put(
-            [sensors.block(at, self.frames, matrix, self.spanning)[0] for at in firsts]
-        )
+        blocks = [sensors.block(at, self.frames, matrix, self.spanning)[0] for at in firsts]
+        if self.simulated:
+            blocks = [
+                one._replace(values=own) for one, own in zip(blocks, self.simulated, strict=True)
+            ]
+        return jax.device_put(blocks)
 
     @cached_property
     def observations(self) -> int:
@@ -191,7 +195,9 @@ class Likelihood:
             return np.inf
         means, errors = self._recorded(values, None, with_errors)
         space, theta = self.space_at(values), self.problem.theta(values)
-        for field, level in zip(space.split(errors).fields, space.equations.noise_names, strict=False):
+        for field, level in zip(
+            space.split(errors).fields, space.equations.noise_names, strict=False
+        ):
             size = np.sqrt((field**2).sum(axis=1).mean()) + 1e-300
             field *= np.hypot(size, theta[level]) / size
         size = self.problem.space.size  # without any lasting noise, which is linear

@@ -64,17 +64,33 @@ def _scan(likelihood: Likelihood, start: Start, name: str) -> tuple[float, float
     return change * _RUNG**rung, at(rung)
 
 
-def _trial(likelihood: Likelihood, starts: Sequence[Start], name: str, free: np.ndarray, journal: Journal, bar: float) -> Trial:
+def _trial(
+    likelihood: Likelihood,
+    starts: Sequence[Start],
+    name: str,
+    free: np.ndarray,
+    journal: Journal,
+    bar: float,
+) -> Trial:
     """A scan over decades finds the level's scale, and then all is optimised briefly."""
     brief = replace(likelihood, frames=likelihood.problem.frames_holding(SCANNED_FRAMES))
     scans = [(*map(float, journal.once(_scan, brief, start, name)), start) for start in starts]
     scale, _, start = max(scans, key=lambda scan: scan[1])
     unknowns = Unknowns(likelihood.unknowns.priors | {name: level_prior(scale)})
-    likelihood, scanned = replace(likelihood, unknowns=unknowns), unknowns.point({**start, name: scale})
+    likelihood, scanned = (
+        replace(likelihood, unknowns=unknowns),
+        unknowns.point({**start, name: scale}),
+    )
     of_noise = free & ~unknowns.among(likelihood.problem.parameters)
     point = optimise(likelihood, scanned, journal, LOOSELY, of_noise, _TRIED_STEPS).point
     found = optimise(likelihood, point, journal, _BRIEFLY, free, _TRIED_STEPS, bar)
-    _log.debug("%s %s: %.1f at %s", likelihood.filter.name, name, found.log_likelihood, {k: float(f"{v:.3g}") for k, v in unknowns.values(found.point).items() if v})
+    _log.debug(
+        "%s %s: %.1f at %s",
+        likelihood.filter.name,
+        name,
+        found.log_likelihood,
+        {k: float(f"{v:.3g}") for k, v in unknowns.values(found.point).items() if v},
+    )
     return Trial(float(found.log_likelihood), likelihood, found.point, scanned)
 
 
@@ -105,7 +121,9 @@ def place_noise(
         attempt(likelihood.filter, name)
     best = max(trials.values(), key=lambda trial: trial.log_likelihood)
     whitened = best.likelihood.innovations(best.point).whitened
-    is_adequate = np.isfinite(best.log_likelihood) and not _is_correlated(whitened, short.observations)
+    is_adequate = np.isfinite(best.log_likelihood) and not _is_correlated(
+        whitened, short.observations
+    )
     if likelihood.filter is EKF and not is_adequate:
         for name in [one for one in names if one != "process_noise"]:
             trial = trials[name]

@@ -105,7 +105,13 @@ def _step(likelihood: Likelihood, last: Optimum, free: np.ndarray, enough: float
 
 
 def optimise(
-    likelihood: Likelihood, point: np.ndarray, journal: Journal, tolerance: float, allowed: np.ndarray, most_steps: int = _MOST_STEPS, bar: float = -np.inf
+    likelihood: Likelihood,
+    point: np.ndarray,
+    journal: Journal,
+    tolerance: float,
+    allowed: np.ndarray,
+    most_steps: int = _MOST_STEPS,
+    bar: float = -np.inf,
 ) -> Optimum:
     """Until a step gains under `tolerance` nats an observation.
 
@@ -140,7 +146,9 @@ def _score_tests(likelihood: Likelihood, point: np.ndarray, allowed: np.ndarray)
         mimicry = inverse @ information[active, index]
         own_score = score[index] - mimicry @ score[active]
         own_information = information[index, index] - mimicry @ information[active, index]
-        if own_information > 1e-9 * information[index, index] and (own_score > 0 or point[index] > 0):
+        if own_information > 1e-9 * information[index, index] and (
+            own_score > 0 or point[index] > 0
+        ):
             gains[index] = own_score**2 / own_information / 2
             prior = unknowns.priors[unknowns.names[index]]
             places[index] = prior.extrapolated(point[index], own_score / own_information)
@@ -148,7 +156,11 @@ def _score_tests(likelihood: Likelihood, point: np.ndarray, allowed: np.ndarray)
 
 
 def select(
-    likelihood: Likelihood, point: np.ndarray, journal: Journal, tolerance: float, allowed: np.ndarray
+    likelihood: Likelihood,
+    point: np.ndarray,
+    journal: Journal,
+    tolerance: float,
+    allowed: np.ndarray,
 ) -> Optimum:
     """Optimise, and switch on one optional unknown after another while the data ask for it."""
     optimum = optimise(likelihood, point, journal, tolerance, allowed)
@@ -156,7 +168,10 @@ def select(
     while np.isfinite(optimum.log_likelihood):
         candidates = allowed & (untried | likelihood.unknowns.is_active(optimum.point))
         gains, places = journal.once(_score_tests, likelihood, optimum.point, candidates)
-        _log.debug("Score tests: %s", {n: g for n, g in zip(likelihood.unknowns.names, gains.round(1).tolist()) if g})
+        _log.debug(
+            "Score tests: %s",
+            {n: g for n, g in zip(likelihood.unknowns.names, gains.round(1).tolist()) if g},
+        )
         if not gains.max(initial=0) > _WORTH_A_TRY:
             break
         is_tried = np.arange(point.size) == gains.argmax()
@@ -166,4 +181,8 @@ def select(
         found = optimise(likelihood, start, journal, max(tolerance, ROUGHLY), allowed, bar=bar)
         if found.log_likelihood > bar:
             optimum = found
-    return optimum if untried.all() else optimise(likelihood, optimum.point, journal, tolerance, allowed)
+    return (
+        optimum
+        if untried.all()
+        else optimise(likelihood, optimum.point, journal, tolerance, allowed)
+    )

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import combinations, count
 
 import numpy as np
 from scipy.stats import qmc
@@ -73,7 +73,9 @@ class Starts:
 
     def _searched(self, turn: int, pins: np.ndarray, avoided: list, thoroughness: int = 1) -> Start:
         offset = self._offset({}, turn).get("offset", self.problem.fixed["offset"])
-        points, _ = self.journal.once(self.search.population, turn, pins, offset, avoided, thoroughness)
+        points, _ = self.journal.once(
+            self.search.population, turn, pins, offset, avoided, thoroughness
+        )
         return self.search.unknowns.values(points[0])
 
     def _guesses(self) -> list[Start]:
@@ -122,9 +124,13 @@ class Starts:
         is_far = np.abs(places - best.point[:count]).max(axis=1) > AVOIDED
         starts = [start, *map(self.search.unknowns.values, places[is_far])]
         brief = replace(likelihood, frames=self.problem.frames_holding(SCANNED_FRAMES))
-        return max(starts, key=lambda one: brief(unknowns.point(unknowns.values(best.point) | dict(one))))
+        return max(
+            starts, key=lambda one: brief(unknowns.point(unknowns.values(best.point) | dict(one)))
+        )
 
-    def explore(self, likelihood: Likelihood, first: Sequence[Start]) -> tuple[Likelihood, list[Optimum]]:
+    def explore(
+        self, likelihood: Likelihood, first: Sequence[Start]
+    ) -> tuple[Likelihood, list[Optimum]]:
         """The likelihood as it was adapted on the way, and where each start ended, the best first."""
         optima: list[Optimum] = []
         given, early = [*first, *self._guesses()], likelihood.fittable(with_late=False)
@@ -142,17 +148,56 @@ class Starts:
             optima[:] = ranked(likelihood, [*optima, optimum])
         most = self.most if likelihood.filter is EKF else min(self.most, _MOST_WITH_SIGMA_POINTS)
         for turn, start in zip(range(1, most), starts, strict=False):
-            if turn >= len(given):
+            if turn >= len(given) and (turn > 1 or likelihood.filter is not EKF):
                 start = self._likeliest(likelihood, start, turn, optima[0])
             optimum = self._optimised(likelihood, {**start, **self._offset(start, turn)}, optima[0])
             is_settled = is_confirmed(likelihood, ranked(likelihood, [*optima, optimum]))
             if turn >= len(given) and self.search.count >= _MANY_PARAMETERS and not is_settled:
                 optimum = self._completed(likelihood, optimum)
             optima[:] = ranked(likelihood, [*optima, optimum])
-            _log.debug("Optima: %s", [(round(float(one.log_likelihood), 1), likelihood.unknowns.at(one.point)[: self.search.count].round(3).tolist()) for one in optima])
+            _log.debug(
+                "Optima: %s",
+                [
+                    (
+                        round(float(one.log_likelihood), 1),
+                        likelihood.unknowns.at(one.point)[: self.search.count].round(3).tolist(),
+                    )
+                    for one in optima
+                ],
+            )
             if turn + 1 >= len(given) and is_confirmed(likelihood, optima):
                 break
-        return likelihood, optima
+        for point in self.journal.once(_mirror_image, likelihood, optima[0])[0] if most > 1 else ():
+            bar = optima[0].log_likelihood - likelihood.margin
+            optima.append(optimise(likelihood, point, self.journal, ROUGHLY, early, bar=bar))
+        return likelihood, ranked(likelihood, optima)
+
+
+def _exchanged(likelihood: Likelihood, best: Optimum) -> Iterator[np.ndarray]:
+    """Points at which two parameters have traded values, as two time constants in a chain can.
+
+    The noise that passes through them may then scale by their ratio.
+    """
+    unknowns, values = likelihood.unknowns, likelihood.unknowns.values(best.point)
+    levels = [name for name in likelihood.problem.equations.noise_names if name in values]
+    for one, other in combinations(likelihood.problem.parameters, 2):
+        traded = {one: values[other], other: values[one]}
+        priors = [unknowns.priors[name] for name in traded]
+        if all(p.low < value < p.high and value for p, value in zip(priors, traded.values(), strict=True)):
+            ratio = abs(values[one] / values[other])
+            for factor in 1, ratio, 1 / ratio:
+                point = unknowns.point(values | traded | {name: factor * values[name] for name in levels})
+                if distance(likelihood, best, Optimum(point, -np.inf)) > AVOIDED:
+                    yield point
+
+
+def _mirror_image(likelihood: Likelihood, best: Optimum) -> tuple[np.ndarray]:
+    """The likeliest exchange if it is in the race, as (0 or 1, unknown)."""
+    brief = replace(likelihood, frames=likelihood.problem.frames_holding(SCANNED_FRAMES))
+    tried = [(brief(point), point) for point in _exchanged(likelihood, best)]
+    reached, point = max(tried, key=lambda one: one[0], default=(-np.inf, best.point))
+    is_in_the_race = bool(tried) and reached > brief(best.point) - brief.margin
+    return (point[None][: int(is_in_the_race)],)
 
 
 def _relative_errors(likelihood: Likelihood, point: np.ndarray) -> tuple[np.ndarray]:

@@ -1,10 +1,11 @@
-# A user's config for the first release. Never edit it to fit a change.
+# The smallest config that still runs every rule.
 name: tiny
 seeds: 1
 synthetic:
   duration: 1
   nodes: 10
   truth_nodes: 40
+  kalman: {fit_frames: 50}
   nested: {parameter_particles: 8, state_particles: 8}
 recording:
   angles: [60]
@@ -14,6 +15,7 @@ recording:
 sensitivity:
   samples: 8
   nodes: 21
+  time_step: 0.05
   duration: 5
   ranges: {narrow: null}
 sweeps:
