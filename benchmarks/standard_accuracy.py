@@ -9,11 +9,14 @@ from typing import Any
 
 import jax
 import pandas as pd
+import standard_models
+import unseen_models
 from dense_line import observe_twin
 from models_accuracy import timed
-from standard_models import CASES
 
 import fieldfilter as ff
+
+CASES = standard_models.CASES | unseen_models.CASES
 
 
 def fitted(name: str, seed: int) -> dict[str, Any]:
@@ -43,7 +46,7 @@ def fitted(name: str, seed: int) -> dict[str, Any]:
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
     rows = []
-    for name in sys.argv[2:] or CASES:
+    for name in sys.argv[2:] or standard_models.CASES:
         jax.clear_caches()  # so the first seed includes all compilation, and the others reuse it
         for seed in range(int(sys.argv[1]) if sys.argv[1:] else 10):
             rows.append(fitted(name, 200 + seed))  # the fit was developed on seeds below 200

@@ -1,3 +1,3 @@
 """The package's version. It stands here so that a checkout knows it without being installed."""
 
-VERSION = "0.4.0"
+VERSION = "0.5.0"

@@ -35,7 +35,7 @@ class Probe:
 
     def __init__(self, space: StateSpace, theta: Theta, t: float) -> None:
         self.space, self.t = space, t
-        self._on_device = jax.device_put((space, theta))
+        self._on_device = jax.device_put((space.with_noise_from(()), theta))
         self.start = np.array(initial_mean(*self._on_device))
         self.constants = [modes[0] for modes in space.split(np.arange(space.size)).fields]
 

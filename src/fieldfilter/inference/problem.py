@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -13,22 +13,15 @@ from fieldfilter.base.settings import as_named, unknown
 from fieldfilter.inference.basis import Basis, enough_modes
 from fieldfilter.inference.noise import no_noise, noise_priors
 from fieldfilter.inference.probing import Probe
-from fieldfilter.inference.sensors import BLOCK_FRAMES, Sensors
+from fieldfilter.inference.sensors import Sensors
 from fieldfilter.inference.settings import Resolution
 from fieldfilter.inference.state_space import StateSpace, Theta
+from fieldfilter.inference.unresolved import UnresolvedNoise, unresolved_noise
 from fieldfilter.models.catalogue import find_model, name_of
 from fieldfilter.models.equations import Equations, checked_equations
 from fieldfilter.models.model import Model, ModelFunction
 from fieldfilter.models.priors import Prior, Ranges, Unknowns, choose
 from fieldfilter.models.scales import Scales
-
-
-class UnresolvedNoise(NamedTuple):
-    """What the modes leave out of the fitted frames."""
-
-    level: float  # its standard deviation
-    memory: float  # its correlation from one frame to the next
-    freedom: float  # its degrees of freedom
 
 
 @dataclass(frozen=True)
@@ -89,18 +82,7 @@ class Problem:
 
     @cached_property
     def unresolved(self) -> UnresolvedNoise:
-        matrix, frames = self.basis.observation_matrix, self.fit_frames
-        left_out = [
-            self.sensors.block(at, frames, matrix)[1] for at in range(0, frames, BLOCK_FRAMES)
-        ]
-        squares, freedom = np.sum(left_out, axis=(0, 2))
-        if not squares:
-            return UnresolvedNoise(0, 0, 0)
-        y = self.scales.y - self.scales.mean
-        y = np.where(np.isnan(y), 0, y)[np.isfinite(y).mean(axis=1) > 0.5]
-        series = y - y @ np.linalg.pinv(matrix).T @ matrix.T
-        memory = np.sum(series[1:] * series[:-1]) / max(np.sum(series**2), 1e-300)
-        return UnresolvedNoise(float(np.sqrt(squares / freedom)), float(memory), float(freedom))
+        return unresolved_noise(self.basis, self.scales.y)
 
     def with_parameters_in_the_state(self) -> "Problem":
         fixed = {f"{name}_drift": 0.0 for name in self.parameters} | self.fixed

@@ -127,7 +127,7 @@ def _ensemble(
     is_noise = likelihood.fittable() & ~unknowns.among(problem.parameters) & ~is_drift
     likelihood = likelihood.on(problem.basis, likelihood.frames)
     likelihood, (point, *_) = place_noise(likelihood, [start], is_noise, journal)
-    point = select(likelihood, point, journal, _ENSEMBLE_TOLERANCE, is_noise).point
+    point = select(likelihood, point, journal, is_noise).point
     likelihood = likelihood.adapted(point)
     if is_drift.any():  # a drift is slow
         longer = replace(likelihood, frames=problem.fit_frames)

@@ -26,7 +26,7 @@ def one_frame_on(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each state at the frame of its own time, without noise, and what is observed of it."""
     blocks = np.resize(np.arange(len(states)), (-(-len(states) // BLOCK_FRAMES), BLOCK_FRAMES))
-    space, theta = jax.device_put((space, theta))
+    space, theta = jax.device_put((space.with_noise_from(()), theta))
     found = [_block_on(space, theta, states[block], times[block]) for block in blocks]
     after, observed = (np.concatenate(part)[: len(states)] for part in zip(*found, strict=True))
     return after, observed

@@ -143,7 +143,9 @@ def _one_call(rates: Callable[..., Any], arguments: list) -> tuple[str, list[byt
     return str(traced), [np.asarray(constant).tobytes() for constant in known]
 
 
-def _traced(function: ModelFunction, cortex: Cortex, free: Collection[str]) -> tuple[str, dict[str, tuple[int, ...]]]:
+def _traced(
+    function: ModelFunction, cortex: Cortex, free: Collection[str]
+) -> tuple[str, dict[str, tuple[int, ...]]]:
     """The program that the filters would run, and the shape of each variable."""
     shapes = {}
 

@@ -59,20 +59,17 @@ def first_likelihood(problem: Problem, method: Filter) -> Likelihood:
     return likelihood.on(basis, problem.frames_holding(_FIRST_FRAMES))
 
 
-def _with_lasting_noise(
+def _with_further_noise(
     likelihood: Likelihood, best: Optimum, journal: Journal
 ) -> tuple[Likelihood, Optimum]:
-    """It makes the state larger, so it is tried only where the data hint at it."""
-    prior = likelihood.unknowns.priors.get("lasting_noise")
-    if not prior or likelihood.space.has_lasting_noise:
-        return likelihood, best
-    if not may_have_lasting_noise(likelihood, best.point):
-        return likelihood, best
-    larger = replace(likelihood, space=replace(likelihood.space, has_lasting_noise=True))
+    """Lasting noise makes the state larger, so it is a candidate only where the data hint at it."""
     unknowns = likelihood.unknowns
-    free = unknowns.is_active(best.point) | unknowns.among(["lasting_noise", "lasting_time"])
-    found = select(larger, best.point, journal, ROUGHLY, free)
-    return (larger, found) if unknowns.values(found.point)["lasting_noise"] else (likelihood, best)
+    is_open = "lasting_noise" in unknowns.names and not likelihood.space.has_lasting_noise
+    if is_open and may_have_lasting_noise(likelihood, best.point):
+        larger = replace(likelihood, space=replace(likelihood.space, has_lasting_noise=True))
+        best = select(larger, best.point, journal, larger.fittable())
+        return larger if unknowns.values(best.point)["lasting_noise"] else likelihood, best
+    return likelihood, select(likelihood, best.point, journal, likelihood.fittable())
 
 
 def _contenders(
@@ -112,41 +109,49 @@ def _with_noise_of(
     ]
 
 
-def _stages(first: Likelihood) -> Iterator[tuple[Likelihood, float, bool]]:
-    """Ever longer stretches, each with its tolerance and whether the late unknowns join."""
-    problem, frames = first.problem, first.frames
-    while frames < problem.fit_frames:
-        frames = min(_LENGTHENING * frames, problem.fit_frames)
-        if frames < problem.fit_frames or first.basis is not problem.basis:
-            yield replace(first, frames=frames), ROUGHLY, False
-    if first.basis is not problem.basis and first.unknowns.is_late.any():
-        yield replace(first, frames=frames), ROUGHLY, True
-    yield first.on(problem.basis, frames), CLOSELY, True
+def _stages(first: Likelihood) -> Iterator[tuple[Likelihood, bool]]:
+    """Ever longer stretches, the last on all the modes, and whether the late unknowns join."""
+    problem, frames = first.problem, _LENGTHENING * first.frames
+    while frames < 0.8 * problem.fit_frames:
+        yield replace(first, frames=frames), False
+        frames *= _LENGTHENING
+    if first.basis is not problem.basis:
+        whole = replace(first, frames=problem.fit_frames)
+        yield whole, False
+        if first.unknowns.is_late.any():
+            yield whole, True
+    elif first.unknowns.is_late.any():
+        yield replace(first, frames=problem.fit_frames), False
+    yield first.on(problem.basis, problem.fit_frames), True
 
 
 def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: Journal) -> Fit:
     likelihood, optima = starts.explore(first_likelihood(starts.problem, method), first)
     was_confirmed = is_confirmed(likelihood, optima)
     contenders, _ = _contenders(likelihood, optima, likelihood.margin)
-    beaten = []
-    stages = list(_stages(likelihood.adapted(contenders[0].point)))
-    for likelihood, tolerance, with_late in stages:
-        free = likelihood.fittable(with_late)
-        found = [optimise(likelihood, contenders[0].point, journal, tolerance, free)]
+    stages, beaten = list(_stages(likelihood.adapted(contenders[0].point))), []
+    for likelihood, with_late in stages:
+        free, (leader, *others) = likelihood.fittable(with_late), contenders
+        found = [optimise(likelihood, leader.point, journal, ROUGHLY, free)]
         bar = found[0].log_likelihood - likelihood.margin
         found += [
-            optimise(likelihood, one.point, journal, tolerance, free, bar=bar)
-            for one in contenders[1:]
+            optimise(likelihood, one.point, journal, ROUGHLY, free, bar=bar) for one in others
         ]
         contenders, more = _contenders(likelihood, found, _STILL_IN_THE_RACE)
         beaten += [other for other in more if other.deficit < likelihood.margin]
+        _log.debug(
+            "Stage of %d frames: %s",
+            likelihood.frames,
+            [float(one.log_likelihood) for one in found],
+        )
 
-    likelihood, best = _with_lasting_noise(likelihood, contenders[0], journal)
-    free = likelihood.fittable()
-    best = select(likelihood, best.point, journal, CLOSELY, free)
-    points = _with_noise_of(likelihood, best, contenders[1:])
-    rivals = [optimise(likelihood, point, journal, CLOSELY, free) for point in points]
-    (best, *_), more = _contenders(likelihood, [best, *rivals], -1)
+    likelihood, best = _with_further_noise(likelihood, contenders[0], journal)
+    points = [best.point, *_with_noise_of(likelihood, best, contenders[1:])]
+    found = [
+        optimise(likelihood, point, journal, CLOSELY, likelihood.fittable()) for point in points
+    ]
+    (best,), more = _contenders(likelihood, found, -1)
+    _log.debug("Finished at %.1f", best.log_likelihood)
     return Fit(likelihood, best.point, more + beaten, len(optima), was_confirmed)
 
 

@@ -110,11 +110,15 @@ def _twins(likelihood: Likelihood, point: np.ndarray) -> Iterator[Likelihood]:
         simulated = []
         for block, own in zip(blocks, np.split(signal, len(blocks)), strict=True):
             noise = theta["observation_noise"] * rng.standard_normal(block.values.shape)
-            simulated.append(np.einsum("tcm,tm->tc", block.observation_matrix, own) + noise * block.is_seen)
+            simulated.append(
+                np.einsum("tcm,tm->tc", block.observation_matrix, own) + noise * block.is_seen
+            )
         yield replace(likelihood, simulated=simulated)
 
 
-def _bootstrap(likelihood: Likelihood, point: np.ndarray, free: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _bootstrap(
+    likelihood: Likelihood, point: np.ndarray, free: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The optimum's mean shift on twins of the fit, and the sandwich's widening on them.
 
     Where a model needs sigma points its state is not Gaussian, and even they bias the estimate.

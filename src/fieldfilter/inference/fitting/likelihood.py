@@ -200,8 +200,7 @@ class Likelihood:
         ):
             size = np.sqrt((field**2).sum(axis=1).mean()) + 1e-300
             field *= np.hypot(size, theta[level]) / size
-        size = self.problem.space.size  # without any lasting noise, which is linear
-        return self.problem.probe(theta).nonlinearity(means[:, :size], errors[:, :size])
+        return self.problem.probe(theta, space).nonlinearity(means, errors)
 
     def adapted(self, point: np.ndarray) -> "Likelihood":
         """With the fields' sizes, each in its own unit, and the time step that `point` calls for."""

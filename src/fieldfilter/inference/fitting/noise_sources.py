@@ -24,9 +24,10 @@ _FLAT = 0.5  # nats
 _TRIED_STEPS = 4
 _MOST_KEPT = 3
 _BRIEFLY = 5e-3  # nats for each observation
-_NONLINEAR = 0.1
+_NONLINEAR = 0.3
 _SIGNIFICANT = 3.5  # standard errors
 _LAGS = 4
+_OF_EACH_SENSOR_ALONE = 0.15  # what neighbours share more than this is fine activity
 _log = logging.getLogger(__name__)
 
 
@@ -143,5 +144,7 @@ def may_have_lasting_noise(likelihood: Likelihood, point: np.ndarray) -> bool:
     """It would show in what the modes leave out or, if that is too little, in the innovations."""
     unresolved = likelihood.problem.unresolved
     if unresolved.freedom > likelihood.observations / 10:
-        return unresolved.memory * np.sqrt(unresolved.freedom) > _SIGNIFICANT
+        _log.debug("%s", unresolved)
+        lasts = unresolved.memory * np.sqrt(unresolved.freedom) > _SIGNIFICANT
+        return lasts and unresolved.sharing < _OF_EACH_SENSOR_ALONE
     return _is_correlated(likelihood.innovations(point).whitened, likelihood.observations)

@@ -130,59 +130,56 @@ def optimise(
     return optimum
 
 
-def _score_tests(likelihood: Likelihood, point: np.ndarray, allowed: np.ndarray) -> tuple:
-    """Rao's test of each unknown that is off: the nats that it would gain, and at which place."""
+def _proposal(likelihood: Likelihood, point: np.ndarray, allowed: np.ndarray) -> tuple[np.ndarray]:
+    """`point`, with those unknowns switched on that pass Rao's score test, the strongest first."""
     unknowns = likelihood.unknowns
     active, dormant = allowed & unknowns.is_active(point), allowed & unknowns.is_off(point)
     derivatives = likelihood.derivatives(point, active | dormant)
     information = derivatives.information + np.diag(active)
     score = derivatives.scores(likelihood.innovations(point)).sum(axis=1)
     score[active & ((point == 0) | (point == 1))] = 0  # a bound holds these
-    scale = np.outer(*[np.diag(information)[active] ** -0.5] * 2)
-    inverse = np.linalg.pinv(information[np.ix_(active, active)] * scale) * scale
-    gains, places = np.zeros(point.size), point.copy()
-    for index in np.flatnonzero(dormant):
-        # Less what the active unknowns can do in its place.
-        mimicry = inverse @ information[active, index]
-        own_score = score[index] - mimicry @ score[active]
-        own_information = information[index, index] - mimicry @ information[active, index]
-        if own_information > 1e-9 * information[index, index] and (
-            own_score > 0 or point[index] > 0
-        ):
-            gains[index] = own_score**2 / own_information / 2
-            prior = unknowns.priors[unknowns.names[index]]
-            places[index] = prior.extrapolated(point[index], own_score / own_information)
-    return gains, places
+
+    def step_and_gain(free: np.ndarray) -> tuple[np.ndarray, float]:
+        step, scale = np.zeros(point.size), np.diag(information)[free] ** -0.5
+        scaled = information[np.ix_(free, free)] * np.outer(scale, scale)
+        step[free] = scale * np.linalg.solve(
+            scaled + 1e-9 * np.eye(scale.size), scale * score[free]
+        )
+        is_possible = (step[dormant & (point == 0)] >= 0).all()
+        return step, step @ score / 2 if is_possible else -np.inf
+
+    free, one_hot = active.copy(), np.eye(point.size, dtype=bool)
+    while candidates := list(np.flatnonzero(dormant & ~free & (np.diag(information) > 0))):
+        gain, best = max((step_and_gain(free | one_hot[index])[1], index) for index in candidates)
+        # The first is tried on a hint. Any further one must be worth its parameter by itself.
+        least = WORTH_A_PARAMETER if (free & dormant).any() else _WORTH_A_TRY
+        if not gain - step_and_gain(free)[1] > least:
+            break
+        free[best] = True
+    proposed, step = point.copy(), step_and_gain(free)[0]
+    for index in np.flatnonzero(free & dormant):
+        proposed[index] = unknowns.priors[unknowns.names[index]].extrapolated(
+            point[index], step[index]
+        )
+    return (proposed,)
 
 
 def select(
-    likelihood: Likelihood,
-    point: np.ndarray,
-    journal: Journal,
-    tolerance: float,
-    allowed: np.ndarray,
+    likelihood: Likelihood, point: np.ndarray, journal: Journal, allowed: np.ndarray
 ) -> Optimum:
-    """Optimise, and switch on one optional unknown after another while the data ask for it."""
-    optimum = optimise(likelihood, point, journal, tolerance, allowed)
+    """Optimise roughly, and switch on the optional unknowns for as long as the data ask for them."""
+    optimum, unknowns = optimise(likelihood, point, journal, ROUGHLY, allowed), likelihood.unknowns
     untried = np.ones(point.size, bool)
     while np.isfinite(optimum.log_likelihood):
-        candidates = allowed & (untried | likelihood.unknowns.is_active(optimum.point))
-        gains, places = journal.once(_score_tests, likelihood, optimum.point, candidates)
-        _log.debug(
-            "Score tests: %s",
-            {n: g for n, g in zip(likelihood.unknowns.names, gains.round(1).tolist()) if g},
-        )
-        if not gains.max(initial=0) > _WORTH_A_TRY:
+        candidates = allowed & (untried | unknowns.is_active(optimum.point))
+        (proposed,) = journal.once(_proposal, likelihood, optimum.point, candidates)
+        is_tried = proposed != optimum.point
+        _log.debug("Proposed: %s", np.compress(is_tried, unknowns.names))
+        if not is_tried.any():
             break
-        is_tried = np.arange(point.size) == gains.argmax()
         untried &= ~is_tried
-        start = np.where(is_tried, places, optimum.point)
         bar = optimum.log_likelihood + WORTH_A_PARAMETER
-        found = optimise(likelihood, start, journal, max(tolerance, ROUGHLY), allowed, bar=bar)
+        found = optimise(likelihood, proposed, journal, ROUGHLY / 2, allowed, bar=bar)
         if found.log_likelihood > bar:
             optimum = found
-    return (
-        optimum
-        if untried.all()
-        else optimise(likelihood, optimum.point, journal, tolerance, allowed)
-    )
+    return optimum

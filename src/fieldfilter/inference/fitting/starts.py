@@ -49,9 +49,9 @@ def distance(likelihood: Likelihood, one: Optimum, other: Optimum) -> float:
 def is_confirmed(likelihood: Likelihood, optima: Sequence[Optimum]) -> bool:
     """Whether another start has ended at the first optimum, or at one as good."""
     best, *others = optima
-    return any(
+    return np.isfinite(best.log_likelihood) and any(
         distance(likelihood, best, other) < SAME_PLACE
-        or abs(best.log_likelihood - other.log_likelihood) < _SAME_LIKELIHOOD
+        or np.isclose(best.log_likelihood, other.log_likelihood, rtol=0, atol=_SAME_LIKELIHOOD)
         for other in others
     )
 
@@ -183,10 +183,15 @@ def _exchanged(likelihood: Likelihood, best: Optimum) -> Iterator[np.ndarray]:
     for one, other in combinations(likelihood.problem.parameters, 2):
         traded = {one: values[other], other: values[one]}
         priors = [unknowns.priors[name] for name in traded]
-        if all(p.low < value < p.high and value for p, value in zip(priors, traded.values(), strict=True)):
+        if all(
+            p.low < value < p.high and value
+            for p, value in zip(priors, traded.values(), strict=True)
+        ):
             ratio = abs(values[one] / values[other])
             for factor in 1, ratio, 1 / ratio:
-                point = unknowns.point(values | traded | {name: factor * values[name] for name in levels})
+                point = unknowns.point(
+                    values | traded | {name: factor * values[name] for name in levels}
+                )
                 if distance(likelihood, best, Optimum(point, -np.inf)) > AVOIDED:
                     yield point
 
