@@ -1,4 +1,4 @@
-"""The field's standard models, as a user would write them, each with the twin that it is tried on."""
+"""The field's standard models, as a user would write them, each with its twin."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple

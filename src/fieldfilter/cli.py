@@ -47,7 +47,7 @@ def _as_json(path: Path) -> str:
 
 
 def _checked_config(config: str) -> str:
-    """Snakemake gets what was read here: its own reader drops a repeated key, and takes 030 as 24."""
+    """Snakemake gets it as read here: its own reader drops a repeated key and reads 030 as 24."""
     if not Path(config).is_file():
         return config
     settings = _as_json(Path(config))

@@ -22,8 +22,8 @@ from fieldfilter.inference.sensors import Sensors
 from fieldfilter.models.priors import Prior
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
-from dense_line import observe_twin  # noqa: E402
-from standard_models import CASES  # noqa: E402
+from dense_line import observe_twin
+from standard_models import CASES
 
 SEEDS = [0, 1]
 

@@ -224,7 +224,7 @@ def test_bad_numbers_and_a_failing_write_are_explained_at_once(tmp_path):
     with pytest.raises(ff.InputError, match="fewer particles, members"):
         fit(leaky_line(frames=50), method="enkf", members=10**9)
     (tmp_path / "folder.nc").mkdir()
-    with pytest.raises(ff.InputError, match="was not written.*directory"):
+    with pytest.raises(ff.InputError, match=r"was not written.*directory"):
         save(xr.Dataset(), tmp_path / "folder.nc")
 
 

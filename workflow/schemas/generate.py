@@ -91,7 +91,9 @@ def entry(name: str) -> str:
 
 def functions() -> str:
     return "".join(
-        entry(name) for name in sorted(fieldfilter.__all__, key=str.lower) if name != "InputError"
+        entry(name)
+        for name in sorted(vars(fieldfilter)["__all__"], key=str.lower)
+        if name != "InputError"
     )
 
 

@@ -1,6 +1,6 @@
 """The modes on which a model is held, and the state-space model that they make with the sensors."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -33,7 +33,7 @@ class Basis(NamedTuple):
 
     @property
     def white_root(self) -> np.ndarray:
-        """A root of the modes' covariance under the sensors' white noise, as far as they show it."""
+        """A root of the modes' covariance under the sensors' white noise, where they show it."""
         of_modes = self.observation_matrix[:, :-1]
         shown, directions = np.linalg.eigh(of_modes.T @ of_modes)
         return directions * np.sqrt(shown.clip(0)) / (shown + 1e-4 * shown.max())
@@ -42,7 +42,7 @@ class Basis(NamedTuple):
         self,
         equations: Equations,
         values: Mapping[str, float],
-        augmented: Mapping[str, tuple[float, float]],
+        augmented: Mapping[str, Sequence[float]],
         size: float,
     ) -> StateSpace:
         """`values` are those that will not change, and `augmented` has each parameter's bounds."""

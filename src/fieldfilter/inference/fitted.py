@@ -88,7 +88,7 @@ class FittedModel:
         return json.loads(self.run.attrs["extent"])
 
     def started_at(self, space: StateSpace, theta: Theta, time: float) -> StateSpace:
-        """For a stretch whose first frame is at `time`: a wave's phase, say, goes on from the fit's."""
+        """For a stretch that begins at `time`: a wave's phase, say, goes on from the fit's."""
         run, step = self.run, space.frame_step
         names = [*space.equations.scalars, *space.augmented]
         if not names or abs(time - self.record.first_time) < step / 2:

@@ -19,7 +19,7 @@ def forecasts_ahead(
 ) -> dict[int, xr.DataArray]:
     """By their horizons, once the tracks are filtered. Large ones are made only as they are read.
 
-    One frame ahead it is the filter's own forecast. Further on, the filtered mean follows the model.
+    One frame ahead it is the filter's own forecast. Further on, its mean follows the model.
     """
     sensors, states, found = tracks.sensors, tracks.get("means"), {}
     for ahead in range(1, min(max(horizons), len(states)) + 1):

@@ -24,13 +24,22 @@ _TIED = "another optimum fits as well"
 _UNRESOLVED = "changes with the grid and step"
 _ABSENT = "the data show none"
 _SENTENCES = {
-    FAILED: "The fit did not converge, so it gives no estimate of {}. Narrow the priors, or start elsewhere.",
-    DISPUTED: "The particles have not found {}, which gets no estimate. Use more of them, or `ekf`.",
+    FAILED: (
+        "The fit did not converge, so it gives no estimate of {}. Narrow the priors, or start "
+        "elsewhere."
+    ),
+    DISPUTED: "The particles have not found {}, which gets no estimate. Use more, or `ekf`.",
     NOT_FIXED: "The data do not fix {}, so there is no estimate, and the interval is the prior.",
-    _TIED: "Another optimum fits as well, so there is no estimate of {}, and the interval covers both.",
-    _BEYOND: "The data pull {} past the edge of its prior, so there is no estimate. Widen the prior.",
+    _TIED: (
+        "Another optimum fits as well, so there is no estimate of {}, and the interval covers both."
+    ),
+    _BEYOND: (
+        "The data pull {} past the edge of its prior, so there is no estimate. Widen the prior."
+    ),
     _AT_THE_EDGE: "The fit ends at the edge of the prior of {}.",
-    _UNRESOLVED: "A finer grid and step change {}, and the interval allows for that. More `modes` narrow it.",
+    _UNRESOLVED: (
+        "A finer grid and step change {}, and the interval allows for that. More `modes` narrow it."
+    ),
 }
 _WITHOUT_INTERVAL = (FAILED, DISPUTED, NOT_FIXED)
 _WITHOUT_ESTIMATE = (*_WITHOUT_INTERVAL, _TIED, _BEYOND)
@@ -70,7 +79,8 @@ def _fixed_combinations(
     unknowns: Unknowns, found: Uncertainty, is_open: np.ndarray
 ) -> dict[str, str]:
     """Where the data fix only the product or the ratio of two parameters, a note for each."""
-    values, notes = unknowns.at(found.point), {}
+    values = unknowns.at(found.point)
+    notes: dict[str, str] = {}
     for pair in map(list, combinations(np.flatnonzero(is_open & (values != 0)), 2)):
         for word, powers in ("*", np.array([1, 1])), ("/", np.array([1, -1])):
             gradient = (
@@ -170,7 +180,7 @@ def _draws(posterior: Posterior, centres: np.ndarray, seed: int) -> np.ndarray:
 
 
 def table(posterior: Posterior, seed: int, factors: Mapping[str, float]) -> xr.Dataset:
-    """On the axis `parameter`. Each value is multiplied by its entry in `factors`, if it has one."""
+    """On the axis `parameter`. Each value is multiplied by its entry in `factors`, if any."""
     unknowns, point = posterior.unknowns, posterior.point
     factor = np.array([factors.get(name, 1) for name in unknowns.names], float)
     sd = np.sqrt(np.diag(posterior.covariance))

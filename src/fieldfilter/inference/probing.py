@@ -20,7 +20,7 @@ _PATH_POINTS, _ZOOMS = 256, 3
 
 
 @jax.jit
-def _velocities(space: StateSpace, theta: Theta, t: float, states: Array) -> Array:
+def _velocities(space: StateSpace, theta: Theta, t: Array, states: Array) -> Array:
     velocity = space.velocity(theta)
     return jax.vmap(lambda state: velocity(t, space.split(state)))(states)
 
@@ -59,9 +59,9 @@ class Probe:
         (rates,) = self.uniform_rates(self.origin()[None])
         for variable in np.compress(~np.isfinite(rates), self.space.equations.fields):
             raise InputError(
-                f"The model {name} cannot be used. The rate of {variable} is not finite where every "
-                "field is 0, nor where it is 1. Look for a division by zero, or a logarithm or root "
-                "of a number below zero."
+                f"The model {name} cannot be used. The rate of {variable} is not finite where "
+                "every field is 0, nor where it is 1. Look for a division by zero, or a logarithm "
+                "or root of a number below zero."
             )
 
     def rest(self) -> np.ndarray:
@@ -119,6 +119,7 @@ class Probe:
         ranges = np.nansum(np.abs(np.diff(rates, axis=0)), axis=0) + 1e-300
         for _ in range(_ZOOMS):
             changes = np.nan_to_num(np.abs(np.diff(rates, axis=0)) / ranges).max(axis=1)
-            path = np.linspace(*path[changes.argmax() :][:2], _PATH_POINTS)
+            steepest = changes.argmax()
+            path = np.linspace(path[steepest], path[steepest + 1], _PATH_POINTS)
             rates = self.uniform_rates(rest + np.outer(path, pace))
         return bool((np.abs(np.diff(rates, axis=0)) > 0.01 * ranges).any())

@@ -230,7 +230,7 @@ class StateSpace:
         return jnp.append(signal, self.with_augmented(theta, parts.augmented)["offset"])
 
     def blur(self, theta: Theta) -> Array:
-        """The covariance of the noise that neighbouring sensors share, as `observe` would see it."""
+        """The covariance of the noise that neighbouring sensors share, as `observe` sees it."""
         shared = theta["blurred_noise"] ** 2 * self.cortex.smooth_covariance(theta["blur_length"])
         return jnp.pad(shared, (0, 1))
 

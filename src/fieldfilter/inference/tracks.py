@@ -131,7 +131,7 @@ class Tracks:
         return self.sensors.on_axes(read, about("forecast of the observations", self.sensors.unit))
 
     def forecasts(self, unresolved_noise: float, memory: float) -> xr.Dataset:
-        """In the evidence, what the modes leave out counts as white noise with a level of its own."""
+        """In the evidence, what the modes leave out counts as white noise of its own level."""
         squares, freedom = self.get("unresolved").T
         variance = unresolved_noise**2
         of_unresolved = -(squares / variance + freedom * np.log(2 * np.pi * variance)) / 2

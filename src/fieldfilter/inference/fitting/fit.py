@@ -1,6 +1,5 @@
 """Explore a short stretch, lengthen it, and test the approximations that the fit has made."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -33,7 +32,6 @@ _MOST_CONTENDERS = 3
 _TESTED_FRAMES = 300
 ALMOST_LINEAR = 0.01  # then the test with sigma points is not worth compiling
 _LINEAR_ENOUGH = 0.1  # the root mean square by which sigma points change the whitened innovations
-_log = logging.getLogger(__name__)
 
 
 class OtherOptimum(NamedTuple):
@@ -86,7 +84,8 @@ def _contenders(
             f"The model {likelihood.problem.name} blows up on these data, or its rates are not "
             "finite. Check its equations and their signs, and that the data are in its unit."
         )
-    contenders, beaten = [], []
+    contenders: list[Optimum] = []
+    beaten = []
     for optimum in distinct:
         deficit = distinct[0].log_likelihood - optimum.log_likelihood
         if not contenders or (deficit <= margin and len(contenders) < _MOST_CONTENDERS):
@@ -129,9 +128,16 @@ def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: J
     likelihood, optima = starts.explore(first_likelihood(starts.problem, method), first)
     was_confirmed = is_confirmed(likelihood, optima)
     contenders, _ = _contenders(likelihood, optima, likelihood.margin)
-    stages, beaten = list(_stages(likelihood.adapted(contenders[0].point))), []
+    stages = list(_stages(likelihood.adapted(contenders[0].point)))
+    beaten: list[OtherOptimum] = []
     for likelihood, with_late in stages:
-        free, (leader, *others) = likelihood.fittable(with_late), contenders
+        if likelihood.basis is not stages[0][0].basis:  # what the fewer modes find costs less
+            rough = stages[-2][0]
+            best = select(rough, contenders[0].point, journal, rough.fittable())
+            points = _with_noise_of(rough, best, contenders[1:])
+            contenders = [best, *(Optimum(point, -np.inf) for point in points)]
+        free = likelihood.fittable(with_late)
+        leader, *others = contenders
         found = [optimise(likelihood, leader.point, journal, ROUGHLY, free)]
         bar = found[0].log_likelihood - likelihood.margin
         found += [
@@ -139,11 +145,6 @@ def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: J
         ]
         contenders, more = _contenders(likelihood, found, _STILL_IN_THE_RACE)
         beaten += [other for other in more if other.deficit < likelihood.margin]
-        _log.debug(
-            "Stage of %d frames: %s",
-            likelihood.frames,
-            [float(one.log_likelihood) for one in found],
-        )
 
     likelihood, best = _with_further_noise(likelihood, contenders[0], journal)
     points = [best.point, *_with_noise_of(likelihood, best, contenders[1:])]
@@ -151,7 +152,6 @@ def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: J
         optimise(likelihood, point, journal, CLOSELY, likelihood.fittable()) for point in points
     ]
     (best,), more = _contenders(likelihood, found, -1)
-    _log.debug("Finished at %.1f", best.log_likelihood)
     return Fit(likelihood, best.point, more + beaten, len(optima), was_confirmed)
 
 
@@ -173,7 +173,6 @@ def fit(problem: Problem, method: Filter, journal: Journal, most_starts: int) ->
     if found.likelihood.filter is UKF:
         return found
     values = found.likelihood.unknowns.values(found.point)
-    _log.debug("NL %s", found.likelihood.nonlinearity(found.point))
     if found.likelihood.nonlinearity(found.point) < ALMOST_LINEAR:
         return found
     there = Innovations(*journal.once(_with_sigma_points, found))
@@ -181,7 +180,6 @@ def fit(problem: Problem, method: Filter, journal: Journal, most_starts: int) ->
         return found
     here = found.likelihood.innovations(found.point).whitened[: len(there.whitened)]
     change = np.sqrt(np.sum((there.whitened - here) ** 2) / np.count_nonzero(here))
-    _log.debug("Sigma points change the innovations by %.3g.", change)
     if change < _LINEAR_ENOUGH:
         return found._replace(with_sigma_points=there)
     return _fit_with(UKF, starts, [{name: values[name] for name in problem.parameters}], journal)

@@ -4,7 +4,6 @@ The likelihood's curvature holds only the noise. Three more things widen it: err
 does not expect, the filter's approximations, and whatever the optimiser has left undone.
 """
 
-import logging
 import math
 from collections.abc import Iterator
 from dataclasses import replace
@@ -27,7 +26,6 @@ _REPLICATES = 3
 _JUST_ON = 1e-9
 _DOUBT_OF_BIAS = 0.5  # its twins have the fitted values, not the true ones
 _LONGEST_SHIFT = 0.2  # of a prior: a longer one is no small correction, and only widens
-_log = logging.getLogger(__name__)
 
 
 class Uncertainty(NamedTuple):
@@ -130,7 +128,8 @@ def _bootstrap(
         derivatives = twin.derivatives(point, free)
         scores.append(derivatives.scores(twin.innovations(point)))
         information += derivatives.information
-    covariance, pooled = _inverse(information, _REPLICATES * _UNIFORM_PRECISION), np.hstack(scores)
+    covariance = _inverse(information, _REPLICATES * _UNIFORM_PRECISION)
+    pooled = np.hstack(scores)
     return covariance @ pooled.sum(axis=1), _sandwich(covariance, pooled)
 
 
@@ -138,7 +137,8 @@ def uncertainty(fit: Fit) -> Uncertainty:
     """The estimate follows the better approximations, and that move also widens its interval."""
     likelihood, point = fit.likelihood, fit.point
     free = likelihood.fittable() & likelihood.unknowns.is_active(point)
-    here, derivatives = likelihood.innovations(point), likelihood.derivatives(point, free)
+    here = likelihood.innovations(point)
+    derivatives = likelihood.derivatives(point, free)
     information, scores = derivatives.information, derivatives.scores(here)
     curvature = _inverse(information, _UNIFORM_PRECISION)
     widening = _sandwich(curvature, scores)
@@ -162,10 +162,9 @@ def uncertainty(fit: Fit) -> Uncertainty:
         shift, covariance = np.zeros(point.size), np.eye(point.size)
     covariance = (covariance + np.outer(undone, undone)) * np.outer(free, free)
     is_small = (np.abs(shift) < _LONGEST_SHIFT) | (np.abs(shift) < 3 * sd)
-    point = (point + shift * is_small.all()).clip(
-        _JUST_ON * (free & likelihood.unknowns.is_optional), 1
-    )
-    _log.debug("Shifts, in standard errors: %s", np.round(shifts / sd, 1)[:, free])
+    if is_small.all():
+        point = point + shift
+    point = point.clip(_JUST_ON * (free & likelihood.unknowns.is_optional), 1)
     unbounded = _inverse(information, _UNIFORM_PRECISION / 30**2) * np.outer(widening, widening)
     inflation = float(np.mean(widening[free] ** 2)) if free.any() else 1.0
     return Uncertainty(point, covariance, unbounded, inflation, shift, undone / sd, pressure)

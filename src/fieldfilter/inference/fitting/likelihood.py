@@ -153,10 +153,8 @@ class Likelihood:
 
         So where a small step changes nothing, the difference is taken over a stride.
         """
-        here, substeps = (
-            self.innovations(point),
-            self.space_at(self.unknowns.values(point)).substeps,
-        )
+        here = self.innovations(point)
+        substeps = self.space_at(self.unknowns.values(point)).substeps
         name = self.unknowns.names[index]
         is_a_new_source = name in self.problem.equations.noise_names and point[index] == 0
         if is_a_new_source and self.filter.sources_are_costly:  # it brings other sigma points
@@ -164,7 +162,8 @@ class Likelihood:
         is_parameter = name in self.problem.parameters
         for stride in self.filter.difference, *(_STRIDES if is_parameter else ()):
             beside = point.copy()
-            beside[index] += (step := np.copysign(stride, 0.5 - point[index]))
+            step = np.copysign(stride, 0.5 - point[index])
+            beside[index] += step
             there = self.innovations_of(self.unknowns.values(beside), substeps)
             with np.errstate(all="ignore"):
                 whitened, log_scales = np.nan_to_num(np.subtract(there, here), posinf=0, neginf=0)
@@ -203,7 +202,7 @@ class Likelihood:
         return self.problem.probe(theta, space).nonlinearity(means, errors)
 
     def adapted(self, point: np.ndarray) -> "Likelihood":
-        """With the fields' sizes, each in its own unit, and the time step that `point` calls for."""
+        """With each field's size in its own unit, and the time step that `point` calls for."""
         values = self.unknowns.values(point)
         means, variances = self._recorded(
             values,

@@ -1,6 +1,5 @@
 """Which variables are noisy, each in its own unit, and whether the sensors' noise lasts."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -28,7 +27,6 @@ _NONLINEAR = 0.3
 _SIGNIFICANT = 3.5  # standard errors
 _LAGS = 4
 _OF_EACH_SENSOR_ALONE = 0.15  # what neighbours share more than this is fine activity
-_log = logging.getLogger(__name__)
 
 
 class Trial(NamedTuple):
@@ -48,7 +46,8 @@ def open_levels(likelihood: Likelihood) -> list[str]:
 
 def _scan(likelihood: Likelihood, start: Start, name: str) -> tuple[float, float]:
     """The level that fits best or at which the noise starts to do harm, and its log-likelihood."""
-    values, tried = likelihood.unknowns.values(likelihood.unknowns.point(start)), {}
+    values = likelihood.unknowns.values(likelihood.unknowns.point(start))
+    tried: dict[int, float] = {}
     change = likelihood.problem.scales.change
 
     def at(rung: int) -> float:
@@ -75,23 +74,14 @@ def _trial(
 ) -> Trial:
     """A scan over decades finds the level's scale, and then all is optimised briefly."""
     brief = replace(likelihood, frames=likelihood.problem.frames_holding(SCANNED_FRAMES))
-    scans = [(*map(float, journal.once(_scan, brief, start, name)), start) for start in starts]
-    scale, _, start = max(scans, key=lambda scan: scan[1])
+    scales, reached = np.transpose([journal.once(_scan, brief, start, name) for start in starts])
+    scale, start = float(scales[reached.argmax()]), starts[reached.argmax()]
     unknowns = Unknowns(likelihood.unknowns.priors | {name: level_prior(scale)})
-    likelihood, scanned = (
-        replace(likelihood, unknowns=unknowns),
-        unknowns.point({**start, name: scale}),
-    )
+    likelihood = replace(likelihood, unknowns=unknowns)
+    scanned = unknowns.point({**start, name: scale})
     of_noise = free & ~unknowns.among(likelihood.problem.parameters)
     point = optimise(likelihood, scanned, journal, LOOSELY, of_noise, _TRIED_STEPS).point
     found = optimise(likelihood, point, journal, _BRIEFLY, free, _TRIED_STEPS, bar)
-    _log.debug(
-        "%s %s: %.1f at %s",
-        likelihood.filter.name,
-        name,
-        found.log_likelihood,
-        {k: float(f"{v:.3g}") for k, v in unknowns.values(found.point).items() if v},
-    )
     return Trial(float(found.log_likelihood), likelihood, found.point, scanned)
 
 
@@ -128,7 +118,6 @@ def place_noise(
     if likelihood.filter is EKF and not is_adequate:
         for name in [one for one in names if one != "process_noise"]:
             trial = trials[name]
-            _log.debug("NL %s %s", name, trial.likelihood.nonlinearity(trial.scanned))
             if not trial.likelihood.nonlinearity(trial.scanned) < _NONLINEAR:
                 attempt(UKF, name)
         best = max(trials.values(), key=lambda trial: trial.log_likelihood)
@@ -144,7 +133,6 @@ def may_have_lasting_noise(likelihood: Likelihood, point: np.ndarray) -> bool:
     """It would show in what the modes leave out or, if that is too little, in the innovations."""
     unresolved = likelihood.problem.unresolved
     if unresolved.freedom > likelihood.observations / 10:
-        _log.debug("%s", unresolved)
         lasts = unresolved.memory * np.sqrt(unresolved.freedom) > _SIGNIFICANT
         return lasts and unresolved.sharing < _OF_EACH_SENSOR_ALONE
     return _is_correlated(likelihood.innovations(point).whitened, likelihood.observations)

@@ -3,7 +3,6 @@
 The gradient and the information follow from how the whitened innovations change with each unknown.
 """
 
-import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,6 @@ from fieldfilter.inference.journal import Journal
 LOOSELY, ROUGHLY, CLOSELY = 2e-2, 5e-4, 5e-5
 WORTH_A_PARAMETER = 4  # nats. Chance gives that much in a few of a thousand tests.
 _WORTH_A_TRY = 2.5  # as a score test predicts them
-_log = logging.getLogger(__name__)
 _LONGEST_STEP = 0.2  # of a prior's range
 _MOST_STEPS = 15
 _PATIENCE = 5  # steps
@@ -90,11 +88,10 @@ def _along_the_ridge(
 def _step(likelihood: Likelihood, last: Optimum, free: np.ndarray, enough: float) -> Optimum:
     point, reached = last.point, likelihood(last.point)
     if np.isfinite(reached):
-        innovations, derivatives = (
-            likelihood.innovations(point),
-            likelihood.derivatives(point, free),
-        )
-        information, score = derivatives.information, derivatives.scores(innovations).sum(axis=1)
+        innovations = likelihood.innovations(point)
+        derivatives = likelihood.derivatives(point, free)
+        information = derivatives.information
+        score = derivatives.scores(innovations).sum(axis=1)
         here = innovations, reached, information, score
         if predicted_gain(information, score, newton_step(information, score, point)) > enough:
             for damping in range(max(0, int(last.damping) - 2), len(_DAMPINGS)):
@@ -115,15 +112,16 @@ def optimise(
 ) -> Optimum:
     """Until a step gains under `tolerance` nats an observation.
 
-    Of the `allowed` unknowns, those move that are active. It gives up where it is gaining too slowly
-    to reach the log-likelihood `bar`.
+    Of the `allowed` unknowns, those move that are active. It gives up where it is gaining too
+    slowly to reach the log-likelihood `bar`.
     """
-    optimum, enough = Optimum(point, -np.inf), max(_NEGLIGIBLE, tolerance * likelihood.observations)
+    optimum = Optimum(point, -np.inf)
+    enough = max(_NEGLIGIBLE, tolerance * likelihood.observations)
     for steps in range(most_steps):
         free = allowed & likelihood.unknowns.is_active(optimum.point)
         optimum = Optimum(*journal.once(_step, likelihood, optimum, free, enough))
         # A damped step gains little even where the top is far off.
-        if optimum.gain < (_NEGLIGIBLE if optimum.damping else enough):
+        if optimum.gain < (max(_NEGLIGIBLE, enough / 5) if optimum.damping else enough):
             break
         if steps and optimum.log_likelihood + _PATIENCE * optimum.gain < bar:
             break
@@ -167,14 +165,14 @@ def _proposal(likelihood: Likelihood, point: np.ndarray, allowed: np.ndarray) ->
 def select(
     likelihood: Likelihood, point: np.ndarray, journal: Journal, allowed: np.ndarray
 ) -> Optimum:
-    """Optimise roughly, and switch on the optional unknowns for as long as the data ask for them."""
-    optimum, unknowns = optimise(likelihood, point, journal, ROUGHLY, allowed), likelihood.unknowns
+    """Optimise roughly, and switch on optional unknowns for as long as the data ask for them."""
+    unknowns = likelihood.unknowns
+    optimum = optimise(likelihood, point, journal, ROUGHLY, allowed)
     untried = np.ones(point.size, bool)
     while np.isfinite(optimum.log_likelihood):
         candidates = allowed & (untried | unknowns.is_active(optimum.point))
         (proposed,) = journal.once(_proposal, likelihood, optimum.point, candidates)
         is_tried = proposed != optimum.point
-        _log.debug("Proposed: %s", np.compress(is_tried, unknowns.names))
         if not is_tried.any():
             break
         untried &= ~is_tried

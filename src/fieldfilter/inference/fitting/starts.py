@@ -1,6 +1,5 @@
 """Optimise from one start after another on a short stretch, until two agree on the best optimum."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations, count
@@ -27,7 +26,6 @@ _UNIFORM_PRECISION = 12  # of a place in a prior
 _MOST_WITH_SIGMA_POINTS = 3  # starts
 _MANY_PARAMETERS = 4
 _SCREENED = 8
-_log = logging.getLogger(__name__)
 
 
 def ranked(likelihood: Likelihood, optima: Sequence[Optimum]) -> list[Optimum]:
@@ -110,7 +108,7 @@ class Starts:
     def _completed(self, likelihood: Likelihood, optimum: Optimum) -> Optimum:
         """A start may explain one part of the data, such as one of two waves, and miss the rest.
 
-        That part's parameters are the better fixed half. They are held, and the others sought again.
+        That part's parameters are the better fixed half. They stay, and the rest are sought again.
         """
         (errors,) = self.journal.once(_relative_errors, likelihood, optimum.point)
         errors, places = errors[: self.search.count], optimum.point[: self.search.count]
@@ -131,9 +129,10 @@ class Starts:
     def explore(
         self, likelihood: Likelihood, first: Sequence[Start]
     ) -> tuple[Likelihood, list[Optimum]]:
-        """The likelihood as it was adapted on the way, and where each start ended, the best first."""
+        """The likelihood as adapted on the way, and where each start ended, the best first."""
         optima: list[Optimum] = []
-        given, early = [*first, *self._guesses()], likelihood.fittable(with_late=False)
+        given = [*first, *self._guesses()]
+        early = likelihood.fittable(with_late=False)
         starts = self._starts(given, optima)
         start = next(starts)
         # The search cannot judge what only noise drives, so the priors' middle competes with it.
@@ -155,16 +154,6 @@ class Starts:
             if turn >= len(given) and self.search.count >= _MANY_PARAMETERS and not is_settled:
                 optimum = self._completed(likelihood, optimum)
             optima[:] = ranked(likelihood, [*optima, optimum])
-            _log.debug(
-                "Optima: %s",
-                [
-                    (
-                        round(float(one.log_likelihood), 1),
-                        likelihood.unknowns.at(one.point)[: self.search.count].round(3).tolist(),
-                    )
-                    for one in optima
-                ],
-            )
             if turn + 1 >= len(given) and is_confirmed(likelihood, optima):
                 break
         for point in self.journal.once(_mirror_image, likelihood, optima[0])[0] if most > 1 else ():
