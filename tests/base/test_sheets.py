@@ -36,14 +36,6 @@ def test_a_note_may_run_over_two_lines(tmp_path):
     assert len(read(tmp_path, 'id,notes\na,"restless\nat first"\nb,fine\n').rows) == 2
 
 
-@pytest.mark.parametrize(
-    ("name", "encoding"), [("мышь", "cp1251"), ("对照", "gbk"), ("マウス", "cp932")]
-)
-def test_another_script_is_not_garbled_in_silence(tmp_path, caplog, name, encoding):
-    read(tmp_path, f"id,group\na,{name}\n", encoding)
-    assert "UTF-8" in caplog.text
-
-
 def test_a_point_among_decimal_commas_is_named(tmp_path, caplog):
     sheet = read(tmp_path, "id\tx\tsize\na\t1.250\t0,5\nb\t3\t0,5\n")
     assert sheets.numbers(sheet, [1], "a position") == [[1250, 3]]

@@ -51,7 +51,7 @@ def summary():
         | {f"{name}_sd": ("time", 0.01 + 0.1 * (time >= 95)) for name in tracks}
         | {f"{name}_by_seed": (("seed", "time"), [values]) for name, values in tracks.items()},
         {"time": time, "r": [0, 1, 2]},
-        {"method": "nested", "burn_in_frames": 0, "warnings": ""},
+        {"method": "nested", "burn_in_frames": 0, "warnings": "", "inferred": "A nu f"},
     )
 
 

@@ -305,7 +305,7 @@ def test_a_parameter_that_acts_in_steps_is_fitted_and_widens_the_others():
     twin = ff.simulate(top_hat, like, seed=3, **LEVELS)
     priors = {"width": (0.3, 2), "strength": (0, 0.45)}
     run = ff.estimate(twin.observed, "ekf", model=top_hat, priors=priors, modes=16, **LEVELS)
-    found = ff.summarise(run).set_index("parameter")
+    found = ff.summarise(run).set_index("parameter").loc[list(priors)]
     assert (found.low < [1, 0.4]).all() and (found.high > [1, 0.4]).all()
     assert found.high["width"] - found.low["width"] < 0.5
 

@@ -75,7 +75,8 @@ def test_an_exposure_is_found_or_stated(seed, stated):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_blurred_noise_is_found(seed):
-    noise = ndimage.gaussian_filter1d(white(seed, 1600), 1.5, axis=1)
+    wider = np.random.default_rng([seed, 1]).standard_normal((1600, R.size + 20))
+    noise = ndimage.gaussian_filter1d(wider, 1.5, axis=1)[:, 10:-10]  # of one size at the ends too
     assert_holds(
         fit(leaky_line(seed, frames=1600) + 0.2 * noise / noise.std()), tau=0.1, blurred_noise=0.2
     )

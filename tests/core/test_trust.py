@@ -14,6 +14,7 @@ def oscillator():
     shocks = np.random.default_rng(0).normal(size=(4000, 5))
     y = signal.lfilter([1], [1, -1.6, 0.8], shocks, axis=0)
     run = xr.Dataset({"forecast": (GRID, y - shocks), "forecast_sd": (GRID, np.ones_like(y))})
+    run.attrs["inferred"] = ""
     y[::17] = np.nan
     return run.assign_coords(time=range(4000)), xr.Dataset(
         {"observed": (GRID, y)}, {"time": range(4000)}
