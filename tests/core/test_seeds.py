@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from fieldfilter.base.migration import PAPERS_SCHEME
 from fieldfilter.paper.problem import estimates, forecasts
 from fieldfilter.scores.errors import score
 from fieldfilter.scores.seeds import summarise
@@ -20,7 +21,12 @@ def fake_run(seed, A=1.0, sd=0.1, evidence=-1.0, effective_size=50, state=WAVE):
     run["gain"] = "r", np.full(4, 0.5)
     run["effective_size"], run["resampled"] = run.A * 0 + effective_size, run.A * 0 + 1
     run.attrs = {"seed": seed, "method": "nested", "parameter_particles": 100}
-    run.attrs |= {"priors": '{"A": [0, 10]}', "taper": 0.5, "inferred": "A nu f"}
+    run.attrs |= {
+        "priors": '{"A": [0, 10]}',
+        "taper": 0.5,
+        "inferred": "A nu f",
+        "scheme": PAPERS_SCHEME,
+    }
     return run.assign_coords(DATA.coords)
 
 
