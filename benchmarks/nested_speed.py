@@ -1,4 +1,6 @@
-"""Time the nested filter's compiled kernel against NumPy, at both of the paper's sizes.
+"""Time the nested filter's compiled kernel against NumPy and cuthbert, at the paper's two sizes.
+
+Usage: pip install cuthbert==0.1.1, and then python benchmarks/nested_speed.py
 
 Every contender runs the whole of Algorithm 2 from the same locked-on state, over the same frames.
 They take turns, and the ratios are medians over the turns.
@@ -6,13 +8,14 @@ They take turns, and the ratios are medians over the turns.
 
 import os
 
-os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["PJRT_NPROC"] = "1"
 
 import time
 
 import numba
 import numpy as np
 import pandas as pd
+from cuthbert_filter import CuthbertEnsembles
 from numpy_filters import blocked_float32, plain_float64
 
 import fieldfilter as ff
@@ -36,6 +39,7 @@ def compare(problem: Problem, options: Options) -> pd.DataFrame:
     contenders = {
         "plain NumPy, float64": (plain_float64, 1),
         "blocked NumPy, float32": (blocked_float32, 1),
+        "cuthbert, float32": (CuthbertEnsembles, 1),
         "compiled": (CompiledEnsembles, 1),
         "compiled, 2 threads": (CompiledEnsembles, 2),
     }
