@@ -151,7 +151,7 @@ def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: J
     found = [
         optimise(likelihood, point, journal, CLOSELY, likelihood.fittable()) for point in points
     ]
-    (best,), more = _contenders(likelihood, found, -1)
+    (best,), more = _contenders(likelihood, found, -np.inf)
     return Fit(likelihood, best.point, more + beaten, len(optima), was_confirmed)
 
 

@@ -17,6 +17,7 @@ from fieldfilter.inference.time_step import accurate_substeps
 from fieldfilter.models.priors import Unknowns
 
 _SETTLING_FRAMES = 5  # these show the guess of the first state more than they show the model
+_STEEPEST = 1e4  # standard deviations of an innovation, over a prior's range
 _STRIDES = (0.04, 0.16)  # of a prior's range
 
 
@@ -118,19 +119,24 @@ class Likelihood:
             noisy += self.unknowns.names
         return replace(self.space, rest=rest, substeps=substeps).with_noise_from(noisy)
 
-    def _recorded(self, values: Mapping[str, Any], substeps: int | None, pick: Any) -> Any:
+    def _recorded(self, values: Mapping[str, Any], space: StateSpace, pick: Any) -> Any:
         """What `pick` takes from the filter's record, for each frame."""
-        space, theta = jax.device_put((self.space_at(values, substeps), self.problem.theta(values)))
+        space, theta = jax.device_put((space, self.problem.theta(values)))
         belief, picked = self.filter.first_belief(space, theta), []
         for block in self.blocks:
             belief, record = self.filter.run(space, theta, belief, block)
             picked.append(pick(record))
         return jax.tree.map(lambda *parts: np.concatenate(parts)[: self.frames], *picked)
 
-    def innovations_of(self, values: Mapping[str, Any], substeps: int | None = None) -> Innovations:
+    def innovations_of(
+        self, values: Mapping[str, Any], substeps: int | None = None, rest: np.ndarray | None = None
+    ) -> Innovations:
         """Each is (frame, channel)."""
         settling = min(_SETTLING_FRAMES, self.frames // 4)
-        whitened, log_scales = self._recorded(values, substeps, lambda record: record.innovations)
+        space = self.space_at(values, substeps)
+        if rest is not None:
+            space = replace(space, rest=rest)
+        whitened, log_scales = self._recorded(values, space, lambda record: record.innovations)
         return Innovations(whitened[settling:], log_scales[settling:])
 
     def _at(self, point: np.ndarray) -> dict[Any, Any]:
@@ -148,28 +154,39 @@ class Likelihood:
     def __call__(self, point: np.ndarray) -> float:
         return log_likelihood(self.innovations(point))
 
+    def _difference(
+        self, point: np.ndarray, index: int, step: float, rest: np.ndarray | None = None
+    ) -> np.ndarray:
+        """(2, frame, channel): what a step in one unknown changes in the innovations."""
+        values, name = self.unknowns.values(point), self.unknowns.names[index]
+        substeps = self.space_at(values).substeps
+        here = self.innovations(point)
+        is_a_new_source = name in self.problem.equations.noise_names and point[index] == 0
+        if is_a_new_source and self.filter.sources_are_costly:  # it brings other sigma points
+            here = self.innovations_of(values | {name: 1e-100}, substeps)
+        beside = point.copy()
+        beside[index] += step
+        there = self.innovations_of(self.unknowns.values(beside), substeps, rest)
+        with np.errstate(all="ignore"):
+            return np.nan_to_num(np.subtract(there, here), posinf=0, neginf=0)
+
     def _derivative(self, point: np.ndarray, index: int) -> tuple[np.ndarray, np.ndarray, float]:
         """A pulse's onset or a top hat's width acts only where it passes a time step or a node.
 
-        So where a small step changes nothing, the difference is taken over a stride.
+        So where a small step changes nothing, the difference is taken over a stride. Where it
+        changes much, it may have crossed a jump, such as to another rest, and that is no slope.
         """
-        here = self.innovations(point)
-        substeps = self.space_at(self.unknowns.values(point)).substeps
-        name = self.unknowns.names[index]
-        is_a_new_source = name in self.problem.equations.noise_names and point[index] == 0
-        if is_a_new_source and self.filter.sources_are_costly:  # it brings other sigma points
-            here = self.innovations_of(self.unknowns.values(point) | {name: 1e-100}, substeps)
-        is_parameter = name in self.problem.parameters
+        is_parameter = self.unknowns.names[index] in self.problem.parameters
         for stride in self.filter.difference, *(_STRIDES if is_parameter else ()):
-            beside = point.copy()
             step = np.copysign(stride, 0.5 - point[index])
-            beside[index] += step
-            there = self.innovations_of(self.unknowns.values(beside), substeps)
-            with np.errstate(all="ignore"):
-                whitened, log_scales = np.nan_to_num(np.subtract(there, here), posinf=0, neginf=0)
-            if np.abs(whitened).max() > 1e-13:
-                return whitened / step, log_scales / step, stride
-        return 0 * whitened, 0 * log_scales, 0
+            change = self._difference(point, index, step)
+            if is_parameter and np.abs(change[0]).max() > _STEEPEST * stride:
+                rest = self.space_at(self.unknowns.values(point)).rest
+                back = -self._difference(point, index, -step, rest)
+                change = min(change, back, key=lambda one: np.abs(one[0]).max())
+            if np.abs(change[0]).max() > 1e-13:
+                return change[0] / step, change[1] / step, stride
+        return 0 * change[0], 0 * change[1], 0
 
     def derivatives(self, point: np.ndarray, free: np.ndarray) -> Derivatives:
         """By differences, which cost less than a derivative through the filter does."""
@@ -192,8 +209,8 @@ class Likelihood:
 
         if not np.isfinite(self(point)):
             return np.inf
-        means, errors = self._recorded(values, None, with_errors)
         space, theta = self.space_at(values), self.problem.theta(values)
+        means, errors = self._recorded(values, space, with_errors)
         for field, level in zip(
             space.split(errors).fields, space.equations.noise_names, strict=False
         ):
@@ -206,7 +223,7 @@ class Likelihood:
         values = self.unknowns.values(point)
         means, variances = self._recorded(
             values,
-            None,
+            self.space_at(values),
             lambda record: (record.filtered.mean, _diagonals(record.filtered.covariance)),
         )
         if not np.isfinite([means, variances]).all():
