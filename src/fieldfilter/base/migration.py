@@ -57,7 +57,7 @@ def upgraded_table(table: pd.DataFrame) -> pd.DataFrame:
 def upgraded(result: xr.Dataset) -> xr.Dataset:
     if "method" in result.attrs and "scheme" not in result.attrs:
         result = _of_a_run(result)
-    if "rhythm" in result.dims and not {"present", "reference_speed_sd"} <= set(result):
+    if "rhythm" in result.dims and "pattern" in result and "reference_speed_sd" not in result:
         result = _of_rhythms(result)
     if "is_scalp" not in result.attrs and "seen from above" in result.attrs.get("source", ""):
         result = result.assign_attrs(is_scalp=1)
