@@ -34,7 +34,9 @@ def pytest_sessionstart():
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """A file's tests go to one worker, as do all that share a whole run of the workflow."""
-    items.sort(key=lambda item: item.path.parent.name not in ("workflow", "core"))  # the long first
+    items.sort(
+        key=lambda item: item.path.parent.name not in ("workflow", "assimilation")
+    )  # the long first
     for item in items:
         shares_a_run = {"finished", "study", "excitable"} & {*item.fixturenames}
         shares_a_run = shares_a_run or "browser" in item.name

@@ -82,7 +82,7 @@ def excitable(tmp_path_factory):
     command = "fieldfilter run fits --configfile config/excitable.yaml"
     project = Project(tmp_path_factory.mktemp("excitable"), command)
     (project.folder / "bad.py").write_text(
-        "def bad(cortex):\n    return lambda t, u: (1e3 + u**2,)"
+        "def bad(cortex):\n    return lambda t, u: (1e300 * (1 + u**2),)"
     )
     smaller = {"simulation": {"duration": 3}, "fitting": {"modes": 6}}
     fits = {1: {"model": "bad.py:bad", "modes": 4, "substeps": 1}}

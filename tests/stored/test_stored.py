@@ -49,13 +49,13 @@ def test_stored_waves_can_be_tabulated_and_drawn(folder):
     waves = load(folder / "waves.nc")
     (rhythm,) = rhythm_table(waves).itertuples()
     assert (rhythm.f, rhythm.speed, rhythm.direction) == pytest.approx((1.5, 20, 75), rel=0.1)
-    delays = maps(waves).axes[1].images[0].get_array()
+    delays = maps(waves).axes[1].collections[0].get_array()
     across = np.ptp(waves.x.values) * np.cos(np.radians(75)) + np.ptp(waves.y.values) * np.sin(
         np.radians(75)
     )
     assert np.ptp(delays) == pytest.approx(1000 * across / 20, rel=0.2)
     quality = load(folder / "quality.nc")
-    picture = quality_report(quality).axes[0].images[0].get_array()
+    picture = quality_report(quality).axes[0].collections[0].get_array()
     assert any(np.array_equal(picture, one) for one in quality.values())
 
 
@@ -71,7 +71,7 @@ def test_stored_single_waves_can_be_summarised_drawn_and_pooled(folder):
     fronts = load(folder / "fronts.nc")
     table = ff.summarise(fronts)
     assert table.speed.item() == pytest.approx(25, rel=0.1)
-    drawn = local_speed(fronts).axes[0].images[0].get_array()
+    drawn = local_speed(fronts).axes[0].collections[0].get_array()
     assert np.ma.median(drawn) == pytest.approx(25, rel=0.1)
     pooled = pooled_table(read_table(folder / "study_fronts_by_recording.csv"), FRONTS)
     assert pooled.speed.item() == pytest.approx(25, rel=0.1)
@@ -98,3 +98,13 @@ def test_stored_fitted_parameters_can_be_pooled(folder):
     table = read_table(folder / "fit_parameters.csv").assign(fit="leak", group="all", subject="m1")
     pooled = pooled_parameters(table).set_index("parameter")
     assert pooled.estimate["tau"] == table.set_index("parameter").estimate["tau"]
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_a_stored_whole_fit_gives_its_own_forecast_and_checks_again(folder):
+    fit = xr.load_dataset(folder / "whole_fit.nc")  # its data were stored in it
+    np.testing.assert_allclose(ff.forecast(fit, fit.observed)[1:], fit.forecast[1:], atol=1e-4)
+    stored, again = load(folder / "checks.nc"), ff.diagnose(fit, fit.observed)
+    np.testing.assert_allclose(again.time_correlation, stored.time_correlation, atol=1e-4)
+    drawn = ff.plot(stored).axes[1].lines[-1].get_ydata()
+    np.testing.assert_array_equal(drawn, stored.time_correlation)

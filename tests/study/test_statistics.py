@@ -18,6 +18,7 @@ def recording(subject, group="all", stage="all", **values):
     """One row of the study's table by stage."""
     names = {"id": subject, "subject": subject, "group": group, "stage": stage, "rhythm": 0}
     usual = {"centre_frequency": 1, "f": 1, "A": 1, "speed": 20, "direction": 75}
+    usual |= {"amplitude": values.get("A", 1), "unit": "mV"}
     return names | usual | {"p_direction": 0, "concentration": 1} | values
 
 

@@ -132,8 +132,8 @@ def test_a_line_gets_its_origin_and_speed():
     assert row.origin_x == pytest.approx(2.8, abs=0.4)
     delays = draw.gallery(fronts, STAGES).axes[0].lines[0].get_ydata()
     assert np.nanmax(delays) == pytest.approx(1000 * (line.r.max() - 2.8) / 25, rel=0.25)
-    bars = draw.origins(fronts, STAGES).axes[0].patches
-    assert max(bars, key=lambda bar: bar.get_height()).get_x() == pytest.approx(2.8, abs=0.8)
+    drawn = draw.origins(fronts, STAGES).axes[0].lines[0].get_xdata()
+    assert np.median(drawn) == pytest.approx(2.8, abs=0.4)
 
 
 def test_a_spiral_gets_no_origin():
