@@ -170,3 +170,15 @@ def test_optical_data_keeps_its_unit_and_a_copy_without_records_follows_its_sett
 
     project.run(target, recording=recording | {"pixel_size": 0.6})
     assert pd.read_csv(project.folder / target).speed[0] == pytest.approx(2 * speed, rel=0.01)
+
+
+def test_a_second_mouse_never_replaces_the_first(project):
+    target = "results/tiny/recording/prepared.nc"
+    for seed in 1, 2:
+        frames = 1000 + np.random.default_rng(seed).normal(size=(60, 6, 6))
+        np.savez(project.folder / f"mouse{seed}", data=frames, fs=25, pixel_size=0.3)
+    project.run(target, recording={"path": "mouse1.npz"})
+    first = (project.folder / target).read_bytes()
+    refusal = project.run(target, succeeds=False, recording={"path": "mouse2.npz"})
+    assert "another recording, which was read from mouse1.npz" in refusal
+    assert (project.folder / target).read_bytes() == first

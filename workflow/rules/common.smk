@@ -20,7 +20,7 @@ from snakemake.exceptions import WorkflowError
 from fieldfilter.base import made_with
 from fieldfilter.base.sources import fingerprint, module_file
 from fieldfilter.base.writing import save_text
-from fieldfilter.config import costs, models, sweeps, user_files
+from fieldfilter.config import costs, made_from, models, sweeps, user_files
 from fieldfilter.config.validation import checked_config, feasible_experiments, sobol_ranges
 from fieldfilter.config.sizes import assumed_size, recording_size
 from fieldfilter.base.errors import InputError
@@ -32,11 +32,14 @@ try:
     EXPERIMENTS = feasible_experiments(CONFIG)  # by their folders
     RANGES = sobol_ranges(EXPERIMENTS["synthetic"])
     MEMBERS = read_sheet(CONFIG.study.sheet, CONFIG.recording.plain()) if CONFIG.study.sheet else []
+    RECORDINGS = {"": CONFIG.recording} | {member.root: member.recording for member in MEMBERS}
+    RESULTS = Path("results", CONFIG.name)
+    for root in RECORDINGS if workflow.is_main_process else ():
+        made_from.refuse_another(RESULTS / root, RECORDINGS[root])
 except InputError as error:
     raise WorkflowError(f"The config cannot be used.\n{error}") from None
 
 config["checkpoint_interval"] = CONFIG.checkpoint_interval  # see scripts/filter.py
-RECORDINGS = {"": CONFIG.recording} | {member.root: member.recording for member in MEMBERS}
 PROJECTIONS = [one for one in EXPERIMENTS.values() if one.group == "recording"]
 SWEEPS = defaultdict(list)  # each sweep's points
 for one in EXPERIMENTS.values():
@@ -46,7 +49,6 @@ for one in EXPERIMENTS.values():
 FITS = CONFIG.fitted_models()
 IS_EXCITABLE = CONFIG.recording.is_simulated and CONFIG.recording.simulation.scene == "excitable"
 
-RESULTS = Path("results", CONFIG.name)
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
 
 

@@ -48,6 +48,7 @@ rule prepare:
     params:
         settings=lambda wildcards: movie_settings(recording(wildcards)),
         files=lambda wildcards: user_files.stamp(recording_files(wildcards)),
+        made_from=lambda wildcards: made_from.identity(recording(wildcards)),
         code=code_of("prepare"),
     script:
         "../scripts/prepare.py"

@@ -3,9 +3,11 @@ from job import downloaded, start, warnings
 job = start()
 
 import json
+from pathlib import Path
 
 from fieldfilter.base.frames import save_movie
 from fieldfilter.base.storage import save
+from fieldfilter.config import made_from
 from fieldfilter.recordings.cleaning.prepare import prepare_with_quality
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.load import open_recording
@@ -25,3 +27,5 @@ else:
 prepared = prepare_with_quality(movie, Preparation.parse(settings["preparation"]))
 save_movie(prepared.movie, job.output.movie)
 save(prepared.quality.assign_attrs(warnings=json.dumps(warnings)), job.output.quality)
+if "source" in settings:
+    made_from.record(Path(job.output.movie).parents[1], job.params.made_from)

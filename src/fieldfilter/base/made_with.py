@@ -26,6 +26,11 @@ def record(result: str, params: Mapping[str, Any]) -> None:
         save_text(_text(params), _file(result))
 
 
+def params_of(result: str) -> dict[str, Any]:
+    file = _file(result)
+    return json.loads(file.read_text(encoding="utf-8")) if file.is_file() else {}
+
+
 def matches(result: str, params: Mapping[str, Any]) -> bool:
     file = _file(result)
     return file.is_file() and file.read_text(encoding="utf-8") == _text(params)
