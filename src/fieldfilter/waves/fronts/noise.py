@@ -2,7 +2,8 @@
 
 Sparse waves hardly move the median absolute deviation, so that is the noise level. Waves that
 follow each other without a pause do move it. If they are regular they are a rhythm, and the level
-is that under its spectral peak. If they are not, it is at most that of what does not travel.
+is that under its spectral peak. If they recur with one pattern, it is that of the other modes.
+Otherwise it is at most that of what does not travel.
 """
 
 from typing import NamedTuple
@@ -14,11 +15,13 @@ from fieldfilter.waves.fronts.wavelets import Wavelet
 from fieldfilter.waves.shared import spectra
 from fieldfilter.waves.shared.modes import Courses, find_modes
 from fieldfilter.waves.shared.peaks import background_spectrum, find_peaks, is_like_mains
+from fieldfilter.waves.shared.recurrence import REACH, recurring_bin
 
 NORMAL_QUARTILE = stats.norm.ppf(0.75)
 _LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firing rates
 _PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
 _MODES = 16
+_MODES_OF_A_WAVE = 2
 _SAMPLED_FRAMES = 3000
 _LAGGED_MODES = 6  # a plane wave fills two, and each other path about two more
 _BY_CHANCE = 0.999  # the quantile of the coherence of noise that is taken off
@@ -37,6 +40,15 @@ class Aperiodic(NamedTuple):
         return float(np.clip((gain @ self.background) / (gain @ self.power + 1e-300), 1e-4, 1))
 
 
+def _power_of(others: Courses, rate: float, total: spectra.Spectrum, centre: int) -> np.ndarray:
+    """(bin,): that of the `others` in the recurring waves' band, and the total's elsewhere."""
+    power = total.power.copy()
+    if len(others.values):
+        band = slice(int(centre / REACH), int(centre * REACH))
+        power[band] = spectra.summed_spectra(spectra.transform(others, rate))[0].power[band]
+    return power
+
+
 def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     """Of `traces` (patch, time), which have no gaps and no mean. Mains counts as noise."""
     frames = traces.shape[1]
@@ -48,6 +60,10 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     rhythms = [peak for peak in peaks if not is_like_mains(peak, rate, frames / rate)]
     total = summed[0]
     background = background_spectrum(total, rhythms) if rhythms else total.power
+    centre = recurring_bin(total)
+    if centre is not None:  # beside their peak lie the waves themselves, and no noise
+        others = courses._replace(values=courses.values[_MODES_OF_A_WAVE:])
+        background = np.minimum(background, _power_of(others, rate, total, centre))
     return Aperiodic(total.frequency / rate, total.power, background)
 
 

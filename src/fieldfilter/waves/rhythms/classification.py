@@ -12,7 +12,7 @@ from fieldfilter.waves.rhythms import bands, harmonics
 from fieldfilter.waves.rhythms.bands import Field
 from fieldfilter.waves.rhythms.patterns import NONE, PLANE, UNIFORM
 from fieldfilter.waves.rhythms.planes import Beams
-from fieldfilter.waves.rhythms.presence import is_present
+from fieldfilter.waves.rhythms.presence import is_present, recurrence
 from fieldfilter.waves.rhythms.templates import Templates
 from fieldfilter.waves.rhythms.tracking import Track, track
 from fieldfilter.waves.shared import peaks
@@ -24,7 +24,9 @@ from fieldfilter.waves.shared.spectra import Spectrum, Transforms, summed_spectr
 _FASTEST = 600  # Hz: the top of the fast ripples. Peaks beyond are spikes' or the electronics'
 _COMMON_PROMINENCE = 3  # over its background: a second search must not double the false peaks
 _SIDE_LOBE = 0.1  # of the variance below it; a square pulse's largest holds a twentieth
+_MOST_OVER_SLOWER = 16  # a triphasic spike has so much more at twice its rate
 _LINE = 0.1  # of its frequency: a pulse's first side lobe is over twice as wide
+_RECURS = 0.38  # between lone waves and a rhythm that waxes and wanes at random
 _OWN_VELOCITY = 0.5  # of a slower rhythm's slowness; a harmonic travels with its fundamental
 
 
@@ -42,6 +44,7 @@ class Rhythm(NamedTuple):
     share: float  # of the variance
     kind: str
     track: Track
+    are_lone_waves: bool = False  # their shape makes a broad peak, but nothing recurs
 
 
 def view(transforms: Transforms, modes: int, variance: float) -> View:
@@ -173,13 +176,15 @@ class Search:
             for one in shapes
         )
 
+    def _variance_below(self, peak: Peak, view: int) -> float:
+        spectrum = self.views[view].spectrum
+        return float(spectrum.power[spectrum.frequency < peak.low].sum())
+
     def _may_be_a_side_lobe(self, peak: Peak) -> bool:
         """Sharp waves at irregular times make no peak of their own, but their shape can."""
         if peak.width < _LINE * peak.centre:
             return False  # a line keeps a clock of its own
-        spectrum = self.views[0].spectrum
-        below = spectrum.power[spectrum.frequency < peak.low].sum()
-        return not self.band and bool(peak.variance < _SIDE_LOBE * below)
+        return not self.band and peak.variance < _SIDE_LOBE * self._variance_below(peak, 0)
 
     def _is_in_a_comb(self, peak: Peak, slower: list[Rhythm]) -> bool:
         """A harmonic can fall on the frequency of mains. The one below it is then there too."""
@@ -193,7 +198,9 @@ class Search:
         field, present = self._field(peak, seen)
         has_reference = len(self.views) > 1
         followed = track(field, present, seen.modes, self.beams, self.templates, has_reference)
-        return Rhythm(peak, peak.variance / seen.variance, "rhythm", followed)
+        is_sparse = bands.is_broad(peak) and present.mean() < 1 / 2
+        are_lone = is_sparse and recurrence(field.of_modes(seen.modes)) < _RECURS
+        return Rhythm(peak, peak.variance / seen.variance, "rhythm", followed, are_lone)
 
     def _kind(self, rhythm: Rhythm, earlier: list[Rhythm]) -> str:
         peak, followed = rhythm.peak, rhythm.track
@@ -208,6 +215,7 @@ class Search:
             return "mains"
         if (
             (slower or self._may_be_a_side_lobe(peak))
+            and peak.variance < _MOST_OVER_SLOWER * self._variance_below(peak, -1)
             and not _has_its_own_velocity(rhythm, slower, self.templates)
             and self._is_harmonic(peak, slower)
         ):
@@ -231,4 +239,4 @@ class Search:
             if kind == "mains":  # its delays are the amplifiers'
                 rhythm.track.pattern[rhythm.track.pattern == PLANE] = UNIFORM
             found.append(rhythm._replace(kind=kind))
-        return found
+        return [one for one in found if self.band or not one.are_lone_waves]

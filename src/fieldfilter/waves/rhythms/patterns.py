@@ -9,6 +9,7 @@ the map, since with a free common signal a flatter model always leaves a smaller
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from fieldfilter.waves.rhythms.common_plane import fit_common_plane
 from fieldfilter.waves.rhythms.phase_fits import Fit, fit_planes_of_parts, fit_rings
@@ -24,6 +25,7 @@ _BETTER = 2  # the factor by which each step away from the plane must lower the 
 _EXPLAINS_MORE = 0.8  # of what the plane leaves; an uneven amplitude is left by every pattern
 _BEYOND_NOISE = 5  # times the noise's largest eigenvalue: chi-square of four terms at p = 0.04
 _PARTS_DIFFER = 0.15  # of the plane's wave vector: 9 degrees, or 15 % in speed
+_SEAM = 4  # times the usual step between neighbours
 _BLOCK = 256  # maps at a time, which bounds the memory
 
 
@@ -56,6 +58,13 @@ def _imaginary_share(z: np.ndarray) -> np.ndarray:
 def _is_in_phase(z: np.ndarray) -> np.ndarray:
     """The von Mises spread of the phases, weighted by amplitude, is small."""
     return np.abs(z.sum(axis=1)) > np.exp(-(UNIFORM_SPREAD**2) / 2) * np.abs(z).sum(axis=1)
+
+
+def _has_a_seam(z: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """The map leaps between some neighbours, as where a connector is the wrong way round."""
+    _, neighbours = KDTree(positions).query(positions, min(5, len(positions)))
+    steps = np.abs(z[:, neighbours[:, 1:]] - z[:, :, None]).reshape(len(z), -1)
+    return np.quantile(steps, 0.98, axis=1) > _SEAM * np.median(steps, axis=1)
 
 
 def _unresolve_infinite_wavelengths(named: Named, sites: int) -> None:
@@ -221,8 +230,13 @@ class Namer:
         plane, covariance = self._plane(z, k, noise_share)
         turned = plane.turned_back(z)
         is_ordered = self._beats_shuffling(z, plane.phase, of_rings=False)
+        is_plane = is_ordered & (plane.misfit(z) < _MOST_MISFIT)
+        if self.has_reference:  # a free common signal turns disorder into an uneven amplitude
+            by_noise = np.trace(self.noise).real * noise_share
+            is_uneven = plane.unexplained(z, self.templates.positions) > _MOST_MISFIT + by_noise
+            is_plane &= ~(is_uneven & _has_a_seam(z, self.templates.positions))
         named = Named(
-            pattern=np.where(is_ordered & (plane.misfit(z) < _MOST_MISFIT), PLANE, NONE),
+            pattern=np.where(is_plane, PLANE, NONE),
             planarity=turned.real.sum(axis=1).clip(0) / (np.abs(turned).sum(axis=1) + 1e-30),
             common=plane.common.astype(complex),
             mean_amplitude=size,

@@ -21,6 +21,7 @@ _FAINT = 0.1  # of a strong rhythm's mean power: less, and near the noise, is li
 _DWELL = 10  # independent samples between draws
 _ROUNDS = 6  # of the fit, after which the shares hardly change
 _SURE = 0.99  # a burst must be this certain somewhere, since a night offers many chances
+_LATER = 2  # cycles
 _RINGING = 0.06  # of a burst's power: the band-pass smears so much into the time beside it
 
 
@@ -65,6 +66,17 @@ def _without_spikes(powers: np.ndarray, field: Field) -> np.ndarray:
     """A spike, such as the heart's in an EEG, passes any band. It is over within a cycle or two."""
     reach = round(LEAST_CYCLES / 2 / field.carrier / field.time[1])
     return np.minimum(powers, _STEP * ndimage.median_filter(powers, (1 + 2 * reach, 1)))
+
+
+def recurrence(field: Field) -> float:
+    """How much of the power above the noise is there again two cycles later.
+
+    It is 1 for a steady rhythm, a half for one that waxes and wanes at random, and near 0 for
+    lone waves.
+    """
+    excess = _powers(field)[:, -1] - 1
+    lag = round(_LATER / field.carrier / field.time[1])
+    return float(excess[lag:] @ excess[: max(0, excess.size - lag)] / (excess @ excess))
 
 
 def is_present(field: Field, must_last: bool = False) -> np.ndarray:

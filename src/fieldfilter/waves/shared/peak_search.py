@@ -10,6 +10,7 @@ travels, or where the power above it plunges faster than an aperiodic spectrum c
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from fieldfilter.waves.shared.spectra import Spectrum, smoothed
 
@@ -44,12 +45,12 @@ class _Sums:
         self.lags = np.cumsum(lags, axis=1)
         self.squared_lags = np.cumsum(lags**2, axis=1)
 
-    def travels(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
-        """Whether the leading modes run ahead of each other in the same way throughout a band."""
+    def travel(self, start: np.ndarray, stop: np.ndarray) -> np.ndarray:
+        """Chi-square, for the leading modes running ahead of each other throughout a band."""
         start, stop = np.rint([start, stop]).astype(int).clip(1, self.bins)
         total = self.lags[:, stop] - self.lags[:, start]
         squares = self.squared_lags[:, stop] - self.squared_lags[:, start]
-        return (total**2 / (squares + 1e-30)).sum(axis=0) > _TRAVELLING
+        return (total**2 / (squares + 1e-30)).sum(axis=0)
 
     def band(self, start: np.ndarray, stop: np.ndarray) -> _Band:
         """Bin 0 holds the mean, and is never used."""
@@ -110,7 +111,7 @@ def _scan(sums: _Sums, width: float, cliff: int) -> list[Candidate]:
     # A high-pass filter leaves a hump, but the power law above it runs straight through its top.
     from_above = _continued(upper, uppermost, inside.middle)
     is_clear = inside.power > _LEAST_RATIO * from_above
-    travels = sums.travels(start / step, stop * step)
+    travels = sums.travel(start / step, stop * step) > _TRAVELLING
     steepest = uppermost.power * (uppermost.middle / inside.middle) ** _STEEPEST
     plunges = (inside.power > _LEAST_RATIO * steepest) & (stop * step**2.5 <= cliff)
     needed = np.where((travels | plunges) & (width > 0.1), _EVIDENCE_UNLIKE_NOISE, _EVIDENCE)
@@ -164,4 +165,10 @@ def candidates_in(spectra: list[Spectrum]) -> list[Candidate]:
 
 def travels_between(spectrum: Spectrum, low: float, high: float) -> bool:
     start, stop = np.searchsorted(spectrum.frequency, [[low], [high]])
-    return bool(_Sums(spectrum).travels(start, stop)[0])
+    return bool(_Sums(spectrum).travel(start, stop)[0] > _TRAVELLING)
+
+
+def evidence_of_travel(spectrum: Spectrum, start: float, stop: float) -> float:
+    """In nats, between these bins."""
+    (statistic,) = _Sums(spectrum).travel(np.array([start]), np.array([stop]))
+    return float(-np.log(special.chdtrc(max(1, len(spectrum.lags)), statistic) + 1e-300))

@@ -22,12 +22,14 @@ from fieldfilter.waves.shared.peak_search import (
     candidates_in,
     is_a_high_pass_edge,
 )
+from fieldfilter.waves.shared.recurrence import REACH, recurring_bin
 from fieldfilter.waves.shared.spectra import Spectrum, smoothed
 
 _LEAST_SHARE = 0.001  # of the variance; a fainter peak is of no use, however clear
 _LEAST_BACKGROUND = 0.15  # of the power beside a peak, however much its flanks explain
 _FLOOR_WITHIN = 2.5  # ratio to a peak's frequency: about as far as the next rhythm
 _WIDTH_OVER_QUARTILES = 1.75  # for a Gaussian: its width at half height over its middle half
+_LINE = 0.1  # width over frequency
 _NEAREST = 1.22  # ratio of two rhythms' frequencies; nearer ones are one that wanders
 
 
@@ -177,6 +179,20 @@ def _measured(total: Spectrum, groups: list[_Group]) -> list[Peak]:
     return [peak for peak, top in tops.items() if not is_a_high_pass_edge(total, top, top)]
 
 
+def _with_recurring_waves(total: Spectrum, found: list[Peak]) -> list[Peak]:
+    """Their hump is one rhythm, so what stands out on its flanks is no other, but for a line."""
+    centre = recurring_bin(total)
+    if centre is None:
+        return found
+    ratios = [peak.centre / total.frequency[centre] for peak in found]
+    if any(1 / np.sqrt(REACH) < ratio < np.sqrt(REACH) for ratio in ratios):
+        return found
+    hump = measure(total, int(centre / REACH), int(centre * REACH))
+    hump = hump._replace(centre=float(total.frequency[centre]))
+    others = [peak for peak in found if not overlap(peak, hump) or peak.width < _LINE * peak.centre]
+    return [hump, *others]
+
+
 def find_peaks(spectra: list[Spectrum], variance: float) -> list[Peak]:
     """By rising frequency. They are sought in each of `spectra`, and measured in the first."""
     least = _LEAST_SHARE * variance
@@ -187,7 +203,7 @@ def find_peaks(spectra: list[Spectrum], variance: float) -> list[Peak]:
     total = spectra[0]
     candidates = candidates_in(spectra)
     candidates = [one for one in candidates if total.power[one.start : one.stop].sum() > least]
-    peaks += _measured(total, _joined(total, candidates))
+    peaks += _with_recurring_waves(total, _measured(total, _joined(total, candidates)))
     return sorted(peak for peak in peaks if peak.variance > least)
 
 

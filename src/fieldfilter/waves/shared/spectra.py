@@ -13,7 +13,7 @@ from fieldfilter.waves.shared.gap_filling import conditional_mean
 from fieldfilter.waves.shared.modes import Courses
 
 _BATCH_VALUES = 2**22  # so many are transformed at a time, which bounds the memory
-_TAPERED = 0.05  # of the recording, at each end
+TAPERED = 0.05  # of the recording, at each end
 _SMOOTHING = 0.03  # of the frequency, to either side
 _LEVEL_WINDOW = (0.1, 6)  # the same, and the fewest bins, that hide a periodogram's scatter
 _RANGE = 1e-6  # the least that a spectrum may be, as a share of its peak
@@ -31,6 +31,7 @@ class Spectrum(NamedTuple):
     power: np.ndarray
     counts: np.ndarray  # how many independent values each bin is worth
     lags: np.ndarray  # (pair of leading modes, bin): by how much one runs ahead of the other
+    first_mode: np.ndarray | None = None  # (bin,): its transform
 
 
 class Transforms(NamedTuple):
@@ -75,7 +76,7 @@ def level_of(power: np.ndarray) -> np.ndarray:
 @lru_cache(maxsize=1)
 def _taper(frames: int) -> np.ndarray:
     """Tukey's window, at the middle of each frame."""
-    return scipy.signal.windows.tukey(2 * frames + 1, 2 * _TAPERED)[1::2].astype(np.float32)
+    return scipy.signal.windows.tukey(2 * frames + 1, 2 * TAPERED)[1::2].astype(np.float32)
 
 
 def _periodogram(values: np.ndarray, length: int) -> np.ndarray:
@@ -187,7 +188,7 @@ def summed_spectra(transforms: Transforms) -> list[Spectrum]:
     counts[1, :_LEAST_CYCLES_OF_ONE_MODE] = 0
     counts[1] *= 0.8  # the choice of the leading modes is a search of its own
     lags = _lags(leading[:_LEADING])
-    return [Spectrum(frequency, sums[row], counts[row], lags) for row in range(2)]
+    return [Spectrum(frequency, sums[row], counts[row], lags, leading[0]) for row in range(2)]
 
 
 def denoised(transforms: Transforms, white_variance: float) -> np.ndarray:
