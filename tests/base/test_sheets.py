@@ -57,8 +57,10 @@ def test_a_table_beyond_the_limit_is_refused(tmp_path):
         read(tmp_path, "id\n" + "a\n" * rows.MOST_ROWS)
 
 
-def test_epochs_on_a_clock_that_starts_later_get_a_message(tmp_path, caplog):
+def test_epochs_on_a_clock_that_starts_later_need_a_setting(tmp_path):
     (tmp_path / "stages.txt").write_text("stage\nWake\nNREM\nstage\nNREM\n")
-    bouts = read_stages(Staging(path=str(tmp_path / "stages.txt"), epoch=30), {"start_time": 20})
+    staging = {"path": str(tmp_path / "stages.txt"), "epoch": 30}
+    with pytest.raises(InputError, match="first_frame_at"):
+        read_stages(Staging(**staging), {"start_time": 20})
+    bouts = read_stages(Staging(**staging, first_frame_at=20), {"start_time": 20})
     assert bouts.stop.tolist() == [10, 70]
-    assert "first_frame_at: 0" in caplog.text

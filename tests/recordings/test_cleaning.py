@@ -82,11 +82,6 @@ def test_large_real_events_stay(rise, caplog):
     assert not caplog.text
 
 
-def test_a_change_of_light_is_reported(caplog):
-    ff.prepare(movie(counts(light() * np.where(TIME > 9, 1.3, 1))))
-    assert "another level at 9.04 s" in caplog.text
-
-
 def test_stretches_are_excluded_by_hand(caplog):
     prepared = ff.prepare(movie(counts(light())), exclude=[[1, 1.2], [19.9, 30]])
     assert missing(prepared) == [25, 26, 27, 28, 29, 498, 499]

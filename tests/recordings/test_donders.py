@@ -5,6 +5,7 @@ import pytest
 from repository import serving
 
 from fieldfilter import InputError
+from fieldfilter.recordings.donders import transfer
 from fieldfilter.recordings.donders.collection import fetch
 from fieldfilter.recordings.settings import Collection
 
@@ -55,13 +56,26 @@ def test_a_dropped_connection_is_resumed(repository, get, ignores_range):
     assert first is None and int(second.removeprefix("bytes=").rstrip("-")) > 0
 
 
+def test_progress_resets_the_tries(repository, get, monkeypatch):
+    monkeypatch.setattr(transfer, "TRIES", 1)
+    repository.drops = 2
+    assert get().read_bytes() == repository.movie
+
+
+def test_a_finished_download_asks_nothing_even_without_a_licence(repository, get):
+    (repository.folder / "LICENSE.txt").unlink()
+    first = get()
+    repository.requests.clear()
+    assert get() == first and not repository.requests
+
+
 def test_retries_end_and_the_next_run_carries_on(repository, get, tmp_path):
-    repository.drops = 3
+    repository.drops, repository.ignores_range = 4, True  # so only the first try makes progress
     with pytest.raises(InputError, match="resumes the download"):
         get()
     assert names(tmp_path) == {"a+b.npy.part"}
     assert get().read_bytes() == repository.movie
-    assert len(repository.ranges()) == 4 and repository.ranges()[-1]
+    assert len(repository.ranges()) == 5 and repository.ranges()[-1]
 
 
 def test_a_corrupt_file_never_takes_its_name(repository, get, tmp_path):

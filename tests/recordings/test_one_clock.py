@@ -53,19 +53,21 @@ def test_a_shift_of_both_clocks_changes_nothing(tmp_path, seed, caplog):
 
 
 @pytest.mark.parametrize("start", [EVENING, None])
-def test_a_cropped_recording_with_its_annotations_or_a_table(tmp_path, start, caplog):
+def test_a_cropped_recording_with_its_annotations_or_a_table(tmp_path, start):
     whole = raw(start, mne.Annotations([100, 200], 100, ["N2", "N3"]))
     whole.annotations.save(tmp_path / "night-annot.fif")
     pd.DataFrame(NIGHT, columns=["start", "stop", "stage"]).to_csv(tmp_path / "s.csv", index=False)
     for scoring in None, tmp_path / "night-annot.fif", tmp_path / "s.csv":
         assert bouts(whole.copy().crop(100), scoring) == [(0, 100, "N2"), (100, 200, "N3")]
-    assert "cropped by 100 s" in caplog.text and "first_frame_at" in caplog.text
+    (tmp_path / "s.csv").write_text("start,stop,stage\n100,150,N2\n")
+    with pytest.raises(ff.InputError, match=r"at 0 s if it counts from after the crop"):
+        bouts(whole.crop(100), tmp_path / "s.csv")
 
 
-def test_one_start_alone_and_little_overlap_are_said(tmp_path, caplog):
+def test_one_start_alone_is_refused_and_little_overlap_is_said(tmp_path, caplog):
     scoring = hypnogram(tmp_path / "h.edf", EVENING + dt.timedelta(seconds=250), 100)
-    assert bouts(raw(None), scoring)[0] == (0, 100, "N2")
-    assert "only the scoring states a start" in caplog.text
+    with pytest.raises(ff.InputError, match="only the scoring states a start"):
+        bouts(raw(None), scoring)
     assert bouts(raw(), scoring)[0] == (250, 350, "N2")
     assert "overlap for only 50 s" in caplog.text
 
@@ -165,15 +167,16 @@ def test_a_bad_stretch_of_one_channel_and_a_pending_projection(caplog):
 @pytest.mark.parametrize(
     ("rows", "starts"),
     [
-        ("00:00:30,W\n00:01:30,N2", [150, 210]),
         ("23:59:00,W\n24:00:00,N2\n00:01:00,N3", [60, 120, 180]),
         ("00:00:00,W\n00:01:00,N2", [0, 60]),
     ],
 )
-def test_a_scoring_that_starts_about_midnight(tmp_path, rows, starts, caplog):
+def test_a_scoring_that_starts_about_midnight(tmp_path, rows, starts):
     (tmp_path / "s.csv").write_text(f"start,stage\n{rows}")
     assert [bout[0] for bout in bouts(raw(), tmp_path / "s.csv")] == starts
-    assert ("first_frame_at" in caplog.text) == rows.startswith("00")
+    (tmp_path / "s.csv").write_text("start,stage\n00:00:30,W\n00:01:30,N2")
+    with pytest.raises(ff.InputError, match=r"at -150 s.*at -30 s if"):
+        bouts(raw(), tmp_path / "s.csv")
 
 
 def test_a_scoring_that_outlasts_a_cropped_recording_counts_from_before_the_crop(tmp_path):

@@ -291,11 +291,9 @@ def test_numbers_are_off_by_one_however_they_are_dressed(own, listed):
         ff.load_recording(given, positions=table)
 
 
-def test_two_columns_for_one_axis_and_a_unit_on_one_alone(caplog):
+def test_two_columns_for_one_axis_are_refused():
     with pytest.raises(ff.InputError, match="along one axis"):
         ff.load_recording(raw(), positions=pd.DataFrame({"x": X, "y": Y, "ap": Y + X}))
-    ff.load_recording(raw(), positions=pd.DataFrame({"x (cm)": X, "y": Y}))
-    assert "'y' names no unit" in caplog.text
 
 
 def test_ml_and_ap_are_a_movies_axes_and_both_need_units(tmp_path, caplog):

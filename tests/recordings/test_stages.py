@@ -47,7 +47,7 @@ def test_a_table_reads_the_same_however_it_was_saved(read, text, encoding):
 @pytest.mark.parametrize("head", ["", "Mouse 7\n\n", "state\n"])
 def test_one_label_for_each_epoch(read, head):
     codes = {1: "REM", 2: "Wake", 3: "NREM"}
-    assert read(head + "2\n3\n\n3.0\n1\n", epoch=2.5, codes=codes) == BOUTS
+    assert read(head + "2\n3\n3.0\n1\n\n", epoch=2.5, codes=codes) == BOUTS
 
 
 def test_stages_move_onto_the_recordings_clock(read):
@@ -109,9 +109,8 @@ def test_no_epoch_is_lost(read, text, bouts):
     assert read(text, epoch=30) == bouts
 
 
-def test_an_empty_line_among_epochs_is_reported(read, caplog):
-    read("stage\nW\n\nR\n", epoch=4)
-    assert "the first being line 3" in caplog.text
+def test_double_spacing_loses_no_epoch(read):
+    assert read("stage\n\nW\n\nW\n\nR\n", epoch=4) == [[0, 8, "Wake"], [8, 12, "REM"]]
 
 
 @pytest.mark.parametrize(

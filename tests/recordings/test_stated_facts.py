@@ -62,7 +62,8 @@ def test_timestamps_beside_the_movie(tmp_path, name, scale, ending):
     else:
         with h5py.File(path, "w") as file:
             file.update(content)
-    assert assert_loads(path, GAPPY).start_time == pytest.approx(60)
+    rate = None if name == "time_ms" else 25  # the others state no unit
+    assert assert_loads(path, GAPPY, frame_rate=rate).start_time == pytest.approx(60)
 
 
 def test_netcdf_dates_packing_fill_values_and_directions(tmp_path):
@@ -179,10 +180,10 @@ def test_nwb_voltages_and_their_electrodes(session, tmp_path):
         np.testing.assert_allclose(ff.prepare(line, signal=signal), expected, rtol=1e-6)
 
 
-def test_timestamps_in_milliseconds_are_questioned(session, tmp_path, caplog):
+def test_timestamps_in_milliseconds_are_refused(session, tmp_path):
     add_movie(session, data=MOVIE.swapaxes(1, 2), timestamps=np.arange(40) * 40.0)
-    ff.load_recording(save(session, tmp_path / "session.nwb"))
-    assert "milliseconds? Then set `frame_rate: 25`" in caplog.text
+    with pytest.raises(ff.InputError, match="or to 25 if its times are in milliseconds"):
+        ff.load_recording(save(session, tmp_path / "session.nwb"))
 
 
 @pytest.mark.parametrize("mode", ["r", "a"])

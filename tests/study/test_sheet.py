@@ -85,3 +85,13 @@ def test_a_sheet_without_ids_says_what_it_needs(folder):
     (folder / "mice.csv").write_text("mouse,file\nm1,a.npy\n")
     with pytest.raises(InputError, match="id,subject,group,path"):
         read_sheet(str(folder / "mice.csv"), SHARED)
+
+
+def test_n_a_is_blank_and_a_stray_stop_makes_no_second_group(folder):
+    sheet = folder / "mice.csv"
+    rows = "id,group,path,pixel_size\na,PV+,a.npy,n/a\nb,{},a.npy,0.1\n"
+    sheet.write_text(rows.format("PV-"))
+    assert read_sheet(str(sheet), SHARED)[0].recording.pixel_size == 0.3
+    sheet.write_text(rows.format("PV+."))
+    with pytest.raises(InputError, match="spelt otherwise"):
+        read_sheet(str(sheet), SHARED)

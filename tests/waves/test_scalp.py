@@ -219,16 +219,14 @@ def test_a_resting_eeg_gives_no_wave_once_it_is_shifted(public_data):
     assert ff.find_fronts(shifted(ff.prepare(eeg, decimate=5), 0)).sizes["front"] == 0
 
 
-def test_a_scalp_without_its_names_loses_its_blinks_by_place_and_is_told_so(caplog):
+def test_a_scalp_without_its_names_loses_its_blinks_by_place_wherever_its_nose_is():
     blinks = 250 * bumps(2 + 2.7 * np.arange(20), 0.07) * np.exp((Y - Y.max()) / 50)
     named = sleep() + blinks
     unnamed = named.assign_coords(site=[f"E{number}" for number in range(19)])
     small_array = unnamed.assign_coords(x=unnamed.x / 10, y=unnamed.y / 10)
     assert "blink" not in prepared(small_array).preparation
     by_name = prepared(named)
-    assert "where y is largest" not in caplog.text
-    by_place = prepared(unnamed.assign_coords(x=unnamed.x + 300, y=unnamed.y - 40))
-    assert "where y is largest" in caplog.text
+    by_place = prepared(unnamed.assign_coords(x=unnamed.y + 300, y=-unnamed.x - 40))
     np.testing.assert_array_equal(by_place.isnull(), by_name.isnull())
 
 

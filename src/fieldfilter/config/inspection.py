@@ -2,10 +2,12 @@
 
 import json
 import math
+import re
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import yaml
 
 from fieldfilter.base import sheets
 from fieldfilter.base.errors import InputError, SettingNeeded, without_warnings
@@ -115,24 +117,34 @@ def _signal_line(path: Path, array: Stored, axes: str | None) -> str:
     return _line("signal", "raw" if is_counts else None, comment)
 
 
+def _run_name(path: Path) -> str:
+    """After the file, so that a second recording gets results of its own."""
+    name = re.sub(r"[^\w-]+", "-", path.absolute().stem).strip("-")
+    is_text = isinstance(yaml.safe_load(name), str)  # and not a number, a date or `no`
+    return name if is_text else f"recording-{name}"
+
+
 def _describe_recording(path: Path, arrays: dict[str, Stored]) -> list[str]:
     options = sorted(candidates(arrays), key=lambda name: -math.prod(arrays[name].shape))
     name = choose_array(path, arrays, next(iter(options), None), None)
     array = squeezed(arrays[name])
     axes = stated_axes(array) or _likely_axes(array, arrays)
-    rate = array.frame_rate
-    if axes:
-        rate = read_clock(path, array, array.shape[axes.index("t")], None).rate
+    rate, doubt_of_rate = array.frame_rate, ""
+    try:
+        if axes:
+            rate = read_clock(path, array, array.shape[axes.index("t")], None).rate
+    except SettingNeeded as error:
+        rate, doubt_of_rate = None, f". {error}"
 
     lines = _comment(f"{path} holds:\n{listing(arrays)}\n{array.note or ''}")
-    lines += ["name: my-recording", "recording:", _line("path", json.dumps(str(path)))]
+    lines += [f"name: {_run_name(path)}", "recording:", _line("path", json.dumps(str(path)))]
     if array.stages:
         lines.append("  # The file's own annotations give the sleep stages.")
     if name and len(arrays) > 1:
         lines.append(_line("variable", json.dumps(name), "the largest" if len(options) > 1 else ""))
     doubt = f"not stated: check it; such as {_AXES_EXAMPLES.get(len(array.shape), 'tcyx')}"
     lines.append(_line("axes", axes, "" if stated_axes(array) else doubt))
-    lines.append(_line("frame_rate", rate and float(rate), "Hz"))
+    lines.append(_line("frame_rate", rate and float(rate), f"Hz{doubt_of_rate}"))
     lines += _space_lines(path, array)
     if len(array.shape) == 4:
         lines.append(_line("channel", None, "the signal's, from 0; `reference` names another"))

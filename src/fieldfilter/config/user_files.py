@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fieldfilter.config.settings import Recording
 from fieldfilter.config.sizes import Size
-from fieldfilter.recordings.formats.bids_folder import description_of
+from fieldfilter.recordings.formats.bids_folder import descriptions_of
 from fieldfilter.recordings.stages.settings import Staging
 
 
@@ -25,9 +25,7 @@ def existing(*settings: object) -> list[str]:
 def stage_files(staging: Staging) -> list[str]:
     files = existing(staging.path, staging.codes)
     if staging.path and not staging.codes:
-        description = description_of(Path(staging.path).expanduser())
-        if description:
-            files.append(str(description))
+        files += map(str, descriptions_of(Path(staging.path).expanduser()))
     return files
 
 

@@ -5,21 +5,21 @@ frame. The camera's own beat is found instead: seen as phases of that beat, the 
 neighbouring frames agree, whether or not frames are missing between them.
 """
 
-import logging
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
-from fieldfilter.base.errors import InputError
+from fieldfilter.base.errors import InputError, SettingNeeded
 from fieldfilter.recordings.formats.stored import Stored
 
 _BEAT_WINDOW = 21  # frames
 _LEAST_AGREEMENT = 0.45  # of the stamps' phases; 1 is no jitter
 _SLOWEST_LIKELY = 0.5  # Hz
+_FASTEST = 1e6  # Hz
+_MOST_FRAMES = 5 * 10**8  # their times alone then take 4 GB
 _LONGEST_PAUSES = 86400  # s in all
-_log = logging.getLogger(__name__)
 
 
 class Clock(NamedTuple):
@@ -104,17 +104,14 @@ def stated_clock(path: Path, array: Stored, frames: int) -> Clock:
 
 
 def _rate_of_bare_times(path: Path, ticks: np.ndarray, clock: Clock, given: float | None) -> Clock:
-    """Times without a unit are in whichever usual one fits the rate; with no rate, in seconds."""
+    """Times without a unit are in whichever usual one fits the rate."""
     per_tick = clock.places[-1] / (ticks[-1] - ticks[0])
     rate = given or clock.rate
     if rate is None:
-        _log.warning(
-            "%s has times without a unit. They are read as seconds, which gives %.4g Hz. Set "
-            "`frame_rate` to confirm or change that.",
-            path,
-            per_tick,
+        raise SettingNeeded(
+            f"{path} has times without a unit. Set `frame_rate`: it is {per_tick:.6g} Hz if they "
+            f"are seconds, and {1000 * per_tick:.6g} Hz if they are milliseconds."
         )
-        return clock._replace(rate=per_tick, start=float(ticks[0]))
     for seconds in 1, 1e-3, 1e-6:
         if np.isclose(per_tick / seconds, rate, rtol=1e-2):
             return clock._replace(start=float(ticks[0]) * seconds)
@@ -122,18 +119,23 @@ def _rate_of_bare_times(path: Path, ticks: np.ndarray, clock: Clock, given: floa
 
 
 def read_clock(path: Path, array: Stored, frames: int, given_rate: float | None) -> Clock:
-    """What the file says, with a warning where that is hard to believe."""
+    """What the file says. Where that is hard to believe, the user must confirm it."""
+    if frames > _MOST_FRAMES:
+        raise InputError(
+            f"{path} has {frames:,} frames, and the limit is {_MOST_FRAMES:,}. Check `axes`, or "
+            "export it in parts or at a lower rate."
+        )
     clock = stated_clock(path, array, frames)
     if array.ticks is not None and array.ticks_may_be_seconds and frames > 1:
         clock = _rate_of_bare_times(path, array.ticks, clock, given_rate)
     if clock.rate and given_rate and np.isclose(given_rate, 1000 * clock.rate, rtol=1e-2):
         return clock._replace(start=clock.start and clock.start / 1000)  # its times are in ms
     if clock.rate and clock.rate < _SLOWEST_LIKELY and not given_rate:
-        _log.warning(
-            "%s states a frame rate of only %.3g Hz. Are its timestamps in milliseconds? Then set "
-            "`frame_rate: %.4g`. Otherwise set it to the stated rate.",
-            path,
-            clock.rate,
-            1000 * clock.rate,
+        raise SettingNeeded(
+            f"{path} states a frame rate of only {clock.rate:.6g} Hz. Set `frame_rate` to that, or "
+            f"to {1000 * clock.rate:.6g} if its times are in milliseconds."
         )
+    rate = given_rate or clock.rate
+    if rate and rate > _FASTEST:
+        raise InputError(f"{path} cannot have {rate:g} frames a second. Set `frame_rate`, in Hz.")
     return clock

@@ -25,7 +25,6 @@ from fieldfilter.recordings.clock import Clock, read_clock
 from fieldfilter.recordings.companions import read_mask
 from fieldfilter.recordings.formats.catalogue import arrays_in, listing, reading
 from fieldfilter.recordings.formats.mne_raw import from_raw
-from fieldfilter.recordings.formats.numbered import continuation
 from fieldfilter.recordings.formats.stored import Stored
 from fieldfilter.recordings.settings import Source
 from fieldfilter.recordings.sites import Sites, find_sites, warn_of_unused
@@ -68,14 +67,6 @@ def _open(source: Source, arrays: dict[str, Stored] | None) -> _Opened:
     if array.note:
         _log.warning("%s: %s", path, array.note)
     warn_of_unused(path, array)
-    if path.suffix.lower() in (".tif", ".tiff"):
-        later = continuation(path, list(path.parent.iterdir()))
-        if later and later[0] not in array.other_files:
-            _log.warning(
-                "%s seems to go on in %s. To read all parts, point `path` at their folder.",
-                path,
-                later[0].name,
-            )
     return _Opened(source, path, arrays, name, array, axes)
 
 

@@ -1,19 +1,17 @@
 """The standard places of the 10-20 and 10-05 names, on MNE's template head."""
 
-import logging
 import string
 from functools import cache
 
 import numpy as np
 
-from fieldfilter.base.channel_names import plain_name, without_reference
+from fieldfilter.base.channel_names import without_reference
 from fieldfilter.base.errors import InputError, missing_extra
 from fieldfilter.recordings.flattening import about_the_vertex, fit_sphere
 
 _RENAMED = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _REFERENCES = ("a1", "a2", "m1", "m2")  # ears and mastoids
 _FEWEST_OF_A_BANK = 5  # a scalp may have a few more, such as T1 and T2
-_log = logging.getLogger(__name__)
 
 
 @cache
@@ -61,13 +59,6 @@ def standard_positions(names: list[str] | None) -> np.ndarray:
         )
     placed = [name for name, has_place in zip(names, is_placed, strict=True) if has_place]
     _refuse_numbered_banks(names, placed)
-    references = {plain_name(name).removeprefix(without_reference(name)) for name in placed}
-    if len(references) > 1:
-        _log.warning(
-            "The channels have different references (%s), which bends every wave. Refer them all "
-            "to one.",
-            ", ".join(sorted(one or "none named" for one in references)),
-        )
     centre, radius = fit_sphere(np.array(list(_template().values())))
     return about_the_vertex(
         places - centre, radius, _template()["cz"] - centre, np.array([0, 1, 0])

@@ -1,6 +1,5 @@
 """A table of electrodes: its coordinates in mm, and the columns that could name its rows."""
 
-import logging
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +20,6 @@ _NAMES = (
     *("id", "number", "no", "nr", "index"),
 )
 _FILLER = ("in", "rel", "pos", "coord", "coordinate", *_NAMES)
-_log = logging.getLogger(__name__)
 
 
 class NameColumn(NamedTuple):
@@ -72,10 +70,23 @@ def _name_columns(sheet: sheets.Sheet, others: list[int]) -> tuple[NameColumn, .
     return tuple(column for _, column in sorted(found, key=lambda pair: pair[0]))
 
 
+def _with_units_row(sheet: sheets.Sheet) -> sheets.Sheet:
+    """A row such as `,um,um` below the header becomes part of it."""
+    header = list(sheet.header)
+    for place in [at for at, heading in enumerate(header) if _coordinate_of(heading)]:
+        unit = sheet.rows[0].cells[place].strip("[]() ")
+        scale = factor(unit, MILLIMETRES)
+        if not scale or _unit(sheet.path, header[place]) not in (None, scale):
+            return sheet
+        header[place] += f" {unit}"
+    return sheet._replace(header=header, rows=sheet.rows[1:])
+
+
 def from_sheet(path: Path, sheet: sheets.Sheet | None, unit: float | None = None) -> Listed:
     """`unit` is in mm, for the columns whose heading names none."""
     if sheet is None or not sheet.rows or not is_header(sheet.header):
         raise InputError(f"{path} has no columns of positions. Give it a header such as name,x,y.")
+    sheet = _with_units_row(sheet)
     kinds = [_coordinate_of(heading) for heading in sheet.header]
     columns = [at for name in _COORDINATES for at, kind in enumerate(kinds) if kind == name]
     if {"x", "y", "z"} <= set(kinds):  # any other is then a remark, such as a depth or a radius
@@ -95,14 +106,13 @@ def from_sheet(path: Path, sheet: sheets.Sheet | None, unit: float | None = None
             "coordinates."
         )
     units = [_unit(path, heading) or unit for heading in headings]
-    if None in units and set(units) - {None, 1}:
-        _log.warning(
-            "%s: '%s' names no unit, and is read in mm, unlike the column beside it. If that is "
-            "wrong, name its unit too.",
-            path,
-            headings[units.index(None)],
-        )
     positions = np.transpose(sheets.numbers(sheet, columns, "a position"))
+    for heading, own, values in zip(headings, units, positions.T, strict=True):
+        varies = np.unique(values[~np.isnan(values)]).size > 1
+        if varies and own is None and set(units) - {None, 1}:
+            raise InputError(
+                f"{path}: '{heading}' names no unit, unlike the column beside it. Name it too."
+            )
     others = [column for column, kind in enumerate(kinds) if kind is None]
     return Listed(positions * [one or 1 for one in units], _name_columns(sheet, others), all(units))
 

@@ -49,6 +49,8 @@ def _by_name(column: NameColumn, channels: list[str]) -> np.ndarray | None:
 def _by_number(column: NameColumn, channels: list[str] | None, count: int) -> np.ndarray | None:
     """The numbers in the channels' names, or else their places in the file, from 0 or from 1."""
     numbers = _numbers(column.cells)
+    if numbers is None and not channels:
+        numbers = _numbers_in_names(column.cells)
     if numbers is None:
         return None
     own = _numbers_in_names(channels) if channels else None
@@ -107,6 +109,14 @@ def match(path: Path, listed: Listed, channels: list[str] | None, count: int) ->
             f"There are {len(listed.positions)} positions for the {count} channels of {path}. Give "
             "one for each, in their order, and check `axes`."
         )
+    for column in listed.columns:
+        numbers = _numbers(column.cells) or _numbers_in_names(column.cells)
+        if numbers and numbers != sorted(numbers):
+            raise InputError(
+                f"The column '{column.heading}' of `positions` numbers the electrodes in another "
+                f"order than its rows, but not from 0 or 1 to the {count} channels of {path}. "
+                "Number them so, or remove the column if the rows are in the channels' order."
+            )
     if listed.columns:
         _log.warning(
             "The column '%s' of `positions` matches no names in %s, so its rows are taken to be in "

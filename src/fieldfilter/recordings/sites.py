@@ -78,20 +78,18 @@ def _standard_places(names: list[str]) -> np.ndarray | None:
     return None
 
 
-def _check_size(positions: np.ndarray, names: list[str], has_unit: bool) -> None:
+def _check_size(positions: np.ndarray, names: list[str], has_unit: bool, least: float) -> None:
     extent = np.ptp(positions, axis=0).max()
     if extent > _WIDEST_ARRAY:
         raise InputError(f"The electrodes would be {extent:g} mm apart. Give `positions` in mm.")
     if has_unit or extent > _SMALLEST_HEAD:
         return
-    doubt = (
-        f"The whole array would be only {extent:.3g} mm across. Are its positions in another unit, "
-        "such as metres? Give `positions` as a table whose headings state it, as in `x (m)`."
-    )
-    if extent < _SMALLEST_ARRAY or _standard_places(names) is not None:
-        raise InputError(doubt)
-    if extent < _SMALL_ARRAY:
-        _log.warning("%s", doubt)
+    if extent < least or _standard_places(names) is not None:
+        raise InputError(
+            f"The whole array would be only {extent:.3g} mm across. Are its positions in another "
+            "unit, such as metres? Give `positions` as a table whose headings state it, as in "
+            "`x (m)`."
+        )
 
 
 def _flat(positions: np.ndarray, names: list[str], is_upright: bool) -> Flattened:
@@ -164,7 +162,8 @@ def find_sites(
     channels = np.flatnonzero(is_placed)
     kept_names = names[channels].tolist()
     positions, flattening, is_scalp = _flat(positions[channels], kept_names, listed.is_upright)
-    _check_size(positions, kept_names, listed.has_unit)
+    least = _SMALLEST_ARRAY if source.positions is None else _SMALL_ARRAY
+    _check_size(positions, kept_names, listed.has_unit, least)
     if is_standard:
         flattening = _on_the_template(kept_names, positions)
     if flattening:

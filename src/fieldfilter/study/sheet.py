@@ -1,6 +1,7 @@
 """A study's sheet: one recording to a row. Every mistake in it is reported at once."""
 
 import logging
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -83,7 +84,7 @@ def _filled_cells(keys: list[str], row: Row) -> dict[str, str]:
     return {
         key: " ".join(cell.split()) if key in _IDENTITY else cell
         for key, cell in zip(keys, row.cells, strict=True)
-        if cell
+        if cell and not (sheets.is_missing(cell) and key not in _IDENTITY)
     }
 
 
@@ -116,6 +117,13 @@ def _member(line: int, cells: dict[str, str], shared: dict[str, Any], folder: Pa
     return Member(cells["id"], subject, cells.get("group", _NO_GROUP), recording, line)
 
 
+def _spelling(name: str, column: str) -> str:
+    """The same for names that differ by a slip. A sign or a decimal point is none."""
+    if column == "id":
+        return name.lower()
+    return re.sub(r"[ _]|(?<=[a-z])-(?=\w)", "", name.lower().strip(".,;:'\""))
+
+
 def _clashes(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
     """Slips that would count one animal twice, or one group as two."""
     mistakes = []
@@ -123,7 +131,7 @@ def _clashes(rows: dict[int, dict[str, str]]) -> list[tuple[int, str]]:
         names = {line: cells[column] for line, cells in rows.items() if column in cells}
         first_lines: dict[str, int] = {}
         for line, name in names.items():
-            first = first_lines.setdefault(name.lower(), line)
+            first = first_lines.setdefault(_spelling(name, column), line)
             if column == "id" and first != line:
                 mistakes.append((line, f"the id '{name}' is on line {first} too."))
             elif names[first] != name:

@@ -5,7 +5,6 @@ event, however large, takes some frames to rise or to fall. So only a pair of su
 jumps marks an artefact.
 """
 
-import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +15,14 @@ from fieldfilter.base.frames import MIN_FRAMES, Stream, refuse_infinite, spans
 
 _JUMP = 10  # times the usual change from frame to frame
 _NEARBY = 9  # frames to either side of a jump
-_LEAST_RAW_JUMP = 0.02  # of the light
-_LEAST_JUMP = 3  # times a pixel's standard deviation, for signals other than raw
+LEAST_RAW_JUMP = 0.02  # of the light
+LEAST_JUMP = 3  # times a pixel's standard deviation, for signals other than raw
 LONGEST_ARTEFACT = 3.0  # s
+_OVERSHOOT, _SETTLED = 0.2, 0.01  # of a jump
+_SLOWEST_DECAY = 0.9  # in a frame
 _DARK = 0.3  # of the usual light
 _SATURATED = 0.2  # of the pixels, more than usual
 _SHORTEST_FLAT = 5  # frames
-_log = logging.getLogger(__name__)
 
 
 class Trace(NamedTuple):
@@ -34,7 +34,7 @@ class Trace(NamedTuple):
     lowest: np.ndarray  # of all pixels, also beside the cortex
 
 
-class _Jump(NamedTuple):
+class Jump(NamedTuple):
     first: int  # the first frame that it has moved
     last: int  # the frame at which it has arrived
     size: float
@@ -98,7 +98,7 @@ def _oscillates(changes: np.ndarray, run: slice) -> bool:
     return bool(usual > np.abs(changes[run]).max() / _JUMP * 2)
 
 
-def sudden_jumps(mean: np.ndarray, least: float) -> list[_Jump]:
+def sudden_jumps(mean: np.ndarray, least: float) -> list[Jump]:
     """Changes of one or two frames, with calm before and after unless they are undone at once."""
     changes = np.diff(mean)
     threshold = max(least, _JUMP * np.quantile(np.abs(changes), 0.6))
@@ -112,29 +112,32 @@ def sudden_jumps(mean: np.ndarray, least: float) -> list[_Jump]:
             if abs(size) < threshold or run.stop - run.start > 2 or runs_on:
                 continue
             if not _oscillates(changes, run):
-                jumps.append(_Jump(run.start + 1, run.stop, size))
+                jumps.append(Jump(run.start + 1, run.stop, size))
     return sorted(jumps)
 
 
-def _warn_of_a_step(mean: np.ndarray, jump: _Jump, reach: int, time: float) -> None:
-    before = np.median(mean[max(0, jump.first - 3 * reach) : jump.first])
-    after = np.median(mean[jump.last : jump.last + 3 * reach])
-    if (after - before) / jump.size > 0.7:
-        _log.warning(
-            "The signal steps to another level at %.4g s, as when the light or the gain changes. "
-            "Take one side out with `exclude`.",
-            time,
-        )
+def frames_of_an_artefact(rate: float, frames: int) -> int:
+    return max(2, min(round(LONGEST_ARTEFACT * rate), frames // 5))
 
 
-def _between_jumps(mean: np.ndarray, least: float, rate: float) -> np.ndarray:
+def _settled(mean: np.ndarray, jump: Jump, end: int) -> int:
+    """An amplifier overshoots after a stimulus, and the artefact lasts until that has decayed."""
+    left = (mean[jump.first - 1] - mean[end : end + 2]) / jump.size
+    if left.size < 2 or left[0] < _OVERSHOOT or not 0 < left[1] < _SLOWEST_DECAY * left[0]:
+        return end
+    return end + round(np.log(_SETTLED / left[0]) / np.log(left[1] / left[0]))
+
+
+def _between_jumps(
+    mean: np.ndarray, least: float, rate: float, may_overshoot: bool = False
+) -> np.ndarray:
     """The sign of the jump into each frame's artefact; 0 for a sound frame."""
     signs = np.zeros(mean.size, int)
     present = np.flatnonzero(~np.isnan(mean))
     if present.size < MIN_FRAMES:
         return signs
     jumps = sudden_jumps(mean[present], least)
-    reach = max(2, min(round(LONGEST_ARTEFACT * rate), present.size // 5))
+    reach = frames_of_an_artefact(rate, present.size)
     while jumps:
         jump = jumps.pop(0)
         is_undone = bool(jumps) and -2 < jumps[0].size / jump.size < -0.5
@@ -143,15 +146,15 @@ def _between_jumps(mean: np.ndarray, least: float, rate: float) -> np.ndarray:
         if jump.last <= reach // 3 + 1 and not _is_usual(mean[present], jump, reach):
             signs[present[: jump.last]] = -np.sign(jump.size)
         elif is_undone:
-            signs[present[jump.first : jumps.pop(0).last]] = np.sign(jump.size)
+            end = jumps.pop(0).last
+            end = _settled(mean[present], jump, end) if may_overshoot else end
+            signs[present[jump.first : end]] = np.sign(jump.size)
         elif present.size - jump.first <= reach // 3 + 1:
             signs[present[jump.first :]] = np.sign(jump.size)
-        else:
-            _warn_of_a_step(mean[present], jump, reach, present[jump.first] / rate)
     return signs
 
 
-def _is_usual(mean: np.ndarray, jump: _Jump, reach: int) -> bool:
+def _is_usual(mean: np.ndarray, jump: Jump, reach: int) -> bool:
     """Whether the level before an early jump is the one that the recording mostly has."""
     return abs(mean[jump.first - 1] - np.median(mean[: 4 * reach])) < abs(jump.size) / 2
 
@@ -162,13 +165,15 @@ def bad_light(trace: Trace, offset: float, rate: float) -> dict[str, np.ndarray]
     usual = np.nanmedian(light)
     saturated = (trace.at_top > np.median(trace.at_top) + _SATURATED) & (light > usual)
     dark = light < _DARK * usual
-    signs = _between_jumps(np.where(dark | saturated, np.nan, light), _LEAST_RAW_JUMP * usual, rate)
+    signs = _between_jumps(np.where(dark | saturated, np.nan, light), LEAST_RAW_JUMP * usual, rate)
     return {"dark": dark | (signs < 0), "saturated": saturated, "flashed": signs > 0}
 
 
 def bad_signal(trace: Trace, deviation: float, rate: float) -> dict[str, np.ndarray]:
     """The same for dF/F or voltages, whose pixels vary by `deviation`."""
-    return {"jumping": _between_jumps(trace.mean, _LEAST_JUMP * deviation, rate) != 0}
+    return {
+        "jumping": _between_jumps(trace.mean, LEAST_JUMP * deviation, rate, may_overshoot=True) != 0
+    }
 
 
 def flat_frames(trace: Trace) -> np.ndarray:

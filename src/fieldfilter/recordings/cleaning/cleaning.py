@@ -12,8 +12,9 @@ from fieldfilter.base.frames import Stream
 from fieldfilter.recordings.cleaning import artefacts
 from fieldfilter.recordings.cleaning.baseline import baseline_curves, relative_change
 from fieldfilter.recordings.cleaning.drift import without_drift
-from fieldfilter.recordings.cleaning.electrodes import faulty_sites
+from fieldfilter.recordings.cleaning.electrodes import clipped_frames, faulty_sites
 from fieldfilter.recordings.cleaning.lamp import under_a_steady_lamp
+from fieldfilter.recordings.cleaning.level_steps import on_one_level
 from fieldfilter.recordings.cleaning.mask import find_cortex, find_offset
 from fieldfilter.recordings.cleaning.movement import moving_frames
 from fieldfilter.recordings.cleaning.pixels import (
@@ -215,6 +216,9 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
         found = _artefacts(movie, remaining, likely, deviation, offset, options)
     found = {kind: frames & ~excluded for kind, frames in found.items() if frames.any()}
     rate = 1 / float(np.median(np.diff(movie.time.values)))
+    if movie.ndim == 2 and options.artefacts and not is_optical:
+        removed = np.any([excluded, *found.values()], axis=0)
+        found["clipped"] = clipped_frames(_stream(movie, removed), likely)
     is_electrodes = not is_optical and "site" in movie.dims
     if is_electrodes and options.artefacts:
         removed = np.any([excluded, *found.values()], axis=0)
@@ -233,6 +237,10 @@ def clean(movie: xr.DataArray, given: np.ndarray | None, options: Preparation) -
     if offset is not None and looks_like_counts and options.artefacts and not removed.all():
         sound, sound_trace, of_the_lamp = under_a_steady_lamp(sound, sound_trace, offset, rate)
         steps += of_the_lamp
+    are_rates = options.signal == "relative" and movie.ndim == 2
+    if looks_like_counts and options.artefacts and not are_rates and not removed.all():
+        sound, sound_trace, levelled = on_one_level(sound, sound_trace, offset, deviation, rate)
+        steps += levelled
     curves = baseline_curves(sound_trace, deviation, options.detrend and is_optical)
     pixels = pixel_statistics(sound, curves, _counter(movie))
     steadied = without_drift(sound, rate) if is_electrodes and options.detrend else None

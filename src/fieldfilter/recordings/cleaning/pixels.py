@@ -48,7 +48,7 @@ def sample_pixels(movie: Stream) -> SampledPixels:
     return SampledPixels(level, deviation, noise)
 
 
-class _Extreme:
+class Extreme:
     """Each site's greatest value so far, and how often it has rested there for three frames."""
 
     def __init__(self, sites: int) -> None:
@@ -93,8 +93,8 @@ def pixel_statistics(
     negatives = np.zeros(pixels)
     low = np.full(pixels, np.inf)
     high = np.full(pixels, -np.inf)
-    top = _Extreme(pixels)
-    bottom = _Extreme(pixels)
+    top = Extreme(pixels)
+    bottom = Extreme(pixels)
     for span in spans(movie.shape):
         values = movie.read(span.start, span.stop).reshape(-1, pixels)
         low = np.fmin(low, np.fmin.reduce(values))

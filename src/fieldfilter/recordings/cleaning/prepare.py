@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fieldfilter.base.errors import InputError
+from fieldfilter.base.errors import InputError, SettingNeeded
 from fieldfilter.base.frames import MIN_FRAMES, Stream, on_demand, spans
 from fieldfilter.base.geometry import even_spacing, pixel_size, rising, time_first
 from fieldfilter.base.storage import POSITION, about, provenance
@@ -52,6 +52,11 @@ def _with_mask(movie: xr.DataArray, mask: ArrayLike | None) -> xr.DataArray:
 def _settle_signal(movie: xr.DataArray, options: Preparation) -> tuple[Preparation, float | None]:
     """The options with `signal` filled in, and the factor to mV if it is a voltage."""
     stated = factor(movie.attrs.get("units"), MILLIVOLTS)
+    if movie.ndim == 2 and not (options.signal or stated):
+        raise SettingNeeded(
+            "The recording's sites state no unit. Set `signal` to millivolt, microvolt or volt; to "
+            "relative for an amplifier's counts or for rates; or to raw for light."
+        )
     signal = options.signal or ("millivolt" if stated else "raw")
     given = factor(signal, MILLIVOLTS)
     stored_unit = movie.attrs.get("stored_unit", movie.attrs.get("units"))
@@ -168,6 +173,10 @@ def prepare_with_quality(
     options, to_millivolts = _settle_signal(movie, options)
     rate = 1 / float(np.median(np.diff(movie.time.values)))
     bins = _bin_factor(movie, options)
+    if bins > max(movie.shape[1:]):
+        raise InputError(
+            "A bin would be wider than a frame. Check `pixel_size`, or lower `resolution`."
+        )
 
     cleaned = clean(movie, movie.mask.values if "mask" in movie.coords else None, options)
     steps = list(cleaned.steps)

@@ -5,8 +5,6 @@ is negative above the eyes, and a K-complex reaches the middle, so both of those
 loud above 30 Hz, where a spindle is not.
 """
 
-import logging
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -14,11 +12,13 @@ from scipy import ndimage, signal, stats
 from scipy.spatial import KDTree
 
 from fieldfilter.base.channel_names import without_reference
+from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import Stream, spans
 from fieldfilter.base.gaps import centred
 
 # Names, and where they lie on a head of radius 1 with the nose up.
 _ABOVE_THE_EYES = {"fp1": (-0.3, 1), "fpz": (0, 1), "fp2": (0.3, 1)}
+_ON_THE_FOREHEAD = ["af7", "af3", "afz", "af4", "af8"]
 _MIDDLE = {"c3": (-0.55, 0), "cz": (0, 0), "c4": (0.55, 0)}
 _OCCIPITAL = {"o1": (-0.3, -1), "oz": (0, -1), "o2": (0.3, -1)}
 _PARIETAL = {"p3": (-0.45, -0.55), "pz": (0, -0.55), "p4": (0.45, -0.55)}
@@ -32,7 +32,6 @@ _MUSCLE_WINDOW = 0.25  # s
 _USUAL_OVER = 30  # s
 _LOUD = 4  # times the usual power
 _HEAD = 120  # mm, both ways: wider than a grid on the cortex
-_log = logging.getLogger(__name__)
 
 
 def _row_means(recording: Stream, rows: list[np.ndarray]) -> np.ndarray:
@@ -77,6 +76,24 @@ def _find_blinks(
     return covered
 
 
+def _refuse_frontal_blinks(recording: Stream, rows: list[np.ndarray], rate: float) -> None:
+    """Without the middle of the head, what is largest above the eyes may be a blink or a wave."""
+    front, hindmost = (_brief_part(trace, rate) for trace in _row_means(recording, rows))
+    fall = front - hindmost
+    # A blink is too brief to move what is usual from one moment to the next.
+    lag = max(1, round(4 * _SMOOTHING * rate))
+    least = _CLEAR * stats.median_abs_deviation(fall[lag:] - fall[:-lag], scale="normal") / 2
+    peaks, _ = signal.find_peaks(fall, height=least, prominence=least)
+    peaks = peaks[fall[peaks] > _IN_THE_MIDDLE * np.abs(front[peaks])]
+    if peaks.size > 1:
+        raise InputError(
+            f"{peaks.size} deflections look like blinks, the first at {peaks[0] / rate:.4g} s. "
+            "Without channels at the middle and the back of the head they cannot be told from "
+            "waves. Add such channels, take those times out with `exclude`, or set "
+            "`artefacts: false` if the eyes were closed."
+        )
+
+
 def _loudness(channels: Stream, used: np.ndarray, rate: float) -> np.ndarray:
     """(time,): the power above 30 Hz, over what is usual about that time."""
     window = round(_MUSCLE_WINDOW * rate)
@@ -118,34 +135,52 @@ def _rows_by_name(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
     return rows if rows[1].any() and rows[2].any() else []
 
 
-def _rows_by_place(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
-    """The sites that are nearest to where those names lie. Empty unless they span a head."""
-    places = np.column_stack([eeg.x, eeg.y])
-    low, high = places[used].min(axis=0), places[used].max(axis=0)
-    if min(high - low) < _HEAD:
+def _frontal_rows(eeg: xr.DataArray, used: np.ndarray) -> list[np.ndarray]:
+    """The sites above the eyes, and those furthest from them. Empty if there are none."""
+    plain = [without_reference(str(name)) for name in eeg.site.values]
+    front = np.isin(plain, list(_ABOVE_THE_EYES)) & used
+    front = front if front.any() else np.isin(plain, _ON_THE_FOREHEAD) & used
+    if not front.any() or front.sum() == used.sum():
         return []
-    _log.warning(
-        "The sites span a head, but lack the 10-20 names of its middle and back, so blinks are "
-        "sought where y is largest. If the nose is elsewhere, or the channels are bipolar or cover "
-        "only part of the head, some stay in and can pass for single waves: `exclude` those times."
-    )
-    radius = min((high - low)[1] / 2, _TO_THE_FOREHEAD)  # a net may also cover the face
-    offsets = (places - (low + high) / 2) / radius
-    sites = KDTree(np.where(used[:, None], offsets, 1e6))
-    nearest = [sites.query(list(row.values()))[1] for row in _ROWS]
-    return [np.isin(np.arange(used.size), row) for row in nearest]
+    places = np.column_stack([eeg.x, eeg.y])
+    distances = KDTree(places[front]).query(places)[0]
+    return [front, used & (distances >= np.quantile(distances[used & ~front], 0.7))]
+
+
+def _rows_by_place(eeg: xr.DataArray, used: np.ndarray) -> list[list[np.ndarray]]:
+    """The sites that are nearest to where those names lie, with the nose on each of four sides.
+
+    Empty unless they span a head.
+    """
+    places = eeg.x.values + 1j * eeg.y.values
+    ways = []
+    for turned in places, 1j * places, -places, -1j * places:
+        xy = np.column_stack([turned.real, turned.imag])
+        low, high = xy[used].min(axis=0), xy[used].max(axis=0)
+        if min(high - low) < _HEAD:
+            return []
+        radius = min((high - low)[1] / 2, _TO_THE_FOREHEAD)  # a net may also cover the face
+        sites = KDTree(np.where(used[:, None], (xy - (low + high) / 2) / radius, 1e6))
+        nearest = [sites.query(list(row.values()))[1] for row in _ROWS]
+        ways.append([np.isin(np.arange(used.size), row) for row in nearest])
+    return ways
 
 
 def eyes_and_muscle(
     eeg: xr.DataArray, recording: Stream, used: np.ndarray, rate: float
 ) -> dict[str, np.ndarray]:
     """The frames that each covers. `recording` reads `eeg`, with the frames that are out as NaN."""
-    rows = _rows_by_name(eeg, used) or _rows_by_place(eeg, used)
-    if not rows:
-        return {}
     eog, emg = (
         [trace.values for name, trace in eeg.coords.items() if str(name).startswith(kind)]
         for kind in ("eog", "emg")
     )
-    blinking = _find_blinks(recording, rows, eog, rate)
+    if rows := _rows_by_name(eeg, used):
+        blinking = _find_blinks(recording, rows, eog, rate)
+    elif rows := _frontal_rows(eeg, used):
+        _refuse_frontal_blinks(recording, rows, rate)
+        blinking = np.zeros(recording.shape[0], bool)
+    elif ways := _rows_by_place(eeg, used):
+        blinking = np.any([_find_blinks(recording, rows, eog, rate) for rows in ways], axis=0)
+    else:
+        return {}
     return {"blink": blinking, "muscle": _find_muscle(recording, used, emg, rate) & ~blinking}

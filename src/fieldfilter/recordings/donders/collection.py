@@ -14,6 +14,7 @@ from fieldfilter.base.writing import atomic
 from fieldfilter.recordings.donders.transfer import ChecksumError, Client, NotFoundError
 from fieldfilter.recordings.formats import acquisition, eeg
 from fieldfilter.recordings.formats.catalogue import READERS
+from fieldfilter.recordings.formats.numbered import later_parts
 from fieldfilter.recordings.settings import Collection
 
 _LICENCE = "LICENSE.txt"
@@ -23,9 +24,20 @@ _ONE_FOR_EACH_CHANNEL = (".ncs", ".continuous")
 _log = logging.getLogger(__name__)
 
 
+def _address(variable: str, default: str) -> str:
+    """Addresses appear in messages, so they must hold no login."""
+    address = os.getenv(variable, default).rstrip("/")
+    if "@" in address:
+        raise InputError(
+            f"{variable} holds a login. Give the address alone, and put the login in "
+            "FIELDFILTER_USER and FIELDFILTER_PASSWORD, or in ~/.netrc."
+        )
+    return address
+
+
 def resolve(client: Client, doi: str) -> str:
     """The collection's folder on the WebDAV server: unit/collection_vN."""
-    datacite = os.getenv("FIELDFILTER_DATACITE_URL", "https://api.datacite.org").rstrip("/")
+    datacite = _address("FIELDFILTER_DATACITE_URL", "https://api.datacite.org")
     try:
         record = json.loads(client.read(f"{datacite}/dois/{quote(doi)}"))["data"]["attributes"]
         page = re.fullmatch(r"/collections/[^/]+/([^/]+)/([^/]+)/?", urlsplit(record["url"]).path)
@@ -98,6 +110,9 @@ def _descriptions(manifest: dict[str, str], events: str) -> list[str]:
 def _companions(manifest: dict[str, str], recording: str) -> list[str]:
     """The files that a header needs: its namesakes, its parts, and its sidecars in BIDS."""
     own = PurePosixPath(recording)
+    if own.suffix.lower() in (".tif", ".tiff"):
+        beside = [Path(path) for path in manifest if PurePosixPath(path).parent == own.parent]
+        return [part.as_posix() for part in later_parts(Path(recording), beside)]
     if not recording.lower().endswith(_WITH_COMPANIONS + _SAMPLES):
         return []
     entities = set(own.stem.split("_"))
@@ -130,7 +145,7 @@ def fetch(collection: Collection, extras: dict[str, str]) -> dict[str, str]:
     Returns the local paths by config key. Once all is fetched, no network is needed.
     """
     doi = re.sub(r"^(doi:\s*|https?://(dx\.)?doi\.org/)", "", str(collection.doi).strip().lower())
-    server = os.getenv("FIELDFILTER_WEBDAV_URL", "https://webdav.data.ru.nl").rstrip("/")
+    server = _address("FIELDFILTER_WEBDAV_URL", "https://webdav.data.ru.nl")
     home = Path(collection.data_folder) / re.sub(r"[^\w-]", "_", doi)
     folder, index = home / "files", home / "index.json"
     with Client(server) as client:
@@ -148,9 +163,12 @@ def fetch(collection: Collection, extras: dict[str, str]) -> dict[str, str]:
         paths += _companions(manifest, chosen["recording.file"])
         if "recording.stages.path" in chosen:
             paths += _descriptions(manifest, chosen["recording.stages.path"])
-        for path, target in [(path, _inside(folder, path)) for path in paths]:
+        targets = {path: _inside(folder, path) for path in paths}
+        was_finished = all(map(Path.is_file, targets.values()))
+        for path, target in targets.items():
             client.download(f"{server}/{quote(f'{remote}/{path}')}", target, manifest[path])
-        _fetch_licence(client, f"{server}/{quote(remote)}/{_LICENCE}", folder, manifest)
+        if not was_finished:
+            _fetch_licence(client, f"{server}/{quote(remote)}/{_LICENCE}", folder, manifest)
     return {key: str(folder / path) for key, path in chosen.items()}
 
 
@@ -168,3 +186,5 @@ def _fetch_licence(client: Client, url: str, folder: Path, manifest: dict[str, s
         _log.warning("The licence does not match the manifest. It is kept as %s.", unverified)
     except NotFoundError:
         _log.warning("The collection has no %s. See its web page for the terms.", _LICENCE)
+    except InputError:
+        _log.warning("%s could not be fetched. See the collection's web page.", _LICENCE)

@@ -92,18 +92,25 @@ class Client(requests.Session):
     def read(self, url: str) -> bytes:
         return self._retry(url, lambda: self._open(url).content)
 
-    def _append(self, url: str, part: Path) -> None:
-        start = part.stat().st_size if part.exists() else 0
+    def _append(self, url: str, part: Path) -> bool:
+        """Whether `part` is whole. A connection that breaks after it has grown is no failure."""
+        had = start = part.stat().st_size if part.exists() else 0
         with self._open(url, start) as response:
             if response.status_code == 416:  # nothing is left to send
-                return
+                return True
             if not response.headers.get("Content-Range", "").startswith(f"bytes {start}-"):
                 start = 0  # the server ignored the range, and sends everything
             left = response.headers.get("Content-Length")
             bar = progress(part.name, start + int(left) if left else None, start, unit="B")
             with bar, part.open("ab" if start else "wb") as file:
-                for block in response.iter_content(2**16):
-                    bar.update(file.write(block))
+                try:
+                    for block in response.iter_content(2**16):
+                        bar.update(file.write(block))
+                except requests.RequestException:
+                    if start < had or file.tell() <= had:
+                        raise
+                    return False
+        return True
 
     def download(self, url: str, target: Path, digest: str) -> None:
         """Make `target` a file with this SHA-256. Until it is verified, it ends in `.part`."""
@@ -112,7 +119,9 @@ class Client(requests.Session):
         target.parent.mkdir(parents=True, exist_ok=True)
         part = target.with_name(target.name + ".part")
         for _ in range(2):  # the second time from the start, in case the kept part was at fault
-            self._retry(url, lambda: self._append(url, part))
+            is_whole = False
+            while not is_whole:
+                is_whole = self._retry(url, lambda: self._append(url, part))
             if sha256(part) == digest:
                 part.replace(target)
                 return

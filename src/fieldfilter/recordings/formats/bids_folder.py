@@ -106,6 +106,10 @@ def sidecars(path: Path, ending: str) -> list[Path]:
     if found and _describes(found, path):  # it lends the events of run 2 to a file without a run
         return [found]
     # MNE-BIDS is optional, finds nothing outside a data set, and gives up where two files fit.
+    return _inherited(path, ending)
+
+
+def _inherited(path: Path, ending: str) -> list[Path]:
     files = []
     for folder in _unresolved(path).parents[:4]:
         files += sorted([*folder.glob(f"*_{ending}"), *folder.glob(ending)])
@@ -150,20 +154,20 @@ def mark(raw: Any, path: Path) -> None:
             raw.annotations.append(raw.first_time + one.start, one.stop - one.start, one.label)
 
 
-def description_of(events: Path) -> Path | None:
-    """Of a table of events: the file that says what its labels mean."""
+def descriptions_of(events: Path) -> list[Path]:
+    """Of a table of events: the files that say what its labels mean, the nearest first."""
     if not events.stem.lower().endswith("events"):
-        return None
-    own = events.with_suffix(".json")
-    return own if own.is_file() else next(iter(sidecars(events, "events.json")), None)
+        return []
+    own = [file for file in [events.with_suffix(".json")] if file.is_file()]
+    return list(dict.fromkeys([*own, *_inherited(events, "events.json")]))
 
 
-def described_levels(file: Path, column: str, may_borrow: bool = True) -> dict[str, str]:
-    """The meanings in a BIDS description. A label that is a name already keeps that name."""
-    columns = json.loads(read_text(file))
+def described_levels(files: list[Path], column: str, may_borrow: bool = True) -> dict[str, str]:
+    """The meanings in BIDS descriptions. A label that is a name already keeps that name."""
     described = {
         name: facts["Levels"]
-        for name, facts in columns.items()
+        for file in reversed(files)
+        for name, facts in json.loads(read_text(file)).items()
         if isinstance(facts, dict) and "Levels" in facts
     }
     only = next(iter(described.values())) if may_borrow and len(described) == 1 else {}
@@ -173,17 +177,18 @@ def described_levels(file: Path, column: str, may_borrow: bool = True) -> dict[s
             meaning = meaning.get("Description", label)
         if names.is_code(label) or (names.known_stage(meaning) and not names.known_stage(label)):
             meanings[label] = meaning
-    _log.info("Stage codes from %s: %s", file, meanings)
+    if meanings:
+        _log.info("Stage codes from %s: %s", ", ".join(map(str, files)), meanings)
     return meanings
 
 
 def stages_in_events(path: Path) -> dict[str, Any]:
     """Of a recording, from the first column that holds any. MNE-BIDS reads only `trial_type`."""
     table = _table(path, "events.tsv", _TIMES)
-    description = description_of(sidecars(path, "events.tsv")[0]) if len(table) else None
+    descriptions = descriptions_of(sidecars(path, "events.tsv")[0]) if len(table) else []
     markers = {}
     for column in table.columns.intersection(_OF_STAGES + _OF_EVENTS):
-        levels = described_levels(description, column, may_borrow=False) if description else {}
+        levels = described_levels(descriptions, column, may_borrow=False)
         # Any other code stays as it is, so that `stages.codes` can name it.
         meanings = {
             names.key(code): it for code, it in levels.items() if names.is_like_a_stage(str(it))
@@ -201,13 +206,25 @@ def stages_in_events(path: Path) -> dict[str, Any]:
     return {"markers": kept} if kept else {}
 
 
+def acquired_at(path: Path) -> pd.Timestamp | None:
+    """As scans.tsv states it. MNE-BIDS would move it by the time zone of this computer."""
+    table = _table(path, "scans.tsv", ["filename", "acq_time"]).dropna(subset="acq_time")
+    stated = [
+        time
+        for name, time in table[["filename", "acq_time"]].values
+        if Path(name).stem == path.stem
+    ]
+    moment = pd.to_datetime(stated[0], errors="coerce") if stated else pd.NaT
+    return None if pd.isna(moment) else moment
+
+
 def warn_if_cut(path: Path, seconds: float) -> None:
     """BrainVision's own header seldom states its length."""
     for file in sidecars(path, f"{path.stem.rpartition('_')[2]}.json")[:1]:
         stated = json.loads(read_text(file)).get("RecordingDuration")
         if isinstance(stated, int | float) and seconds < 0.99 * stated - 1:
             _log.warning(
-                "%s lasts %g s, but %s states %g s. If it was cut, copy it again.",
+                "%s lasts %g s, but %s states %g s. What is there is read.",
                 path,
                 seconds,
                 file.name,

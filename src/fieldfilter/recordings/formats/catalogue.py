@@ -6,11 +6,10 @@ from pathlib import Path
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.recordings.formats import acquisition, eeg, hdf5, matlab, matlab_hdf5, nwb
-from fieldfilter.recordings.formats.folder import read_folder, read_png
+from fieldfilter.recordings.formats.folder import read_folder, read_png, read_tiff_and_parts
 from fieldfilter.recordings.formats.netcdf import read_netcdf
 from fieldfilter.recordings.formats.numpy_files import read_npy, read_npz
 from fieldfilter.recordings.formats.stored import Stored
-from fieldfilter.recordings.formats.tiff import read_tiff
 
 Reader = Callable[[Path], dict[str, Stored]]
 
@@ -34,7 +33,7 @@ READERS: dict[str, Reader] = {
     **dict.fromkeys([".nc", ".nc4"], read_netcdf),
     ".npy": read_npy,
     ".npz": read_npz,
-    **dict.fromkeys([".tif", ".tiff", ".btf"], read_tiff),
+    **dict.fromkeys([".tif", ".tiff", ".btf"], read_tiff_and_parts),
     ".png": read_png,
 }
 

@@ -34,7 +34,7 @@ _OTHERS = (
 ENDINGS = (*_TRIED, *_OTHERS)
 # MNE turns these units of EDF into volts, and leaves any other spelling as it is.
 _MNE_CONVERTS = ("uV", "\N{MICRO SIGN}V", "\x83\xcaV", "mV")
-_SIDECARS = ("channels.tsv", "events.tsv", "events.json", "eeg.json", "ieeg.json")
+_SIDECARS = ("channels.tsv", "events.tsv", "events.json", "eeg.json", "ieeg.json", "scans.tsv")
 
 
 def header_file(path: Path) -> Path | None:
@@ -193,7 +193,8 @@ def read_eeg(path: Path) -> dict[str, Stored]:
     names = list(raw.ch_names)
     is_bids = bids_folder.is_bids_name(path)
     if is_bids and bids_folder.is_read_by_mne_bids(path):
-        raw = _in_bids(path)
+        own_start = raw.info["meas_date"]
+        raw = _in_bids(path).set_meas_date(own_start)
     elif is_bids:
         bids_folder.mark(raw, path)
     annotations = mne_raw.annotations_in(raw.annotations, raw.first_time)
@@ -213,6 +214,8 @@ def read_eeg(path: Path) -> dict[str, Stored]:
     scoring = {}
     if is_bids:
         files += [file for ending in _SIDECARS for file in bids_folder.sidecars(path, ending)[:1]]
+        for events in bids_folder.sidecars(path, "events.tsv")[:1]:
+            files += bids_folder.descriptions_of(events)
         scoring = bids_folder.stages_in_events(path)
         if path.suffix.lower() == ".vhdr":
             bids_folder.warn_if_cut(path, raw.duration)
@@ -221,6 +224,8 @@ def read_eeg(path: Path) -> dict[str, Stored]:
         array = mne_raw.described(array, raw, annotations)
         if scoring and not array.stages:
             array = replace(array, **scoring)
+        if is_bids:
+            array.origin = bids_folder.acquired_at(path) or array.origin
         array.position_table = bids_folder.electrode_table(path)
         array.other_files += [file for file in files if file.is_file()]
         if not path.name.lower().endswith(_TRIED):

@@ -11,7 +11,12 @@ import tifffile
 from PIL import Image
 
 from fieldfilter.base.errors import InputError
-from fieldfilter.recordings.formats.numbered import Series, continuation, numbered_series
+from fieldfilter.recordings.formats.numbered import (
+    Series,
+    continuation,
+    later_parts,
+    numbered_series,
+)
 from fieldfilter.recordings.formats.numpy_files import read_npy
 from fieldfilter.recordings.formats.parts import as_channels, joined
 from fieldfilter.recordings.formats.stored import Key, Stored, in_memory, squeezed, unusable
@@ -104,6 +109,25 @@ def _stack_in_parts(series: Series) -> Stored:
         parts[-1] = in_memory(parts[-1].whole()[None])
     note = f"{len(parts)} stacks are read as one movie, from {series.files[0].name} on."
     return replace(joined(parts), note=note if len(parts) > 1 else None)
+
+
+def read_tiff_and_parts(path: Path) -> dict[str, Stored]:
+    """A stack with all of the files that it goes on in."""
+    arrays = read_tiff(path)
+    is_read = {file for array in arrays.values() for file in array.other_files}
+    beside = sorted(set(path.parent.iterdir()) - is_read)
+    parts = later_parts(path, beside)
+    if parts and len(arrays) == 1:
+        counts = [int(re.findall(r"\d+", file.stem)[-1]) for file in parts]
+        first = 0 if "MMStack" in path.name else 1
+        whole = _stack_in_parts(Series(path.name, [path, *parts], np.array([first, *counts])))
+        return {"": replace(whole, other_files=parts)}
+    for later in continuation(path, beside)[:1]:
+        raise InputError(
+            f"{path} may go on in {later.name}. To read all parts, point `path` at their folder. "
+            "If it is a recording of its own, rename it or move it away from the other."
+        )
+    return arrays
 
 
 def _series_in(folder: Path) -> list[Series]:

@@ -102,6 +102,16 @@ def continuation(file: Path, others: list[Path]) -> list[Path]:
     return sorted((other for other in others if follows.fullmatch(other.name)), key=_numbers)
 
 
+def later_parts(file: Path, others: list[Path]) -> list[Path]:
+    """Of a stack that Micro-Manager, ScanImage or a camera has split, and named as it does."""
+    of_scanimage = re.fullmatch(r"(.*_\d{5})_00001", file.stem)
+    if of_scanimage:
+        return [
+            part for part in continuation(file.with_stem(of_scanimage[1]), others) if part != file
+        ]
+    return [part for part in continuation(file, others) if re.search(r"MMStack|_X\d+\.", part.name)]
+
+
 def numbered_series(files: list[Path]) -> list[Series]:
     families = defaultdict(list)
     for file in files:

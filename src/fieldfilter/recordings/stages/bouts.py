@@ -13,7 +13,7 @@ from fieldfilter.base import stage_names as names
 from fieldfilter.base.errors import InputError, SettingNeeded
 from fieldfilter.base.sheets import words
 from fieldfilter.recordings.formats import eeg
-from fieldfilter.recordings.formats.bids_folder import described_levels, description_of
+from fieldfilter.recordings.formats.bids_folder import described_levels, descriptions_of
 from fieldfilter.recordings.formats.catalogue import READERS, reading, require_content
 from fieldfilter.recordings.formats.mne_raw import INSTANT, Annotation, scored
 from fieldfilter.recordings.stages.alignment import aligned
@@ -23,18 +23,20 @@ from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.recordings.stages.stored_scores import read_stored_scores
 
 _TOUCHING = 1e-3  # s
+_ROUNDED = 1.01  # s: a stop may name the last whole second
 _OF_MNE = ("bad", "edge", "new segment")  # its markers of bad stretches and of joins
 _log = logging.getLogger(__name__)
 
 
 def _meanings(path: Path, staging: Staging, column: str) -> dict[str, str]:
     """By a label's key."""
-    codes = staging.codes or description_of(path) or {}
-    if not isinstance(codes, dict):
-        description = Path(codes).expanduser()
-        require_content(description)
-        with reading(description):
-            codes = described_levels(description, column)
+    codes = staging.codes
+    if not isinstance(codes, dict) or not codes:
+        descriptions = [Path(codes).expanduser()] if codes else descriptions_of(path)
+        for description in descriptions:
+            require_content(description)
+        with reading(next(iter(descriptions), path)):
+            codes = described_levels(descriptions, column)
     return {names.key(code): str(meaning) for code, meaning in codes.items()}
 
 
@@ -82,8 +84,11 @@ def _lengths(path: Path, scores: Scores, epoch: float | None) -> np.ndarray:
 def _intervals(path: Path, scores: Scores, epoch: float | None) -> tuple[np.ndarray, np.ndarray]:
     if scores.start is not None and scores.stop is not None:
         gaps = 0 if scores.duration is None else scores.stop - scores.start - scores.duration
-        if np.any(np.abs(gaps) > 0.011):
-            _log.warning("%s: its durations are not stop minus start, and are not used.", path)
+        if np.any(np.abs(gaps) > _ROUNDED):
+            raise InputError(
+                f"{path}: its durations are not stop minus start. Name each column's unit in its "
+                "heading, as in `start (min)`, or remove one of the three."
+            )
         return scores.start, scores.stop
     lengths = _lengths(path, scores, epoch)
     if scores.start is not None:
@@ -214,6 +219,10 @@ def _own_scores(path: Path, staging: Staging, recording: Mapping[Any, Any]) -> S
     coded = _meanings(path, staging, "")
     rows = [row for key in ("stages", "markers") for row in json.loads(recording.get(key, "[]"))]
     found = _among(path, [Annotation(*row) for row in rows], coded)
+    if found is None and not coded and any(names.is_code(row[2]) for row in rows):
+        _log.warning(
+            "The recording's numbered markers are no stages unless `stages.codes` says so."
+        )
     if coded and recording and found is None:
         _log.warning(
             "No marker of the recording is among `stages.codes`, so it has no stages. If they are "

@@ -9,10 +9,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fieldfilter.base import sheets
 from fieldfilter.base.errors import InputError, SettingNeeded
 from fieldfilter.base.rows import Row, readings, refuse_open_quotes
 from fieldfilter.base.sheets import Sheet
+from fieldfilter.base.stage_names import is_like_a_stage
 from fieldfilter.recordings.stages.scored_rows import Scores
 from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.recordings.stages.time_columns import read_times
@@ -23,6 +26,7 @@ _HEADINGS = (
     *("stage", "sleep stage", "stages", "state", "brain state", "sleep state", "label", "labels"),
     *("score", "hypnogram", *OF_EVENTS),
 )
+_WORDS_OF_A_TITLE = 3
 _log = logging.getLogger(__name__)
 
 
@@ -39,22 +43,18 @@ def _label_column(cells: list[str], wanted: str | None) -> int | None:
 
 
 def _epoch_labels(sheet: Sheet, label: int) -> list[str]:
-    """An empty cell is an epoch that was not scored. An empty line is no epoch."""
+    """An empty cell is an epoch that was not scored. An empty line might be one, or none."""
     by_line = {row.line: row.cells[label] for row in sheet.rows}
-    skipped = []
-    for row in sheet.empty_rows:
-        if row.cells and len(sheet.header) == 1:
-            by_line[row.line] = ""
-        else:
-            skipped.append(row.line)
-    if skipped:
-        _log.warning(
-            "%s: %d empty line(s) count as no epoch, the first being line %d. If one is an epoch "
-            "that was not scored, write ? there, or all later stages come too early.",
-            sheet.path,
-            len(skipped),
-            skipped[0],
-        )
+    if len(sheet.header) == 1:
+        by_line |= {row.line: "" for row in sheet.empty_rows if row.cells}
+        empty = [row.line for row in sheet.empty_rows if min(by_line) < row.line < max(by_line)]
+        unclear = [line for line in empty if line not in by_line]
+        is_double_spaced = len(by_line) > 2 and set(np.diff(sorted(by_line))) == {2}
+        if unclear and not is_double_spaced:
+            raise InputError(
+                f"{sheet.path}, line {unclear[0]} is empty. Write ? there if it is an epoch that "
+                "was not scored, and otherwise remove it."
+            )
     return [by_line[line] for line in sorted(by_line)]
 
 
@@ -67,7 +67,8 @@ def _title_rows(path: Path, rows: list[Row], is_label: Callable[[str], bool]) ->
         if is_label(text) or texts.count(text) > 1:
             break
         stands_apart = rows[count + 1].line > rows[count].line + 1
-        if not stands_apart and not re.search(r"[\s:]", text):
+        could_be_a_stage = is_like_a_stage(text) or len(text.split()) < _WORDS_OF_A_TITLE
+        if not stands_apart and could_be_a_stage and ":" not in text:
             raise InputError(
                 f"{path} begins with '{text}', which could be a title or a stage. Put a line that "
                 "says `stage` above the first label."

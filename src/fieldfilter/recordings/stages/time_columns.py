@@ -116,8 +116,11 @@ def _epoch_starts(
     if not length:
         raise _needs_an_epoch(sheet, column)
     if numbers.min() > 1:
-        _log.warning("%s: '%s' is taken to count from 1.", sheet.path, column.heading)
-    return (numbers - min(1, numbers.min())) * length
+        raise InputError(
+            f"{sheet.path}: '{column.heading}' begins at {numbers.min():g}, and could count from 0 "
+            "or from 1. Add a row for the first epoch, or give a column `start` in seconds."
+        )
+    return (numbers - numbers.min()) * length
 
 
 def _seconds_in_a_unit(sheet: Sheet, column: Column, epoch: float | None) -> np.ndarray:
@@ -142,7 +145,9 @@ def _refuse_days(sheet: Sheet, written: list[list[float]], times: dict[str, Any]
     moments = np.unique([times[role] for role in ("start", "stop") if role in times])
     lengths = np.diff(moments) if moments.size else np.array(times.get("duration", []))
     are_brief = lengths.size > 1 and 0 < np.median(lengths) < _BRIEFEST
-    if are_brief or are_dates:
+    is_within_a_minute = days.size > 1 and np.isclose(np.ptp(moments), 60 * np.ptp(days))
+    is_within_a_minute = is_within_a_minute and np.ptp(days) < 1
+    if are_brief or are_dates or is_within_a_minute:
         raise InputError(
             f"{sheet.path}: its bouts would last only {np.median(lengths):.2g} s, so its "
             "times seem to be a spreadsheet's dates or days. Format those cells as times."
