@@ -22,7 +22,7 @@ reference: environment
 
 environment: .venv/installed
 
-.venv/installed: envs/requirements.txt pyproject.toml
+.venv/installed: envs/requirements.txt pyproject.toml src/fieldfilter/base/version.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or newer is needed. Name one: make PYTHON=python3.12"; exit 1; }
 	$(PYTHON) -m venv .venv

@@ -39,6 +39,7 @@ include: "workflow/rules/projections.smk"
 include: "workflow/rules/sweeps.smk"
 include: "workflow/rules/sensitivity.smk"
 include: "workflow/rules/targets.smk"
+include: "workflow/rules/page.smk"
 include: "workflow/rules/publish.smk"
 include: "workflow/rules/console.smk"
 

@@ -1,8 +1,9 @@
 # The checked config, and the few functions that the rules share. Every other rule file takes its
-# names from this one or from its own imports, and none from each other.
+# names from this one, from targets.smk or from its own imports.
 
 import hashlib
 import os
+import re
 import sys
 import time
 from collections import defaultdict
@@ -74,7 +75,35 @@ def size(wildcards):
         return assumed_size(recording(wildcards))
 
 
+def fit_settings(wildcards):
+    return CONFIG.fit_settings(wildcards.fit, recording(wildcards))
+
+
+def sweeps_of(base):
+    """A wildcard pattern for the names of the sweeps that vary this experiment."""
+    names = [name for name, members in SWEEPS.items() if members[0].base == base]
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
 # Inputs that the config decides.
+
+
+def stage_files(wildcards):
+    return user_files.stage_files(recording(wildcards).stages)
+
+
+def scale_of_the_study(wildcards):
+    """Its first recording sets the scale, so that a further row reruns no fit."""
+    return f"<results>/{MEMBERS[0].root}recording/prepared.nc" if wildcards.root else []
+
+
+def run_times(experiments):
+    return [
+        f"<results>/{one.folder}/seconds/{method}/seed{seed}.txt"
+        for one in experiments
+        for method in one.methods
+        for seed in one.seeds_of(method)
+    ]
 
 
 def download_receipt(wildcards):

@@ -6,15 +6,6 @@ from fieldfilter.waves.fronts.settings import FrontSearch
 TABLES_OF_A_FIT = ("parameters", "evidence", "forecasts", "checks", "kernels")
 
 
-def fit_settings(wildcards):
-    return CONFIG.fit_settings(wildcards.fit, recording(wildcards))
-
-
-def scale_of_the_study(wildcards):
-    """Its first recording sets the scale, so that a further row reruns no fit."""
-    return f"<results>/{MEMBERS[0].root}recording/prepared.nc" if wildcards.root else []
-
-
 rule fit:
     """Fit one model to the recording in its own geometry, and to each sleep stage."""
     input:

@@ -4,10 +4,6 @@ from fieldfilter.config.experiments import movie_settings
 from fieldfilter.recordings.settings import Collection
 
 
-def stage_files(wildcards):
-    return user_files.stage_files(recording(wildcards).stages)
-
-
 rule download:
     """Fetch the recording from the Donders Repository, and note where its files are.
 

@@ -3,24 +3,7 @@
 
 # Its first three rules are those of synthetic.smk, recording.smk and projections.smk, with other files.
 
-import re
-
 FOR_A_SWEEP = needs(lambda wildcards: costs.summary_cost(*SWEEPS[wildcards.sweep]))
-
-
-def sweeps_of(base):
-    """A wildcard pattern for the names of the sweeps that vary this experiment."""
-    names = [name for name, members in SWEEPS.items() if members[0].base == base]
-    return "|".join(map(re.escape, names)) or "(?!)"
-
-
-def run_times(experiments):
-    return [
-        f"<results>/{one.folder}/seconds/{method}/seed{seed}.txt"
-        for one in experiments
-        for method in one.methods
-        for seed in one.seeds_of(method)
-    ]
 
 
 # Simulate the chirp anew for a point that changes it.

@@ -30,8 +30,8 @@ _log = logging.getLogger(__name__)
 
 def _meanings(path: Path, staging: Staging, column: str) -> dict[str, str]:
     """By a label's key."""
-    codes = staging.codes
-    if not isinstance(codes, dict) or not codes:
+    codes = staging.codes or ""
+    if isinstance(codes, str):
         descriptions = [Path(codes).expanduser()] if codes else descriptions_of(path)
         for description in descriptions:
             require_content(description)
