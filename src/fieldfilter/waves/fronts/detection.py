@@ -87,7 +87,7 @@ class Traces:
         periods = self.frames / wavelet.period
         usual = moderated(robust_level(response), self.finest[patches], periods)
         rms = np.sqrt(np.nanmean(response**2, axis=1)) + 1e-12
-        aperiodic = rms * np.sqrt(self.aperiodic.share(wavelet))
+        aperiodic = rms * np.sqrt(self.aperiodic.share_unlike_waves(wavelet))
         unlagged = rms * np.sqrt(unlagged_share(response, periods))
         return np.minimum(usual, aperiodic), unlagged
 

@@ -32,12 +32,19 @@ class Aperiodic(NamedTuple):
 
     frequency: np.ndarray  # cycles a frame
     power: np.ndarray
-    background: np.ndarray
+    background: np.ndarray  # what blurs a wave's timing
+    unlike_waves: np.ndarray  # the part of that which could pass for a wave that is not there
+
+    def _share_of(self, part: np.ndarray, wavelet: Wavelet) -> float:
+        gain = wavelet.power_gain(self.frequency)
+        return float(np.clip((gain @ part) / (gain @ self.power + 1e-300), 1e-4, 1))
 
     def share(self, wavelet: Wavelet) -> float:
         """Of the variance of the wavelet's response."""
-        gain = wavelet.power_gain(self.frequency)
-        return float(np.clip((gain @ self.background) / (gain @ self.power + 1e-300), 1e-4, 1))
+        return self._share_of(self.background, wavelet)
+
+    def share_unlike_waves(self, wavelet: Wavelet) -> float:
+        return self._share_of(self.unlike_waves, wavelet)
 
 
 def _power_of(others: Courses, rate: float, total: spectra.Spectrum, centre: int) -> np.ndarray:
@@ -60,11 +67,12 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     rhythms = [peak for peak in peaks if not is_like_mains(peak, rate, frames / rate)]
     total = summed[0]
     background = background_spectrum(total, rhythms) if rhythms else total.power
+    unlike_waves = background
     centre = recurring_bin(total)
     if centre is not None:  # beside their peak lie the waves themselves, and no noise
         others = courses._replace(values=courses.values[_MODES_OF_A_WAVE:])
-        background = np.minimum(background, _power_of(others, rate, total, centre))
-    return Aperiodic(total.frequency / rate, total.power, background)
+        unlike_waves = np.minimum(background, _power_of(others, rate, total, centre))
+    return Aperiodic(total.frequency / rate, total.power, background, unlike_waves)
 
 
 def unlagged_share(responses: np.ndarray, periods: float) -> np.ndarray:
