@@ -45,7 +45,8 @@ ALIKE = dict.fromkeys(OFF, 0) | {"noise_length": 0.25, "substeps": 1, "starts": 
 STEP = 0.01  # s
 PATIENCE = 200  # core-seconds
 MODES = Modes(Region(np.zeros(1), np.array([10.0])), 40)
-CORTEX = Cortex.of(MODES)
+with jax.enable_x64():
+    CORTEX = Cortex.of(MODES)
 Values = dict[str, Any]
 
 
