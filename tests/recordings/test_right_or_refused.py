@@ -110,9 +110,7 @@ def test_a_train_of_stimuli_is_no_rhythm_and_leaves_the_true_wave():
     kicks = np.zeros(TIME.size)
     kicks[20::71] = 60
     artefacts = lfilter([1, -1.2], [1, -0.6], kicks)[:, None] / (1 + np.hypot(X - 1, Y - 2))
-    table = rhythms(sites(plane_wave() + artefacts))
-    assert not np.isclose(table.f, 100 / 71, rtol=0.1).any()
-    (found,) = table.dropna(subset="speed").itertuples()
+    (found,) = rhythms(sites(plane_wave() + artefacts)).itertuples()
     assert (found.f, found.speed) == pytest.approx((6, 40), rel=0.05)
 
 

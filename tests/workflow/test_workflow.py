@@ -206,7 +206,7 @@ def test_angles_can_follow_the_strongest_rhythm(project):
     assert [xr.load_dataset(project.folder / file).angle for file in targets] == [75, 165]
 
 
-def test_replacing_a_companion_file_by_an_older_one_reads_the_recording_again(project):
+def test_a_companion_file_that_holds_other_data_is_another_recording(project):
     def write_part(seed):
         with h5py.File(project.folder / "part.h5", "w") as part:
             part["movie"] = np.random.default_rng(seed).normal(size=(50, 4, 5))
@@ -221,8 +221,10 @@ def test_replacing_a_companion_file_by_an_older_one_reads_the_recording_again(pr
     target = "results/tiny/recording/prepared.nc"
     project.run(target, recording=recording)
     assert not project.pending(target, recording=recording)
-    write_part(2)
+    os.utime(project.folder / "part.h5", (0, 0))  # as when an older copy is put back
     assert "recording/prepared.nc" in project.pending(target, recording=recording)
+    write_part(2)
+    assert "another recording" in project.run(target, succeeds=False, recording=recording)
 
 
 def test_editing_the_style_of_tables_reruns_no_filter(finished):

@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.base.errors import InputError
+from fieldfilter.base.observations import in_millivolts
 from fieldfilter.base.storage import PARAMETERS, POSITION, TIME
+from fieldfilter.inference.sensors import Sensors
 from fieldfilter.methods import PAPERS_MODEL
 from fieldfilter.paper.chirp import simulate_chirp
 from fieldfilter.paper.chirp_settings import Chirp
@@ -26,7 +28,7 @@ def simulate_experiment(experiment: Mapping[str, Any], truth: Mapping[str, Any])
         if chirp.chirp_rate:
             raise InputError("The chirp has no process noise or phase. Set `chirp_rate: 0`.")
         values = {name: experiment[name] for name in PARAMETERS} | {"process_noise": 0} | values
-    from fieldfilter.inference.simulate import simulate  # it imports JAX
+    from fieldfilter.inference.twin import twin_of  # it imports JAX
 
     time = "time", np.arange(1, chirp.frames + 1) * chirp.time_step, TIME
     r = "r", np.linspace(0, chirp.length, chirp.nodes), POSITION
@@ -34,5 +36,5 @@ def simulate_experiment(experiment: Mapping[str, Any], truth: Mapping[str, Any])
         np.zeros((chirp.frames, chirp.nodes)), {"time": time, "r": r}, ("time", "r")
     )
     values.setdefault("observation_noise", chirp.noise)
-    twin = simulate(model, like, seed=chirp.noise_seed, **values)
+    twin = twin_of(model, Sensors(in_millivolts(like)), values, chirp.noise_seed)
     return twin.assign_attrs(duration=chirp.duration)

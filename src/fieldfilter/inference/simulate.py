@@ -1,76 +1,16 @@
 """Any model, or a fitted one, left to itself and observed through noise."""
 
-from dataclasses import replace
-from functools import partial
 from typing import Any
 
-import jax
-import numpy as np
 import xarray as xr
 
 from fieldfilter.base.errors import InputError
-from fieldfilter.base.frames import spans
 from fieldfilter.base.observations import in_millivolts
 from fieldfilter.base.settings import checked_seed
-from fieldfilter.base.storage import about, attributes
-from fieldfilter.inference.basis import Basis
 from fieldfilter.inference.fitted import FittedModel
-from fieldfilter.inference.free_run import run_accurately, run_freely, with_blur
-from fieldfilter.inference.noise import no_noise
-from fieldfilter.inference.probing import Probe
-from fieldfilter.inference.problem import check_keywords, checked_levels
 from fieldfilter.inference.sensors import Sensors
-from fieldfilter.inference.settings import Resolution
-from fieldfilter.inference.state_space import StateSpace
-from fieldfilter.models.catalogue import find_model, name_of
-from fieldfilter.models.equations import checked_equations
+from fieldfilter.inference.twin import twin_of
 from fieldfilter.models.model import ModelFunction
-
-_MODES = {1: 100, 2: 120}  # finer than any filter's default
-_NOISE = {"observation_noise": 0.1, "process_noise": 0.05}
-
-
-def _simulated(
-    basis: Basis,
-    model: str | ModelFunction,
-    values: dict[str, Any],
-    fit: FittedModel | None,
-    seed: int,
-    substeps: int | None,
-) -> tuple[StateSpace, np.ndarray, np.ndarray, dict[str, Any]]:
-    """The state in each frame, what the sensors' matrix acts on, and every value that was used."""
-    name, model, sensors = name_of(model), find_model(model), basis.sensors
-    equations = checked_equations(model, basis.cortex, values, ())
-    theta = no_noise(equations, (), basis.modes.region.sides.max() / 10) | _NOISE
-    check_keywords(name, values, [*model.defaults, *theta])
-    theta |= checked_levels({key: values[key] for key in theta if key in values})
-    space, before = (
-        basis.state_space(equations, theta, {}, 1e-3),
-        sensors.time[0] - sensors.frame_step,
-    )
-    space = replace(space, rest=Probe(space, theta, before).rest())
-    probe = Probe(space, theta, before)
-    space = replace(
-        space, substeps=substeps or max(4, 2 * probe.stable_substeps(probe.start[None]))
-    )
-    if fit:
-        space = fit.started_at(space, theta, sensors.time[0])
-    run = run_freely if substeps else run_accurately
-    states, observed = map(
-        np.array, run(space, theta, Probe(space, theta, before).start, sensors.time, seed)
-    )
-    is_finite = (np.abs(states) < 1e30).all(axis=1)
-    if not is_finite.all():
-        raise InputError(
-            f"The model {name} blows up at t = {sensors.time[is_finite.argmin()]:g} s, or its "
-            "rates are not finite there. Check its equations and their signs, or raise `substeps`."
-        )
-    observed = with_blur(space, theta, observed, np.random.default_rng([seed, 1]))
-    return space, states, observed, model.defaults | values | theta
-
-
-def _at_sensors(modes: np.ndarray, here: np.ndarray, start: int, stop: int) -> np.ndarray:
-    return modes[start:stop] @ here.T
 
 
 def simulate(
@@ -119,39 +59,5 @@ def simulate(
         )
     else:
         model, sensors = source, Sensors(in_millivolts(like))
-    resolution = Resolution.pick(settings)
-    values = {key: value for key, value in settings.items() if key not in Resolution.model_fields}
-    region = sensors.region(resolution.extent)
-    with jax.enable_x64():
-        basis = Basis.of(sensors, region, resolution.modes or _MODES[region.low.size])
-        space, states, signal, used = _simulated(
-            basis, model, values, fit, seed, resolution.substeps
-        )
-
-    equations, modes, (fields, scalars, _, _) = space.equations, basis.modes, space.split(states)
-    here = modes.at(sensors.places)
-    rng = np.random.default_rng(seed)
-    observed = np.full(sensors.observed.shape, np.nan, np.float32)
     has_gaps = like is not None and bool(like.isel(time=slice(1000)).notnull().any())
-    for frames in spans(observed.shape):
-        read = signal[frames] @ basis.observation_matrix.T
-        read += rng.normal(0, used["observation_noise"], read.shape)
-        observed[frames, sensors.mask] = np.where(
-            np.isnan(sensors.read(frames)) & has_gaps, np.nan, read
-        )
-
-    origin = {"simulated": 1, "source": f"simulation of {name_of(model)}"}
-    facts = about("simulated observations", sensors.unit) | origin
-    facts["has_reference"] = int(sensors.has_reference)
-    twin = xr.Dataset({"observed": (sensors.observed.dims, observed, facts)}, sensors.coords)
-    for name, own in zip(["state", *equations.fields[1:]], fields, strict=True):
-        meaning = about(f"true {name}", sensors.unit if name == "state" else "the model's")
-        twin[f"true_{name}"] = sensors.on_axes(partial(_at_sensors, own, here), meaning)
-    for name, track in zip(equations.scalars, scalars.T, strict=True):
-        twin[f"true_{name}"] = "time", track, about(f"true {name}", "the model's")
-    for name, value in used.items():
-        if isinstance(value, int | float):
-            twin[f"true_{name}"] = (), float(value), about(f"true {name}", "the model's")
-    return twin.assign_attrs(
-        origin | attributes({"model": name_of(model), "seed": seed, "modes": modes.count})
-    )
+    return twin_of(model, sensors, settings, seed, has_gaps, fit.started_at if fit else None)

@@ -18,6 +18,8 @@ _SMOOTHING = 0.03  # of the frequency, to either side
 _LEVEL_WINDOW = (0.1, 6)  # the same, and the fewest bins, that hide a periodogram's scatter
 _RANGE = 1e-6  # the least that a spectrum may be, as a share of its peak
 _BRIDGED = 4  # frames; a longer gap starts from zero
+_REFILLS = 8
+_FEWEST_REGULAR, _JITTER = 5, 0.1  # gaps, and the share by which their intervals vary
 _LEADING = 4  # modes
 _COHERENT = 8  # modes, among which coherence is allowed for: a curved wave fills about so many
 # The principal components of slow drift are slow cosines, which would pass for rhythms.
@@ -99,9 +101,8 @@ def _bridged(values: np.ndarray, missing: np.ndarray) -> np.ndarray:
     return values
 
 
-def _continued(values: np.ndarray, missing: np.ndarray, length: int) -> np.ndarray:
-    """Courses (mode, time) on `length` frames. What lies past the end is one more gap."""
-    guess = _bridged(values, missing)
+def _filled(guess: np.ndarray, missing: np.ndarray, length: int) -> np.ndarray:
+    """With the gaps' conditional means, under the spectrum of the `guess`."""
     power = smoothed(_periodogram(guess, length))
     power += _RANGE * power.max(axis=1, keepdims=True) + 1e-30
     precision = (power.min(axis=1, keepdims=True) / power).astype(np.float32)
@@ -114,6 +115,25 @@ def _continued(values: np.ndarray, missing: np.ndarray, length: int) -> np.ndarr
     return conditional_mean(
         np.pad(guess, [(0, 0), (0, beyond)]), unknown, apply_precision, iterations=12
     )
+
+
+def _are_regular(missing: np.ndarray) -> bool:
+    """As the gaps are that a train of stimuli leaves."""
+    intervals = np.diff(np.flatnonzero(missing[1:] & ~missing[:-1]))
+    if intervals.size < _FEWEST_REGULAR:
+        return False
+    return bool(np.median(np.abs(intervals / np.median(intervals) - 1)) < _JITTER)
+
+
+def _continued(values: np.ndarray, missing: np.ndarray, length: int) -> np.ndarray:
+    """Courses (mode, time) on `length` frames. What lies past the end is one more gap.
+
+    Regular gaps put side bands on a rhythm. Each filling weakens them in the spectrum of the next.
+    """
+    guess = _bridged(values, missing)
+    for _ in range(_REFILLS if _are_regular(missing) else 0):
+        guess = _filled(guess, missing, length)[:, : missing.size]
+    return _filled(guess, missing, length)
 
 
 def transform(courses: Courses, rate: float) -> Transforms:
