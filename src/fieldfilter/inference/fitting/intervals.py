@@ -16,11 +16,10 @@ from fieldfilter.inference.filters.driver import Innovations
 from fieldfilter.inference.filters.ukf import UKF
 from fieldfilter.inference.fitting.fit import ALMOST_LINEAR, Fit
 from fieldfilter.inference.fitting.likelihood import Derivatives, Likelihood, log_likelihood
-from fieldfilter.inference.fitting.optimiser import newton_step
+from fieldfilter.inference.fitting.optimiser import UNIFORM_PRECISION, newton_step
 from fieldfilter.inference.free_run import run_freely, with_blur
 from fieldfilter.inference.probing import initial_mean
 
-_UNIFORM_PRECISION = 12  # of a place in a prior
 _MORE_MODES, _MODES_OF_A_TWIN = 1.5, 3  # times the fit's
 _REPLICATES = 3
 _JUST_ON = 1e-9
@@ -69,7 +68,7 @@ def _shift(
     frames = len(there.whitened)
     own = Derivatives(derivatives.whitened[:, :frames], derivatives.log_scales[:, :frames], point)
     change = np.tensordot(own.whitened, there.whitened - here.whitened[:frames], 2)
-    information = own.information + _UNIFORM_PRECISION * np.diag(np.diag(own.information) > 0)
+    information = own.information + UNIFORM_PRECISION * np.diag(np.diag(own.information) > 0)
     return newton_step(information, -change, point, longest=1)
 
 
@@ -128,7 +127,7 @@ def _bootstrap(
         derivatives = twin.derivatives(point, free)
         scores.append(derivatives.scores(twin.innovations(point)))
         information += derivatives.information
-    covariance = _inverse(information, _REPLICATES * _UNIFORM_PRECISION)
+    covariance = _inverse(information, _REPLICATES * UNIFORM_PRECISION)
     pooled = np.hstack(scores)
     return covariance @ pooled.sum(axis=1), _sandwich(covariance, pooled)
 
@@ -140,11 +139,11 @@ def uncertainty(fit: Fit) -> Uncertainty:
     here = likelihood.innovations(point)
     derivatives = likelihood.derivatives(point, free)
     information, scores = derivatives.information, derivatives.scores(here)
-    curvature = _inverse(information, _UNIFORM_PRECISION)
+    curvature = _inverse(information, UNIFORM_PRECISION)
     widening = _sandwich(curvature, scores)
     covariance = _with_strides(curvature * np.outer(widening, widening), derivatives.strides)
     sd, score = np.sqrt(np.diag(covariance)), scores.sum(axis=1)
-    steadied = information + _UNIFORM_PRECISION * np.diag(free)
+    steadied = information + UNIFORM_PRECISION * np.diag(free)
     undone = newton_step(steadied, score, point, longest=1)
     # Where a bound stops the step, this much of the gradient is left over.
     pressure = np.abs(score - steadied @ undone - undone) * np.diag(curvature) / sd
@@ -165,6 +164,6 @@ def uncertainty(fit: Fit) -> Uncertainty:
     if is_small.all():
         point = point + shift
     point = point.clip(_JUST_ON * (free & likelihood.unknowns.is_optional), 1)
-    unbounded = _inverse(information, _UNIFORM_PRECISION / 30**2) * np.outer(widening, widening)
+    unbounded = _inverse(information, UNIFORM_PRECISION / 30**2) * np.outer(widening, widening)
     inflation = float(np.mean(widening[free] ** 2)) if free.any() else 1.0
     return Uncertainty(point, covariance, unbounded, inflation, shift, undone / sd, pressure)

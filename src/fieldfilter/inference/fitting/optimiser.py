@@ -15,6 +15,7 @@ from fieldfilter.inference.journal import Journal
 # A step that gains less than this, in nats for each observation, ends an optimisation.
 LOOSELY, ROUGHLY, CLOSELY = 2e-2, 5e-4, 5e-5
 WORTH_A_PARAMETER = 4  # nats. Chance gives that much in a few of a thousand tests.
+UNIFORM_PRECISION = 12  # of a place in a prior
 _WORTH_A_TRY = 2.5  # as a score test predicts them
 _LONGEST_STEP = 0.2  # of a prior's range
 _MOST_STEPS = 15

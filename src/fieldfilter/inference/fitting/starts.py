@@ -13,6 +13,7 @@ from fieldfilter.inference.fitting.noise_sources import SCANNED_FRAMES, Start, p
 from fieldfilter.inference.fitting.optimiser import (
     LOOSELY,
     ROUGHLY,
+    UNIFORM_PRECISION,
     WORTH_A_PARAMETER,
     Optimum,
     optimise,
@@ -22,7 +23,6 @@ from fieldfilter.inference.journal import Journal
 
 SAME_PLACE = 0.04  # of each prior's range
 _SAME_LIKELIHOOD = 2  # nats
-_UNIFORM_PRECISION = 12  # of a place in a prior
 _MOST_WITH_SIGMA_POINTS = 3  # starts
 _MANY_PARAMETERS = 4
 _SCREENED = 8
@@ -200,7 +200,7 @@ def _relative_errors(likelihood: Likelihood, point: np.ndarray) -> tuple[np.ndar
     if not np.isfinite(likelihood(point)):
         return (np.ones(point.size),)
     information = likelihood.derivatives(point, unknowns.is_active(point)).information
-    covariance = np.linalg.pinv(information + _UNIFORM_PRECISION * np.eye(point.size))
+    covariance = np.linalg.pinv(information + UNIFORM_PRECISION * np.eye(point.size))
     values = unknowns.at(point)
     errors = unknowns.at(point + np.sqrt(np.abs(np.diag(covariance)))) - values
     return (np.abs(errors) / (np.abs(values) + 1e-300),)

@@ -43,6 +43,19 @@ def _brightness(light: np.ndarray, rate: float) -> tuple[np.ndarray, int]:
     return brightness, len(starts)
 
 
+def divided_by(
+    brightness: np.ndarray, movie: Stream, trace: np.ndarray, offset: float
+) -> tuple[Stream, np.ndarray]:
+    """Camera counts and their mean `trace`, with the light's `brightness` (time,) divided out."""
+
+    def read(start: int, stop: int) -> np.ndarray:
+        frames = movie.read(start, stop)
+        factors = brightness[start:stop].reshape(-1, *[1] * (frames.ndim - 1))
+        return offset + (frames - offset) / factors
+
+    return Stream(read, movie.shape), offset + (trace - offset) / brightness
+
+
 def under_a_steady_lamp(
     movie: Stream, trace: np.ndarray, offset: float, rate: float
 ) -> tuple[Stream, np.ndarray, list[str]]:
@@ -55,11 +68,5 @@ def under_a_steady_lamp(
         "That is divided out. To keep it, set `artefacts: false`.",
         trials,
     )
-
-    def read(start: int, stop: int) -> np.ndarray:
-        frames = movie.read(start, stop)
-        factors = brightness[start:stop].reshape(-1, *[1] * (frames.ndim - 1))
-        return offset + (frames - offset) / factors
-
     step = f"the lamp's warming up divided out, at the start of {trials} trials"
-    return Stream(read, movie.shape), offset + (trace - offset) / brightness, [step]
+    return *divided_by(brightness, movie, trace, offset), [step]

@@ -1,7 +1,6 @@
 """A signal that jumps to another level and stays there, as when the light is turned up."""
 
 import logging
-from itertools import pairwise
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from fieldfilter.recordings.cleaning.artefacts import (
     frames_of_an_artefact,
     sudden_jumps,
 )
+from fieldfilter.recordings.cleaning.lamp import divided_by
 
 _KEPT = 0.7  # of a jump's size, by the levels to either side
 _COMPARED_FRAMES = 100  # to either side
@@ -50,12 +50,30 @@ def _shifts(movie: Stream, steps: list[Jump]) -> np.ndarray:
     """(stretch, ...): each site's level between the steps, less that in the first stretch."""
     shifts = [np.zeros(movie.shape[1:])]
     ends = [0, *(step.last for step in steps), movie.shape[0]]
-    for step, (start, _), stop in zip(steps, pairwise(ends), ends[2:], strict=False):
+    for step, start, stop in zip(steps, ends, ends[2:], strict=False):
         before = movie.read(max(start, step.first - _COMPARED_FRAMES), step.first)
         after = movie.read(step.last, min(stop, step.last + _COMPARED_FRAMES))
         medians = [np.ma.median(np.ma.masked_invalid(side), axis=0) for side in (before, after)]
         shifts.append(shifts[-1] + np.ma.filled(medians[1] - medians[0], 0))
     return np.array(shifts)
+
+
+def _shifted_back(movie: Stream, trace: np.ndarray, steps: list[Jump]) -> tuple[Stream, np.ndarray]:
+    """The frames in the middle of a step are missing."""
+    frame = np.arange(trace.size)
+    steps_begun = np.searchsorted([step.first for step in steps], frame, "right")
+    steps_ended = np.searchsorted([step.last for step in steps], frame, "right")
+    is_within_a_step = steps_begun > steps_ended
+    shifts = _shifts(movie, steps)
+
+    def read(start: int, stop: int) -> np.ndarray:
+        frames = movie.read(start, stop) - shifts[steps_ended[start:stop]]
+        frames[is_within_a_step[start:stop]] = np.nan
+        return frames
+
+    mean_shifts = np.cumsum([0, *(step.size for step in steps)])
+    level_trace = np.where(is_within_a_step, np.nan, trace - mean_shifts[steps_ended])
+    return Stream(read, movie.shape), level_trace
 
 
 def on_one_level(
@@ -74,29 +92,6 @@ def on_one_level(
     times = ", ".join(f"{step.first / rate:.4g}" for step in steps[:10])
     done = f"{len(steps)} step(s) to another level taken out, at {times} s"
     _log.warning("%s. To keep them, set `artefacts: false`.", done)
-
-    if offset is not None:
-        gains = _gains(trace - offset, steps)
-
-        def scaled(start: int, stop: int) -> np.ndarray:
-            frames = movie.read(start, stop)
-            return offset + (frames - offset) / gains[start:stop].reshape(-1, *[1] * len(space))
-
-        space = movie.shape[1:]
-        return Stream(scaled, movie.shape), offset + (trace - offset) / gains, [done]
-
-    shifts = _shifts(movie, steps)
-    stretch = np.searchsorted([step.last for step in steps], np.arange(trace.size), "right")
-    is_between = np.searchsorted([s.first for s in steps], np.arange(trace.size), "right") > stretch
-
-    def shifted(start: int, stop: int) -> np.ndarray:
-        frames = movie.read(start, stop) - shifts[stretch[start:stop]]
-        frames[is_between[start:stop]] = np.nan
-        return frames
-
-    sizes = np.cumsum([0, *(step.size for step in steps)])
-    return (
-        Stream(shifted, movie.shape),
-        np.where(is_between, np.nan, trace - sizes[stretch]),
-        [done],
-    )
+    if offset is None:
+        return *_shifted_back(movie, trace, steps), [done]
+    return *divided_by(_gains(trace - offset, steps), movie, trace, offset), [done]

@@ -122,10 +122,11 @@ def read_tiff_and_parts(path: Path) -> dict[str, Stored]:
         first = 0 if "MMStack" in path.name else 1
         whole = _stack_in_parts(Series(path.name, [path, *parts], np.array([first, *counts])))
         return {"": replace(whole, other_files=parts)}
-    for later in continuation(path, beside)[:1]:
+    later = continuation(path, beside)
+    if later:
         raise InputError(
-            f"{path} may go on in {later.name}. To read all parts, point `path` at their folder. "
-            "If it is a recording of its own, rename it or move it away from the other."
+            f"{path} may go on in {later[0].name}. To read all parts, point `path` at their "
+            "folder. If it is a recording of its own, rename it or move it away from the other."
         )
     return arrays
 

@@ -17,7 +17,7 @@ from fieldfilter.waves.rhythms.templates import Templates
 from fieldfilter.waves.rhythms.tracking import Track, track
 from fieldfilter.waves.shared import peaks
 from fieldfilter.waves.shared.peak_search import travels_between
-from fieldfilter.waves.shared.peaks import Peak
+from fieldfilter.waves.shared.peaks import LINE, Peak
 from fieldfilter.waves.shared.sites import Layout
 from fieldfilter.waves.shared.spectra import Spectrum, Transforms, summed_spectra
 
@@ -25,7 +25,6 @@ _FASTEST = 600  # Hz: the top of the fast ripples. Peaks beyond are spikes' or t
 _COMMON_PROMINENCE = 3  # over its background: a second search must not double the false peaks
 _SIDE_LOBE = 0.1  # of the variance below it; a square pulse's largest holds a twentieth
 _MOST_OVER_SLOWER = 16  # a triphasic spike has so much more at twice its rate
-_LINE = 0.1  # of its frequency: a pulse's first side lobe is over twice as wide
 _RECURS = 0.38  # between lone waves and a rhythm that waxes and wanes at random
 _OWN_VELOCITY = 0.5  # of a slower rhythm's slowness; a harmonic travels with its fundamental
 
@@ -97,7 +96,7 @@ def _is_a_skirt(peak: Peak, line: Peak) -> bool:
 def _may_be_the_pulse(rhythm: Rhythm) -> bool:
     """A steady line at a rodent's heart rate, which has one phase everywhere."""
     peak, pattern = rhythm.peak, rhythm.track.pattern
-    is_steady = peak.width < _LINE * peak.centre
+    is_steady = peak.width < LINE * peak.centre
     is_uniform = 2 * np.sum(pattern == UNIFORM) > np.sum(pattern != NONE)
     return bool(PULSE[0] <= peak.centre <= PULSE[1] and is_steady and is_uniform)
 
@@ -136,9 +135,7 @@ class Search:
                 if is_known or peak.variance <= _COMMON_PROMINENCE * noise:
                     continue
                 if peak.source == "mains":  # which the first view may have taken for a rhythm
-                    found = [
-                        pair for pair in found if abs(pair[0].centre / peak.centre - 1) > _LINE
-                    ]
+                    found = [pair for pair in found if abs(pair[0].centre / peak.centre - 1) > LINE]
                 found.append((peak, other))
         lines = [peak for peak, _ in found if peak.source == "mains"]
         found = [pair for pair in found if not any(_is_a_skirt(pair[0], line) for line in lines)]
@@ -182,7 +179,7 @@ class Search:
 
     def _may_be_a_side_lobe(self, peak: Peak) -> bool:
         """Sharp waves at irregular times make no peak of their own, but their shape can."""
-        if peak.width < _LINE * peak.centre:
+        if peak.width < LINE * peak.centre:
             return False  # a line keeps a clock of its own
         return not self.band and peak.variance < _SIDE_LOBE * self._variance_below(peak, 0)
 

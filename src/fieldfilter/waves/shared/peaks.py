@@ -29,7 +29,7 @@ _LEAST_SHARE = 0.001  # of the variance; a fainter peak is of no use, however cl
 _LEAST_BACKGROUND = 0.15  # of the power beside a peak, however much its flanks explain
 _FLOOR_WITHIN = 2.5  # ratio to a peak's frequency: about as far as the next rhythm
 _WIDTH_OVER_QUARTILES = 1.75  # for a Gaussian: its width at half height over its middle half
-_LINE = 0.1  # width over frequency
+LINE = 0.1  # width over frequency: a pulse's first side lobe is over twice as wide
 _NEAREST = 1.22  # ratio of two rhythms' frequencies; nearer ones are one that wanders
 
 
@@ -189,7 +189,7 @@ def _with_recurring_waves(total: Spectrum, found: list[Peak]) -> list[Peak]:
         return found
     hump = measure(total, int(centre / REACH), int(centre * REACH))
     hump = hump._replace(centre=float(total.frequency[centre]))
-    others = [peak for peak in found if not overlap(peak, hump) or peak.width < _LINE * peak.centre]
+    others = [peak for peak in found if not overlap(peak, hump) or peak.width < LINE * peak.centre]
     return [hump, *others]
 
 
