@@ -22,6 +22,7 @@ from fieldfilter.inference.sensors import Sensors
 from fieldfilter.models.priors import Prior
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
+import unseen_models
 from dense_line import observe_twin
 from standard_models import CASES
 
@@ -222,3 +223,11 @@ def test_a_study_fits_all_its_optical_recordings_on_one_scale(as_movie):
     first, larger = (ff.prepare(as_movie(size * change), signal="relative") for size in (1, 3))
     np.testing.assert_allclose(larger, first, atol=1e-4)
     np.testing.assert_allclose(on_the_scale_of(larger, first), 3 * first, atol=1e-3)
+
+
+def test_spikes_that_are_finer_than_the_modes_give_no_estimate():
+    case = unseen_models.CASES["morris_lecar"]
+    observed = observe_twin(case.model, case.truth, case.noise, 0.004, 500, 2, seed=3)
+    run = fit(observed, case.model, priors=case.priors, modes=case.modes, smooth=False)
+    assert run.estimate.sel(parameter=list(case.truth)).isnull().all()
+    assert "Raise `modes`" in run.warnings

@@ -17,6 +17,7 @@ from fieldfilter.models.priors import Unknowns
 DRAWS = 1000
 NOT_FIXED = "not fixed by the data"
 FAILED = "the fit did not converge"
+_TOO_COARSE = "the modes are too few for this activity"
 DISPUTED = "a Kalman filter finds another value"
 _BEYOND = "at the edge of its prior, and the data pull it beyond"
 _AT_THE_EDGE = "at the edge of its prior"
@@ -27,6 +28,9 @@ _SENTENCES = {
     FAILED: (
         "The fit did not converge, so it gives no estimate of {}. Narrow the priors, or start "
         "elsewhere."
+    ),
+    _TOO_COARSE: (
+        "On a finer grid the model behaves otherwise, so there is no estimate of {}. Raise `modes`."
     ),
     DISPUTED: "The particles have not found {}, which gets no estimate. Use more, or `ekf`.",
     NOT_FIXED: "The data do not fix {}, so there is no estimate, and the interval is the prior.",
@@ -41,7 +45,7 @@ _SENTENCES = {
         "A finer grid and step change {}, and the interval allows for that. More `modes` narrow it."
     ),
 }
-_WITHOUT_INTERVAL = (FAILED, DISPUTED, NOT_FIXED)
+_WITHOUT_INTERVAL = (FAILED, _TOO_COARSE, DISPUTED, NOT_FIXED)
 _WITHOUT_ESTIMATE = (*_WITHOUT_INTERVAL, _TIED, _BEYOND)
 _Z = 1.96
 _WIDE = 0.6  # an interval that spans this much of its prior says next to nothing
@@ -119,6 +123,7 @@ def of_a_fit(fit: Fit, found: Uncertainty) -> Posterior:
     kinds = {
         _ABSENT: unknowns.is_off(point),
         FAILED: has_failed,
+        _TOO_COARSE: np.isnan(found.shift),
         NOT_FIXED: is_open,
         _TIED: np.any([differs(one) for one in ties], axis=0),
         _BEYOND: is_at_edge & is_parameter & (found.pressure > _CLEARLY),
@@ -129,7 +134,7 @@ def of_a_fit(fit: Fit, found: Uncertainty) -> Posterior:
         [np.broadcast_to(one, point.shape) for one in kinds.values()], list(kinds), ""
     )
     notes = dict(zip(unknowns.names, map(str, chosen), strict=True))
-    if not has_failed:
+    if not has_failed and np.isfinite(found.shift).all():
         notes |= _fixed_combinations(unknowns, found, is_open & is_parameter)
     for other in others[len(ties) :][:1]:
         for index in np.flatnonzero(differs(other) & (chosen == "")):

@@ -14,6 +14,7 @@ class UnresolvedNoise(NamedTuple):
     memory: float = 0  # its correlation from one frame to the next
     sharing: float = 0  # how much more of that memory neighbours share than white noise would
     freedom: float = 0  # its degrees of freedom
+    activity: float = 0  # the variance at a sensor that carries over from one frame to the next
 
 
 def unresolved_noise(basis: Basis, y: np.ndarray) -> UnresolvedNoise:
@@ -34,6 +35,5 @@ def unresolved_noise(basis: Basis, y: np.ndarray) -> UnresolvedNoise:
     # Taking the smooth modes out of white noise makes neighbours anticorrelated.
     if_white = -np.sum(matrix[nearest] * to_modes.T) / (len(matrix) - np.sum(matrix * to_modes.T))
     memory = lagged / np.sum(series**2)
-    return UnresolvedNoise(
-        *map(float, (np.sqrt(squares / freedom), memory, shared - if_white, freedom))
-    )
+    level, activity = np.sqrt(squares / freedom), lagged / series.size
+    return UnresolvedNoise(*map(float, (level, memory, shared - if_white, freedom, activity)))

@@ -21,7 +21,9 @@ from fieldfilter.inference.free_run import run_freely, with_blur
 from fieldfilter.inference.probing import initial_mean
 
 _MORE_MODES, _MODES_OF_A_TWIN = 1.5, 3  # times the fit's
+_MUCH_ACTIVITY = 0.01  # of the data's variance
 _REPLICATES = 3
+_CLEAR_BIAS = 2  # standard errors
 _JUST_ON = 1e-9
 _DOUBT_OF_BIAS = 0.5  # its twins have the fitted values, not the true ones
 _LONGEST_SHIFT = 0.2  # of a prior: a longer one is no small correction, and only widens
@@ -34,7 +36,7 @@ class Uncertainty(NamedTuple):
     covariance: np.ndarray
     unbounded: np.ndarray  # the curvature's covariance under priors that are 30 times as wide
     inflation: float  # of the variances, by the sandwich
-    shift: np.ndarray  # that better approximations call for
+    shift: np.ndarray  # that better approximations call for; NaN if that cannot be told
     undone: np.ndarray  # the optimiser's next step, in standard errors
     pressure: np.ndarray  # how far the data pull each past its bound, in standard errors
 
@@ -113,15 +115,12 @@ def _twins(likelihood: Likelihood, point: np.ndarray) -> Iterator[Likelihood]:
         yield replace(likelihood, simulated=simulated)
 
 
-def _bootstrap(
-    likelihood: Likelihood, point: np.ndarray, free: np.ndarray
+def _on_twins(
+    likelihood: Likelihood, point: np.ndarray, free: np.ndarray, truth: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The optimum's mean shift on twins of the fit, and the sandwich's widening on them.
-
-    Where a model needs sigma points its state is not Gaussian, and even they bias the estimate.
-    """
+    """The mean step from `point` on twins of the `truth`, and the sandwich's widening on them."""
     information, scores = np.zeros((point.size, point.size)), []
-    for twin in _twins(likelihood, point):
+    for twin in _twins(likelihood, truth):
         if not np.isfinite(twin(point)):
             return np.full(point.size, np.nan), np.ones(point.size)
         derivatives = twin.derivatives(point, free)
@@ -130,6 +129,28 @@ def _bootstrap(
     covariance = _inverse(information, _REPLICATES * UNIFORM_PRECISION)
     pooled = np.hstack(scores)
     return covariance @ pooled.sum(axis=1), _sandwich(covariance, pooled)
+
+
+def _bootstrap(
+    likelihood: Likelihood, point: np.ndarray, free: np.ndarray, sd: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The estimate's bias on twins, the most that it may be, and the sandwich's widening on them.
+
+    Sigma points take a state for Gaussian that is not, and activity that is finer than the modes
+    drives them through any nonlinearity. Both biases may grow towards the truth. So a clear one is
+    measured again once it is taken off, and what is left of it is summed as a geometric series.
+    """
+    bias, widening = _on_twins(likelihood, point, free, point)
+    is_clear = np.abs(bias) > _CLEAR_BIAS * sd * widening
+    is_clear &= likelihood.unknowns.among(likelihood.problem.parameters)
+    if not is_clear.any():
+        return bias, bias, widening
+    corrected = np.where(free, (point - bias).clip(_JUST_ON, 1), point)
+    left, _ = _on_twins(likelihood, point, free, corrected)
+    ratio = np.sum((left * bias / sd**2)[is_clear]) / np.sum((bias / sd)[is_clear] ** 2)
+    most = bias / (1 - np.clip(ratio, 0, 0.99))
+    is_small = (np.abs(most[is_clear]) < _LONGEST_SHIFT).all()
+    return bias if is_small else np.nan * bias, most, widening
 
 
 def uncertainty(fit: Fit) -> Uncertainty:
@@ -148,17 +169,20 @@ def uncertainty(fit: Fit) -> Uncertainty:
     # Where a bound stops the step, this much of the gradient is left over.
     pressure = np.abs(score - steadied @ undone - undone) * np.diag(curvature) / sd
 
-    if likelihood.filter is UKF and likelihood.nonlinearity(point) > ALMOST_LINEAR:
-        bias, on_twins = _bootstrap(likelihood, point, free)
+    problem = likelihood.problem
+    has_finer_activity = problem.unresolved.activity > _MUCH_ACTIVITY * problem.scales.size**2
+    is_approximate = likelihood.filter is UKF or has_finer_activity
+    if is_approximate and likelihood.nonlinearity(point) > ALMOST_LINEAR:
+        bias, most, on_twins = _bootstrap(likelihood, point, free, sd)
         wider = np.maximum(1, on_twins / widening) * np.sqrt(1 + 1 / _REPLICATES)
-        covariance = covariance * np.outer(wider, wider) + np.outer(bias, bias) * _DOUBT_OF_BIAS**2
+        covariance = covariance * np.outer(wider, wider) + np.outer(most, most) * _DOUBT_OF_BIAS**2
         shifts = [-bias]
     else:
         shifts = _refinements(fit, derivatives, here)
         covariance = covariance + np.transpose(shifts) @ shifts
     shift = np.sum(shifts, axis=0)
-    if not np.isfinite(shift).all():  # a finer model blows up, so nothing is known
-        shift, covariance = np.zeros(point.size), np.eye(point.size)
+    if not np.isfinite(shift).all():
+        covariance = np.eye(point.size)
     covariance = (covariance + np.outer(undone, undone)) * np.outer(free, free)
     is_small = (np.abs(shift) < _LONGEST_SHIFT) | (np.abs(shift) < 3 * sd)
     if is_small.all():

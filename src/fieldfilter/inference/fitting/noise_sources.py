@@ -24,6 +24,7 @@ _TRIED_STEPS = 4
 _MOST_KEPT = 3
 _BRIEFLY = 5e-3  # nats for each observation
 _NONLINEAR = 0.3
+_ANOTHER_VALLEY = 0.15  # of a prior's range
 _SIGNIFICANT = 3.5  # standard errors
 _LAGS = 4
 _OF_EACH_SENSOR_ALONE = 0.15  # what neighbours share more than this is fine activity
@@ -104,12 +105,12 @@ def place_noise(
     short = replace(likelihood, frames=likelihood.problem.frames_holding(_TRIED_FRAMES))
     trials: dict[str, Trial] = {}
 
-    def attempt(method: Filter, name: str) -> None:
+    def attempt(method: Filter, name: str, starts: Sequence[Start] = starts) -> Trial:
         bar = max([-np.inf, *(trial.log_likelihood for trial in trials.values())]) - short.margin
-        trials[name] = _trial(replace(short, filter=method), starts, name, free, journal, bar)
+        return _trial(replace(short, filter=method), starts, name, free, journal, bar)
 
     for name in names:
-        attempt(likelihood.filter, name)
+        trials[name] = attempt(likelihood.filter, name)
     best = max(trials.values(), key=lambda trial: trial.log_likelihood)
     whitened = best.likelihood.innovations(best.point).whitened
     is_adequate = np.isfinite(best.log_likelihood) and not _is_correlated(
@@ -119,7 +120,17 @@ def place_noise(
         for name in [one for one in names if one != "process_noise"]:
             trial = trials[name]
             if not trial.likelihood.nonlinearity(trial.scanned) < _NONLINEAR:
-                attempt(UKF, name)
+                trials[name] = attempt(UKF, name)
+        best = max(trials.values(), key=lambda trial: trial.log_likelihood)
+    if not is_adequate or likelihood.filter is not EKF:
+        # A variable may have lost only because its trial ended in another valley than the best's.
+        values = best.likelihood.unknowns.values(best.point)
+        start = {name: values[name] for name in values if name not in names}
+        is_parameter = likelihood.unknowns.among(likelihood.problem.parameters)
+        for name, trial in trials.items():
+            if np.abs(trial.point - best.point)[is_parameter].max(initial=0) > _ANOTHER_VALLEY:
+                again = attempt(best.likelihood.filter, name, [start])
+                trials[name] = max(trial, again, key=lambda one: one.log_likelihood)
         best = max(trials.values(), key=lambda trial: trial.log_likelihood)
     priors = {name: trial.likelihood.unknowns.priors[name] for name, trial in trials.items()}
     unknowns = Unknowns(likelihood.unknowns.priors | priors)
