@@ -1,7 +1,11 @@
+import io
 import socket
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
+import tifffile
 from repository import serving
 
 from fieldfilter import InputError
@@ -153,3 +157,20 @@ def test_a_manifest_cannot_write_outside_the_data_folder(repository, get, tmp_pa
     with pytest.raises(InputError, match="leads out of"):
         get()
     assert names(tmp_path) == set()
+
+
+def test_the_files_that_a_recording_names_come_with_it(repository, get, tmp_path):
+    nwb, tiff = io.BytesIO(), io.BytesIO()
+    with h5py.File(nwb, "w") as file:
+        file["acquisition/movie/external_file"] = ["../frames/a.tif"]
+    pointer = '<OME><BinaryOnly MetadataFile="set.companion.ome"/></OME>'
+    tifffile.imwrite(tiff, np.zeros((4, 4), "u1"), description=pointer, metadata=None)
+    header = (
+        b'<OME><Pixels><UUID FileName="t0.ome.tif"/><UUID FileName="z.ome.tif"/></Pixels></OME>'
+    )
+    files = {"m/a.nwb": nwb.getvalue(), "t0.ome.tif": tiff.getvalue(), "set.companion.ome": header}
+    repository.publish(files | dict.fromkeys(["frames/a.tif", "z.ome.tif", "b.tif"], b"x"))
+    get("a.nwb")
+    get("t0.ome.tif")
+    wanted = {"a.nwb", "a.tif", "t0.ome.tif", "set.companion.ome", "z.ome.tif"}
+    assert {name for name in names(tmp_path) if "LICENSE" not in name} == wanted

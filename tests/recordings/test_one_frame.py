@@ -307,16 +307,15 @@ def test_ml_and_ap_are_a_movies_axes_and_both_need_units(tmp_path, caplog):
     assert "Give each its `units`" in caplog.text
 
 
-def test_a_block_of_merged_cells_fills_its_first_column_and_is_named(tmp_path, caplog):
+def test_a_block_of_merged_cells_is_refused(tmp_path):
     book = openpyxl.Workbook()
     for row in ["id", "path", "pixel_size", "frame_rate"], ["a", "a.npy", 2], ["b", "b.npy"]:
         book.active.append(row)
         (tmp_path / row[1]).write_bytes(b"not read here")
     book.active.merge_cells("C2:D3")
     book.save(tmp_path / "s.xlsx")
-    members = read_sheet(str(tmp_path / "s.xlsx"), Recording().plain())
-    assert [member.recording.pixel_size for member in members] == [2, 2]
-    assert "C2:D3" in caplog.text
+    with pytest.raises(ff.InputError, match="C2:D3 are merged"):
+        read_sheet(str(tmp_path / "s.xlsx"), Recording().plain())
 
 
 def test_a_header_and_its_samples_are_one_recording_of_a_study(tmp_path):

@@ -1,8 +1,10 @@
 """What could give a wrong number gives the right one, or a refusal that names the setting."""
 
+import copy
 import time
 from datetime import UTC, datetime
 
+import edfio
 import mne
 import numpy as np
 import pandas as pd
@@ -118,7 +120,8 @@ def test_a_connector_the_wrong_way_round_gives_no_speed():
     values = np.cos(12 * np.pi * (TIME[:, None] - (X + Y / 2) / 60)) + 0.1 * noise(0)
     assert rhythms(sites(values)).speed.notna().all()
     values[:, :24] = values[:, 23::-1].copy()
-    assert rhythms(sites(values)).speed.isna().all()
+    table = rhythms(sites(values))
+    assert table.speed.isna().all() and table.note.str.contains("positions").all()
 
 
 def test_blinks_on_a_montage_of_the_forehead_are_refused():
@@ -187,6 +190,7 @@ def test_all_parts_of_a_stack_are_read(tmp_path, names):
         ("start,stop,duration (s),stage\n0,7,420,Wake\n7,9,120,REM\n", "stop minus start"),
         ("start (min),stop (min),stage\n0.91,0.92,Wake\n0.92,0.95,REM\n", "days"),
         ("Wake\nWake\n\n\nREM\n", "line 3 is empty"),
+        ("Wake\nWake\n  \nREM\n", "line 3 is empty"),
         ("Quiet wake\nWake\nWake\nREM\n", "title or a stage"),
     ],
 )
@@ -241,3 +245,26 @@ def test_the_meanings_of_codes_are_inherited(data_set):
     own = read_stages(Staging(), ff.load_recording(data_set, positions="standard").attrs)
     assert own.stage.tolist() == read_stages(Staging(path=str(events))).stage.tolist()
     assert own.stage.tolist() == ["Wake", "REM"]
+
+
+def test_positions_in_several_systems_must_be_chosen(data_set):
+    for space in "ACPC", "MNI":
+        table = data_set.with_name(f"sub-1_space-{space}_electrodes.tsv")
+        table.write_text("name\tx\ty\nFz\t0\t60\nCz\t0\t0\nPz\t0\t-60\nC3\t-60\t0\n")
+    loose = data_set.parent.rename(data_set.parents[2] / "copied") / data_set.name
+    (data_set.parents[2] / "dataset_description.json").unlink()
+    with pytest.raises(ff.InputError, match=r"Set `positions`.*ACPC.*MNI"):
+        ff.load_recording(loose)
+
+
+def test_an_edf_start_keeps_its_fraction_of_a_second(tmp_path):
+    signal = edfio.EdfSignal(noise(0, 500), 100, physical_dimension="uV")
+    signals = [copy.copy(signal) for _ in range(3)]
+    for one, label in zip(signals, ["Fz", "Cz", "C3"], strict=True):
+        one.label = label
+    start = datetime(2026, 7, 1, 23, 0, 1, 250000)
+    recorded = edfio.Recording(startdate=start.date())
+    edf = edfio.Edf(signals, recording=recorded, starttime=start.time(), annotations=[])
+    edf.write(tmp_path / "a.edf")
+    loaded = ff.load_recording(tmp_path / "a.edf", positions="standard")
+    assert loaded.start_date == start.isoformat()

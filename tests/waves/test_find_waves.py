@@ -278,7 +278,10 @@ def test_public_recordings(
     strongest = rhythm_table(waves).sort_values("share").iloc[-1]
     for name, (low, high) in {"f": f, "direction": direction}.items():
         assert low < strongest[name] < high, name
-    if waves.has_reference:
+    if band:  # on the Utah array, the delays give several times what an even amplitude would
+        assert np.isnan(strongest.speed) and waves.speed.isnull().all()
+        assert "no speed" in strongest.note
+    elif waves.has_reference:
         assert strongest.speed_low < speed[1] and strongest.speed_high > speed[0]
         assert "reference" in strongest.note
     else:

@@ -207,7 +207,11 @@ def test_a_sparse_retina_gives_its_large_waves_and_none_once_it_is_shifted(publi
         public_data / "fronts/retina_sparse.npz", axes="tr", positions="positions"
     )
     retina = ff.prepare(rates, signal="relative")
-    assert 10 <= ff.find_fronts(retina).sizes["front"] <= 20
+    fronts = ff.find_fronts(retina)
+    assert 10 <= fronts.sizes["front"] <= 20
+    for _, wave in fronts.groupby("front"):
+        fired = ((rates > 0) & (abs(rates.time - wave.arrival[0]) < 3)).any("time").mean()
+        assert fired > 0.8 * wave.extent.item()
     assert ff.find_fronts(shifted(retina, 0)).sizes["front"] == 0
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import datetime
-import logging
 import re
 import zipfile
 from collections.abc import Iterable
@@ -14,7 +13,6 @@ from fieldfilter.base.text import read_text
 
 WORKBOOKS = (".xlsx", ".xlsm")
 MOST_ROWS = 500_000  # five days of one-second epochs
-_log = logging.getLogger(__name__)
 
 
 class Row(NamedTuple):
@@ -70,12 +68,9 @@ def _fill_merged_rows(path: Path, page: Any) -> None:
             is_a_title = sum(cell.value is not None for cell in page[merged.min_row]) == 1
             if is_a_title or value is None:
                 continue
-            _log.warning(
-                "%s: the merged cells %s count for their first column only. If '%s' holds for the "
-                "others too, write it in each.",
-                path,
-                merged,
-                value,
+            raise InputError(
+                f"{path}: the cells {merged} are merged across columns, so it is not clear which "
+                f"of them '{value}' belongs to. Unmerge them."
             )
         for line in range(merged.min_row + 1, merged.max_row + 1):
             page.cell(line, merged.min_col).value = value
@@ -114,7 +109,9 @@ def _text_rows(lines: list[str], separator: str) -> list[Row]:
         for cells in reader:
             own = lines[first : reader.line_num]
             is_open = len(own) > 1 and _swallows_rows(own, separator)
-            rows.append(Row(first + 1, [cell.strip("\0\ufeff").strip() for cell in cells], is_open))
+            is_empty = not "".join(own).strip(" \xa0")  # to the eye, so is a line of spaces
+            texts = [] if is_empty else [cell.strip("\0\ufeff").strip() for cell in cells]
+            rows.append(Row(first + 1, texts, is_open))
             first = reader.line_num
     except csv.Error:  # a cell beyond any sensible length
         rows.append(Row(first + 1, [lines[first]], has_open_quote=True))

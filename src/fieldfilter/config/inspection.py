@@ -87,7 +87,7 @@ def _has_standard_names(array: Stored) -> bool:
 def _space_lines(path: Path, array: Stored) -> list[str]:
     if len(array.shape) > 2:
         return [_line("pixel_size", array.pixel_size, "mm")]
-    if array.positions is not None or array.position_table:
+    if array.positions is not None or array.position_tables:
         return ["  # The file states its electrodes' positions."]
     if "positions" in array.unclear:
         return [

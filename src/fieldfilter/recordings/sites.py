@@ -9,7 +9,7 @@ import numpy as np
 
 from fieldfilter.base import sheets
 from fieldfilter.base.channel_names import without_reference
-from fieldfilter.base.errors import InputError
+from fieldfilter.base.errors import InputError, SettingNeeded
 from fieldfilter.base.rows import Row
 from fieldfilter.recordings import montage
 from fieldfilter.recordings.companions import find_companion
@@ -40,7 +40,12 @@ class Sites(NamedTuple):
 
 def _table_file(source: Source, array: Stored) -> Path | None:
     if source.positions is None:
-        return array.position_table
+        if len(array.position_tables) > 1:
+            raise SettingNeeded(
+                "The data set has positions in several coordinate systems. Set `positions` to one "
+                f"of these: {', '.join(map(str, array.position_tables))}."
+            )
+        return next(iter(array.position_tables), None)
     is_name = isinstance(source.positions, str)
     path = Path(str(source.positions)).expanduser() if is_name else None
     return path if path and path.suffix.lower() in sheets.SUFFIXES else None

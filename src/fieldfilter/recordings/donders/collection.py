@@ -3,6 +3,7 @@
 import json
 import logging
 import os
+import posixpath
 import re
 from contextlib import suppress
 from fnmatch import fnmatchcase
@@ -15,12 +16,15 @@ from fieldfilter.recordings.donders.transfer import ChecksumError, Client, NotFo
 from fieldfilter.recordings.formats import acquisition, eeg
 from fieldfilter.recordings.formats.catalogue import READERS
 from fieldfilter.recordings.formats.numbered import later_parts
+from fieldfilter.recordings.formats.nwb import named_by_nwb
+from fieldfilter.recordings.formats.tiff_headers import named_by_ome
 from fieldfilter.recordings.settings import Collection
 
 _LICENCE = "LICENSE.txt"
 _WITH_COMPANIONS = (*eeg.ENDINGS, *(set(acquisition.SYSTEMS) - {".xml"}))
 _SAMPLES = (".dat", ".eeg", ".bin")  # which need a header of their own name
 _ONE_FOR_EACH_CHANNEL = (".ncs", ".continuous")
+_NAMING_OTHERS = {".tif": named_by_ome, ".tiff": named_by_ome, ".nwb": named_by_nwb}
 _log = logging.getLogger(__name__)
 
 
@@ -131,6 +135,15 @@ def _companions(manifest: dict[str, str], recording: str) -> list[str]:
     return [path for path in manifest if path != recording and belongs(PurePosixPath(path))]
 
 
+def _named_within(folder: Path, recording: str) -> set[str]:
+    """The paths that a fetched file refers to. If it is unreadable, loading it will say why."""
+    own, names = PurePosixPath(recording), []
+    if own.suffix.lower() in _NAMING_OTHERS:
+        with suppress(OSError, ValueError, SyntaxError):
+            names = _NAMING_OTHERS[own.suffix.lower()](folder / recording)
+    return {posixpath.normpath(own.parent / name) for name in names}
+
+
 def _inside(folder: Path, path: str) -> Path:
     target = folder / path
     climbs = ".." in PureWindowsPath(path).parts or PureWindowsPath(path).anchor
@@ -163,10 +176,14 @@ def fetch(collection: Collection, extras: dict[str, str]) -> dict[str, str]:
         paths += _companions(manifest, chosen["recording.file"])
         if "recording.stages.path" in chosen:
             paths += _descriptions(manifest, chosen["recording.stages.path"])
-        targets = {path: _inside(folder, path) for path in paths}
-        was_finished = all(map(Path.is_file, targets.values()))
-        for path, target in targets.items():
-            client.download(f"{server}/{quote(f'{remote}/{path}')}", target, manifest[path])
+        was_finished, fetched = True, set(paths)
+        while paths:
+            for path, target in {path: _inside(folder, path) for path in paths}.items():
+                was_finished &= target.is_file()
+                client.download(f"{server}/{quote(f'{remote}/{path}')}", target, manifest[path])
+            named = _named_within(folder, chosen["recording.file"])
+            paths = sorted(named.intersection(manifest) - fetched)
+            fetched.update(paths)
         if not was_finished:
             _fetch_licence(client, f"{server}/{quote(remote)}/{_LICENCE}", folder, manifest)
     return {key: str(folder / path) for key, path in chosen.items()}

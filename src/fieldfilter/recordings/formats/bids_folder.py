@@ -232,16 +232,10 @@ def warn_if_cut(path: Path, seconds: float) -> None:
             )
 
 
-def electrode_table(path: Path) -> Path | None:
+def electrode_tables(path: Path) -> list[Path]:
+    """Those in the nearest folder that has any: one for each coordinate system."""
     tables = sidecars(path, "electrodes.tsv") if is_bids_name(path) else []
-    tables = [table for table in tables if table.parent == tables[0].parent]
-    if len(tables) > 1:
-        _log.warning(
-            "Of %d tables of positions, %s is used. Set `positions` for another.",
-            len(tables),
-            tables[0].name,
-        )
-    return next(iter(tables), None)
+    return [table for table in tables if table.parent == tables[0].parent]
 
 
 def coordinate_system(table: Path) -> Path | None:

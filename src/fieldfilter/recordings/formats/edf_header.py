@@ -1,6 +1,6 @@
 """What an EDF or BDF header says and MNE does not pass on: each channel's own rate, and pauses."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ def _record_starts(path: Path, first: int, record_bytes: int, records: int) -> n
         for record in range(records):
             file.seek(first + record * record_bytes)
             starts.append(float(file.read(32).partition(b"\x14")[0]))
-    return np.array(starts) - starts[0]
+    return np.array(starts)
 
 
 def _start(text: str) -> datetime | None:
@@ -65,10 +65,13 @@ def read_header(path: Path) -> Header:
         Channel(fields["label"][at], fields["unit"][at], float(samples[at] / seconds))
         for at in np.flatnonzero(~is_text)
     ]
-    resumes = []
-    if general[192:197].endswith("+D") and is_text.any():
+    start, resumes = _start(general[168:184]), []
+    if general[192:196].endswith("DF+") and is_text.any() and records:
         first = 256 * (count + 1) + sizes[: is_text.argmax()].sum()
-        starts = _record_starts(path, first, sizes.sum(), records)
+        starts = _record_starts(path, first, sizes.sum(), records if general[196] == "D" else 1)
+        # The header holds whole seconds, and the first record's own time has the rest.
+        start = start and start + timedelta(seconds=starts[0])
+        starts -= starts[0]
         after_a_pause = 1 + np.flatnonzero(~np.isclose(np.diff(starts), seconds, atol=1e-4))
         resumes = [(float(record * seconds), float(starts[record])) for record in after_a_pause]
-    return Header(channels, resumes, SIMULATOR in general, _start(general[168:184]))
+    return Header(channels, resumes, SIMULATOR in general, start)

@@ -224,9 +224,12 @@ def read_eeg(path: Path) -> dict[str, Stored]:
         array = mne_raw.described(array, raw, annotations)
         if scoring and not array.stages:
             array = replace(array, **scoring)
+        if is_edf and array.origin:  # MNE may drop the fraction of a second
+            start = read_header(path).start
+            array.origin = array.origin.replace(microsecond=start.microsecond if start else 0)
         if is_bids:
             array.origin = bids_folder.acquired_at(path) or array.origin
-        array.position_table = bids_folder.electrode_table(path)
+        array.position_tables = bids_folder.electrode_tables(path)
         array.other_files += [file for file in files if file.is_file()]
         if not path.name.lower().endswith(_TRIED):
             array.note = f"{array.note or ''} {UNTRIED}".strip()

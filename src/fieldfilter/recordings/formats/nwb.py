@@ -139,3 +139,15 @@ def nwb_arrays(
         elif item.dtype.kind in "biuf" and item.size and not name.endswith("/data"):
             arrays[name] = as_stored(item, is_derived=True)
     return arrays
+
+
+def named_by_nwb(path: Path) -> list[str]:
+    """The files that hold its frames or its linked data."""
+    names = []
+    with h5py.File(path) as file:
+        for _, item in walk(file):
+            if isinstance(item, h5py.ExternalLink):
+                names.append(item.filename)
+            elif isinstance(item, h5py.Group) and "external_file" in item:
+                names += map(as_text, item["external_file"][()])
+    return names

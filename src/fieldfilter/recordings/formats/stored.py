@@ -54,7 +54,7 @@ class Stored:
     positions: np.ndarray | None = None  # (site, coordinate), mm
     is_upright: bool = False  # they are stated to run to the right, the front and the top
     line_order: list[int] | None = None  # of the channels along a probe
-    position_table: Path | None = None  # that belongs to it
+    position_tables: list[Path] = field(default_factory=list)  # that belong to it
     site_names: list[str] | None = None
     unused_sites: dict[int, str] = field(default_factory=dict)  # with the reason
     monitors: dict[int, str] = field(default_factory=dict)  # the channels that are eog or emg

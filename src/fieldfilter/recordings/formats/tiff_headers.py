@@ -19,12 +19,21 @@ from fieldfilter.recordings.formats.stored import Stored, calibrated, square
 _MIRRORED = {1: "", 2: "x", 3: "xy", 4: "y"}  # by the tag Orientation
 
 
+def _companions_name(tiff: tifffile.TiffFile) -> str:
+    pointer = ElementTree.fromstring(tiff.ome_metadata or "<OME/>").find("{*}BinaryOnly")
+    return "" if pointer is None else pointer.get("MetadataFile", "")
+
+
+def named_by_ome(path: Path) -> list[str]:
+    """The other files of its set. A companion names further ones, once it is there."""
+    with tifffile.TiffFile(path, is_mmstack=False) as tiff:
+        files = [name for pixels in ome_images(tiff) for name in ome_files(pixels)]
+        return [_companions_name(tiff), *files]
+
+
 def ome_companion(tiff: tifffile.TiffFile) -> Path | None:
     """The file that holds this one's header, if it names one that is there."""
-    pointer = ElementTree.fromstring(tiff.ome_metadata or "<OME/>").find("{*}BinaryOnly")
-    if pointer is None:
-        return None
-    companion = Path(tiff.filehandle.dirname, pointer.get("MetadataFile", ""))
+    companion = Path(tiff.filehandle.dirname, _companions_name(tiff))
     return companion if companion.is_file() else None
 
 

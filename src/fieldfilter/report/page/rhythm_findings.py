@@ -55,7 +55,7 @@ def _when(row: Any) -> str:
 
 def _of_a_plane(row: Any, is_line: bool) -> str:
     speed = f"{figures(abs(row.speed))} mm/s"
-    if row.speed_high - row.speed_low > _VAGUE_SPEED * abs(row.speed):
+    if not row.speed_high - row.speed_low <= _VAGUE_SPEED * abs(row.speed):
         speed = "an uncertain speed"
     elif row.speed_high - row.speed_low > abs(row.speed):
         speed = f"very roughly {speed}"
@@ -77,7 +77,7 @@ def _of_a_plane(row: Any, is_line: bool) -> str:
 
 
 def _of_a_stage(row: Any, is_line: bool) -> str:
-    if not np.isnan(row.speed):
+    if not np.isnan(row.speed if is_line else row.direction):
         return _of_a_plane(row, is_line)
     sentence = f"the {figures(row.f)} Hz rhythm {shape_in_words(row)}"
     if not np.isnan(row.local_speed):

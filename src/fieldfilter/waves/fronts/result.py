@@ -57,7 +57,7 @@ class Collected:
         """`surface` and `reading` are the pooled ones."""
         sites = timed.arrivals.sites
         arrival = self.start + surface.frame / self.rate
-        self.arrival[len(self.rows), sites] = arrival
+        self.arrival[len(self.rows), sites] = np.where(timed.took_part, arrival, np.nan)
         self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
         local_headings = surface.gradient * reading.local_speed[:, None]
         self.headings[sites] += np.nan_to_num(local_headings)
@@ -66,7 +66,7 @@ class Collected:
             {
                 "time": np.median(arrival),
                 "amplitude": timed.amplitude,
-                "extent": sites.size / self.layout.places.size,
+                "extent": timed.took_part.sum() / self.layout.places.size,
                 "pattern": reading.pattern,
                 "planarity": np.linalg.norm(reading.mean_heading),
                 "speed_sd": reading.speed_sd * self.rate,

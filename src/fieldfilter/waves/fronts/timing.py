@@ -24,6 +24,8 @@ _ROUNDS = 3
 _RESOLVED = 3.5  # standard deviations of the slowness; noise picks the direction too
 _CLEAN = 6  # noise levels, from which a site can follow its own peak
 _WEAKEST = 0.3  # of the wave's usual height: a fainter site is taken to be this high
+_FAINTEST = 0.2  # of a wave's mean height: a site that is clearly lower has not taken part
+_CLEARLY = 2  # noise levels
 _DEGREES_OF_FREEDOM = 4  # of Student's t, which makes the fit robust against a wild site
 _UNEVEN = 0.2  # the error of a restored mean, since a wave's height varies from site to site
 _ACTIVE_REFERENCE = np.log(2) / 2  # two of these span a factor of two in speed
@@ -35,6 +37,7 @@ class Timed(NamedTuple):
     surface: Surface
     scatter: float  # of the sites' own times about the surface, beyond their noise; frames
     amplitude: float  # in the recording's unit
+    took_part: np.ndarray  # (site,): all of its sites but those that clearly did not
     is_hidden: bool = False  # the reference leaves too little of it to show its speed
     reference_error: float = 0  # of its speed, relative; no pooling of waves lowers it
 
@@ -181,9 +184,13 @@ class Timer:
             residuals = surface.residuals
             scatter = _scatter(surface, noise_variance)
         amplitude = float(np.ptp(excerpt.mean_course(sites, surface.frame)))
+        own_height = seen.height - drift
+        at_most = own_height + _CLEARLY * noise.height[sites]
+        took_part = ~(seen.is_seen & (at_most < _FAINTEST * own_height.mean()))
+        timed = Timed(arrivals, surface, np.sqrt(scatter), amplitude, took_part)
         if not is_averaged:
-            return Timed(arrivals, surface, np.sqrt(scatter), amplitude)
+            return timed
         # The restored part only echoes the surface, and is no evidence for it.
         surface = surface._replace(slowness_sd=surface.slowness_sd / max(common.kept, 1e-3))
         error = _UNEVEN * (1 - common.kept)
-        return Timed(arrivals, surface, np.sqrt(scatter), amplitude, not common.travels, error)
+        return timed._replace(surface=surface, is_hidden=not common.travels, reference_error=error)

@@ -13,6 +13,7 @@ import numpy as np
 _LONGEST = 128  # samples in a stretch
 _BLOCK = 1024  # samples that share one rate of jumps
 _LEAST_SPREAD = 0.5  # of the noise's variance
+_NEGLIGIBLE = -60  # nats. Underflow is slow.
 _RATES = np.array([1e-3, 1e-2, 0.04, 0.12, 0.35])  # jumps for each sample
 
 
@@ -68,8 +69,10 @@ def _forward(log_evidence: np.ndarray, rates: np.ndarray) -> np.ndarray:
     longest_first = log_evidence[:, None, ::-1]
     for last, log_weights in enumerate(longest_first + log_prior):
         ways = ended[:, last : last + _LONGEST] + log_weights
-        top = ways.max(axis=1)
-        ended[:, last + _LONGEST] = top + np.log(np.exp(ways - top[:, None]).sum(axis=1))
+        top = ways.max(axis=1, keepdims=True)
+        ways -= top
+        shares = np.exp(np.maximum(ways, _NEGLIGIBLE, out=ways), out=ways)
+        ended[:, last + _LONGEST] = top[:, 0] + np.log(shares.sum(axis=1))
     return ended[:, _LONGEST - 1 :]
 
 
@@ -98,7 +101,9 @@ def _pool_standardised(values: np.ndarray, precision: np.ndarray) -> Pooled:
     log_weight = (
         forward[best, first.clip(0)] + log_prior + stretches.log_evidence + backward[last + 1]
     )
-    weight = np.exp(np.where(first >= 0, log_weight - forward[best, -1], -np.inf).clip(-60, 1))
+    weight = np.exp(
+        np.where(first >= 0, log_weight - forward[best, -1], -np.inf).clip(_NEGLIGIBLE, 1)
+    )
     total = _sum_over_stretches(weight)
     mean = _sum_over_stretches(weight * stretches.mean) / total
     square = stretches.covariance + stretches.mean[:, None] * stretches.mean

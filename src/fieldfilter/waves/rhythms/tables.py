@@ -46,7 +46,13 @@ _IF_EVEN = (
     "The unknown reference leaves the speed unresolved. The value holds if the amplitude is even "
     "across the sites, and may be wrong by a factor of two."
 )
+_DISPUTED = (
+    "It has no speed: the differences between the sites suggest a much shorter wave than a silent "
+    "reference does. Its single waves may have one."
+)
+_WRONG_POSITIONS = "Check the positions too: a reversed connector looks the same."
 _OF_THE_REFERENCE = {
+    "split": _WRONG_POSITIONS,
     "uniform": (
         "That holds as it was recorded. What all channels share may be the reference's own, or a "
         "wave much longer than the array."
@@ -101,6 +107,15 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
     readings = planes.iloc[:: max(1, round(frames_per_cycle / _READINGS_PER_CYCLE))]
     cycles = max(1, len(planes) / frames_per_cycle)
     heading = circular.heading(readings.unpooled_direction.to_numpy(), cycles)
+    margin = np.hypot(heading.margin, 2 * planes.reference_direction_sd.median())
+    row = {
+        "direction": circular.mean_direction(planes.direction.to_numpy()),
+        "direction_margin": min(margin, 180),
+        "concentration": heading.concentration,
+        "p_direction": heading.p,
+    }
+    if planes.speed.isna().all():
+        return row
     speed = planes.speed.abs().median()
     logarithms = np.log(readings.unpooled_speed.abs().dropna().to_numpy())
     sampling = circular.median_margin(logarithms, cycles)
@@ -108,19 +123,9 @@ def _travel(planes: pd.DataFrame, frames_per_cycle: float, is_line: bool) -> dic
     # The frames may all share their error, as they do the reference's. No length of time lowers it.
     of_one_frame = 2 * (planes.speed_sd / planes.speed.abs()).median()
     factor = np.exp(np.linalg.norm([sampling, pooling, of_one_frame]))
-    margin = np.hypot(heading.margin, 2 * planes.reference_direction_sd.median())
-    sign = np.sign(planes.speed.median()) if is_line else 1
-    bounds = sorted([sign * speed / factor, sign * speed * factor])
-    return {
-        "nu": planes.nu.median(),
-        "direction": circular.mean_direction(planes.direction.to_numpy()),
-        "direction_margin": min(margin, 180),
-        "concentration": heading.concentration,
-        "p_direction": heading.p,
-        "speed": sign * speed,
-        "speed_low": bounds[0],
-        "speed_high": bounds[1],
-    }
+    speed *= np.sign(planes.speed.median()) if is_line else 1
+    low, high = sorted([speed / factor, speed * factor])
+    return row | {"nu": planes.nu.median(), "speed": speed, "speed_low": low, "speed_high": high}
 
 
 def _notes_on_a_plane(rhythm: xr.Dataset, row: dict[str, Any]) -> list[str]:
@@ -176,7 +181,8 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     row |= {"share_present": len(present) / len(frames), "bursts": present.burst.nunique()}
     named = counts.drop("none")
     if named.sum() < _OFTEN * len(present):
-        return row | {"note": rhythm.attrs.get("no_speed") or _NOTES["none"]}
+        doubts = [_NOTES["none"], *[_WRONG_POSITIONS] * ("site" in rhythm.dims)]
+        return row | {"note": rhythm.attrs.get("no_speed") or " ".join(doubts)}
 
     row["pattern"] = named.idxmax()
     typical = present[present.pattern == row["pattern"]]
@@ -193,7 +199,10 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
         notes.insert(0, f"{commonest}, so it has no one direction or speed.")
     else:
         row |= _travel(planes, 1 / (row["f"] * step), row["is_line"])
-        notes += [_IF_EVEN] * bool(rests_on_evenness) + _notes_on_a_plane(rhythm, row)
+        if "speed" in row:
+            notes += [_IF_EVEN] * bool(rests_on_evenness) + _notes_on_a_plane(rhythm, row)
+        else:
+            notes += [_DISPUTED, *[NO_DIRECTION] * (not circular.has_direction(row))]
     return row | {"note": " ".join(notes)}
 
 

@@ -9,6 +9,8 @@ from fieldfilter.waves.rhythms.presence import LEAST_COVERAGE
 from fieldfilter.waves.rhythms.tracking import Track
 from fieldfilter.waves.shared.sites import Layout, direction_of, own_places
 
+_OF_A_SPEED = ("nu", "nu_sd", "speed", "speed_sd", "unpooled_speed", "local_speed")
+
 
 def _speed(k: np.ndarray, f: np.ndarray, heading: float | None) -> np.ndarray:
     """Along a line, it has a sign."""
@@ -68,6 +70,8 @@ class Readings:
             self.stepwise[name] = during(values, PLANE, UNIFORM if name.startswith("nu") else PLANE)
         local_speed = track.f / named.local_wavenumber.clip(1e-30)
         self.stepwise["local_speed"] = during(local_speed, PLANE, ROTATING, RADIAL, SPLIT)
+        for name in () if track.has_speed else _OF_A_SPEED:
+            self.stepwise[name] = np.full_like(self.stepwise[name], np.nan)
         x, y = own_places(named.centre, layout, recording).T
         for name, values in {"centre_x": x, "centre_y": y, "sense": named.sense}.items():
             self.stepwise[name] = during(values, ROTATING, RADIAL)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from scipy import linalg
 
 from fieldfilter.base.frames import refuse_infinite, spans
 from fieldfilter.base.progress import counted
@@ -69,12 +70,17 @@ def take_sample(recording: xr.DataArray) -> Sample:
     if "mask" in recording.coords:
         usable &= recording.mask.transpose(*recording.dims[1:]).values.ravel() >= 0.5
     layout = layout_of(recording, usable)
-    sample = sample.take(layout.places, axis=1).astype(float)
-    mean = np.nanmean(sample, axis=0)
-    sample -= mean
-    sample[np.isnan(sample)] = 0
-    scale = float(np.abs(sample).mean())
-    return Sample(layout, mean, scale, chosen, (sample / scale).astype(np.float32))
+    sample = sample.take(layout.places, axis=1).astype(
+        np.result_type(sample, np.float32), copy=False
+    )
+    is_missing = np.isnan(sample)
+    sample[is_missing] = 0
+    mean = sample.sum(axis=0, dtype=float) / seen[layout.places]
+    sample -= mean.astype(sample.dtype)
+    sample[is_missing] = 0
+    scale = float(np.abs(sample).mean(dtype=float))
+    sample /= scale
+    return Sample(layout, mean, scale, chosen, sample.astype(np.float32, copy=False))
 
 
 def most_modes(frames: int) -> int:
@@ -87,7 +93,7 @@ def find_modes(values: np.ndarray, most: int = _MODES) -> Modes:
     count = min(most, sites, frames)
     basis = np.random.default_rng(0).standard_normal((sites, min(sites, count + 16)), np.float32)
     for _ in range(3):
-        basis, _ = np.linalg.qr(values.T @ (values @ basis))
+        basis, _ = linalg.qr(values.T @ (values @ basis), mode="economic", check_finite=False)
     projected = (values @ basis).astype(float)
     variances, turns = np.linalg.eigh(projected.T @ projected / frames)
     variances = variances[::-1][:count].clip(1e-9 * variances.max() + 1e-30)
