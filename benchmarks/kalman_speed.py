@@ -15,7 +15,7 @@ import numpy as np
 
 import fieldfilter as ff
 from fieldfilter.estimation import warm_up
-from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 
 PRIORS = {"A": (0, 10), "nu": (0, 1), "f": (0, 1)}

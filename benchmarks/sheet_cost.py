@@ -10,7 +10,7 @@ import sys
 from models_accuracy import timed
 from waves_speed import in_a_fresh_process
 
-from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.settings import FRAME_RATE, Simulation
 
 

@@ -20,7 +20,7 @@ import numpy as np
 from hilbert_baseline import baseline
 
 import fieldfilter as ff
-from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.scenes import Scene, simulate_scene
 from fieldfilter.waves.scenes.settings import Simulation
 

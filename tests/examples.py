@@ -11,7 +11,7 @@ from snakemake.utils import update_config
 
 from fieldfilter.config.experiments import list_experiments
 from fieldfilter.config.settings import Config
-from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 
 ROOT = Path(__file__).parents[1]

@@ -9,7 +9,7 @@ from fieldfilter.paper.radon.exploration import explore
 from fieldfilter.scores.comparison import block_density, compare
 from fieldfilter.scores.settings import Comparison, Selection
 from fieldfilter.scores.tables import cross_checked, stage_rows
-from fieldfilter.waves.scenes.cortex import simulate_recording, simulated_stages
+from fieldfilter.waves.scenes.recording import simulate_recording, simulated_stages
 from fieldfilter.waves.scenes.settings import Simulation
 
 NO_STAGES = pd.DataFrame({"start": [], "stop": [], "stage": []})

@@ -12,7 +12,7 @@ from fieldfilter.paper.kalman.settings import Levels
 from fieldfilter.paper.kalman.system import build
 from fieldfilter.paper.problem import Priors, Problem
 from fieldfilter.scores.trust import check
-from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 
 TIME = np.linspace(0, 14, 2801)

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run a small config and a small study through a real one-node Slurm on loopback, and compare with a local run.
+# Run a small config, a sweep with repeats and a small study through a real one-node Slurm on loopback, and compare with a local run.
 # Needs root and Debian's slurm-wlm and munge. All state stays in a temporary folder.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/../.." && pwd)
@@ -71,6 +71,8 @@ both_ways() {
     (cd "$state/local" && fieldfilter run "$@" --quiet all)
 }
 both_ways results/small/{synthetic,recording}/tables/errors.csv --configfile "$root/tests/slurm/small.yaml"
+both_ways repeated --configfile "$root/tests/slurm/small.yaml"
+cmp "$state"/{local,cluster}/results/small/sweeps/repeated/tables/parameters.csv
 both_ways study --configfile "$state/study.yaml"
 cmp "$state"/{local,cluster}/results/mice/study/tables/pooled.csv
 test -s "$state/cluster/results/mice/index.html"

@@ -14,8 +14,8 @@ import fieldfilter as ff
 from fieldfilter.base.storage import load, save, save_compressed
 from fieldfilter.waves.rhythms.maps import rhythm_map
 from fieldfilter.waves.rhythms.tables import cycle_table, rhythm_table, stage_table
-from fieldfilter.waves.scenes.cortex import simulate_recording, simulated_truth
 from fieldfilter.waves.scenes.driven_field import driven_sheet
+from fieldfilter.waves.scenes.recording import simulate_recording, simulated_truth
 from fieldfilter.waves.scenes.scenes import THREE_RHYTHMS, Scene, Source, simulate_scene
 from fieldfilter.waves.scenes.settings import Simulation
 from fieldfilter.waves.shared.circular import turn

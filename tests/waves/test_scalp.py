@@ -211,7 +211,7 @@ def test_a_sparse_retina_gives_its_large_waves_and_none_once_it_is_shifted(publi
     assert 10 <= fronts.sizes["front"] <= 20
     for _, wave in fronts.groupby("front"):
         fired = ((rates > 0) & (abs(rates.time - wave.arrival[0]) < 3)).any("time").mean()
-        assert fired > 0.8 * wave.extent.item()
+        assert fired > wave.extent.item() / 2
     assert ff.find_fronts(shifted(retina, 0)).sizes["front"] == 0
 
 

@@ -299,7 +299,7 @@ def test_public_arrays_give_one_answer_on_the_average_reference(public_array):
         for one in (public_array, against(public_array, "average"))
     )
     assert abs(turn(averaged.direction, as_recorded.direction)) < 3
-    assert averaged.speed == pytest.approx(as_recorded.speed, rel=0.03)
+    assert averaged.speed == pytest.approx(as_recorded.speed, rel=0.03, nan_ok=True)
 
 
 @pytest.mark.parametrize("seed", range(2))

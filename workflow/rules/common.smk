@@ -22,11 +22,13 @@ from fieldfilter.base import made_with
 from fieldfilter.base.sources import fingerprint, module_file
 from fieldfilter.base.writing import save_text
 from fieldfilter.config import costs, made_from, models, sweeps, user_files
+from fieldfilter.config.experiments import twins_digest
 from fieldfilter.config.validation import checked_config, feasible_experiments, sobol_ranges
 from fieldfilter.config.sizes import assumed_size, recording_size
 from fieldfilter.base.errors import InputError
 from fieldfilter.methods import METHODS
 from fieldfilter.study.sheet import read_sheet
+from fieldfilter.waves.scenes.settings import MODELS_SCENE
 
 try:
     CONFIG = checked_config(config)
@@ -48,8 +50,9 @@ for one in EXPERIMENTS.values():
         SWEEPS[one.group.removeprefix("sweeps/")].append(one)
 
 FITS = CONFIG.fitted_models()
-IS_EXCITABLE = CONFIG.recording.is_simulated and CONFIG.recording.simulation.scene == "excitable"
+IS_A_TWIN = CONFIG.recording.is_simulated and CONFIG.recording.simulation.is_a_field
 
+TABLES_OF_A_POINT = ("scores", "estimates", "evidence")
 ENVIRONMENT = str(HOME / "envs/environment.yaml")
 
 
@@ -97,13 +100,40 @@ def scale_of_the_study(wildcards):
     return f"<results>/{MEMBERS[0].root}recording/prepared.nc" if wildcards.root else []
 
 
-def run_times(experiments):
+def runs_of(experiments):
+    """All that a sweep's tables are made from."""
+    files = []
+    for one in experiments:
+        for method in one.methods:
+            folder, seeds = f"<results>/{one.folder}", one.seeds_of(method)
+            if one.is_one_job:
+                files += expand(f"{folder}/{method}/{{table}}.csv", table=TABLES_OF_A_POINT)
+            else:
+                files += summaries([one], [method])
+                files += expand(f"{folder}/{method}/seed{{seed}}.nc", seed=seeds)
+                files += expand(f"{folder}/seconds/{method}/seed{{seed}}.txt", seed=seeds)
+    return files
+
+
+def results_of(experiments):
+    """Where each point's runs are, and a digest that those on the same data share."""
     return [
-        f"<results>/{one.folder}/seconds/{method}/seed{seed}.txt"
+        {
+            "folder": str(RESULTS / one.folder),
+            "is_one_job": one.is_one_job,
+            "point": one.point,
+            "method": method,
+            "data": digest([one.data_settings, one.angle]),
+        }
         for one in experiments
         for method in one.methods
-        for seed in one.seeds_of(method)
     ]
+
+
+def prepared_if_recorded(wildcards):
+    one = experiment(wildcards)
+    is_recorded = one.base != "synthetic" and not one.config.recording.is_simulated
+    return f"<results>/{one.movie_in}/prepared.nc" if is_recorded else []
 
 
 def download_receipt(wildcards):
@@ -111,7 +141,7 @@ def download_receipt(wildcards):
 
 
 def truth_if_simulated(wildcards):
-    has_true_waves = recording(wildcards).is_simulated and not IS_EXCITABLE
+    has_true_waves = recording(wildcards).is_simulated and not IS_A_TWIN
     return "<results>/recording/simulated_truth.nc" if has_true_waves else []
 
 
@@ -138,8 +168,9 @@ def points(experiments):
 
 def caption_file(result):
     """workflow/report/<name>.rst, or <section>_<name>.rst where sections share a name."""
-    *_, section, _, file = Path(result).parts
+    *_, section, kind, file = Path(result).parts
     section = section.removeprefix("{root}")
+    section = "sweeps" if kind == "tables" and "sweeps" in Path(result).parts else section
     name = Path(file).stem
     for stem in f"{section}_{name}", name, name.partition("_")[0]:
         caption = HOME / f"workflow/report/{stem}.rst"
@@ -186,6 +217,10 @@ def needs(cost_of):
     }
 
 
+def sobol_cost(label):
+    return costs.sobol_cost(CONFIG.sensitivity, RANGES[label], CONFIG.model.use)
+
+
 LITTLE = needs(lambda wildcards: costs.NEXT_TO_NOTHING)
 FOR_A_RECORDING = needs(lambda wildcards: costs.recording_cost(size(wildcards)))
 FOR_WAVES = needs(lambda wildcards: costs.waves_cost(size(wildcards)))
@@ -206,14 +241,18 @@ def digest(settings):
     return hashlib.sha256(repr(settings).encode()).hexdigest()[:16]
 
 
-def code_of(script, program=None):
-    """Changes with any module that the script imports, or the `program` that it runs by name."""
+def code_of(script, *programs):
+    """Changes with any module that the script imports, or the `programs` that it runs by name."""
 
     def code(wildcards):
-        by_name = [module_file(program(wildcards))] if program else []
-        return fingerprint(HOME / f"workflow/scripts/{script}.py", *by_name)
+        by_name = filter(None, [program(wildcards) for program in programs])
+        return fingerprint(HOME / f"workflow/scripts/{script}.py", *map(module_file, by_name))
 
     return code
+
+
+def models_scene(wildcards):
+    return recording(wildcards).simulation.model and MODELS_SCENE
 
 
 def newer_if_settings_differ(rule_name):

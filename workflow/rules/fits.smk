@@ -100,7 +100,7 @@ rule plot_fits:
         parameters="<results>/fits/tables/parameters.csv",
         forecasts="<results>/fits/tables/forecasts.csv",
         kernels="<results>/fits/tables/kernels.csv",
-        truth="<results>/recording/simulated_truth.nc" if IS_EXCITABLE else [],
+        truth="<results>/recording/simulated_truth.nc" if IS_A_TWIN else [],
     output:
         free_runs=figure("<results>/fits/figures/free_runs"),
         forecasts=figure("<results>/fits/figures/forecasts"),

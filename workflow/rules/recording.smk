@@ -45,7 +45,8 @@ rule prepare:
         settings=lambda wildcards: movie_settings(recording(wildcards)),
         files=lambda wildcards: user_files.stamp(recording_files(wildcards)),
         made_from=lambda wildcards: made_from.identity(recording(wildcards)),
-        code=code_of("prepare"),
+        model_file=lambda wildcards: twins_digest(recording(wildcards)),
+        code=code_of("prepare", models_scene),
     script:
         "../scripts/prepare.py"
 
@@ -93,7 +94,8 @@ rule simulated_truth:
         **LITTLE,
     params:
         simulation=CONFIG.recording.simulation.plain(),
-        code=code_of("simulated_truth"),
+        model_file=lambda wildcards: twins_digest(CONFIG.recording),
+        code=code_of("simulated_truth", models_scene),
     script:
         "../scripts/simulated_truth.py"
 

@@ -14,7 +14,7 @@ rule sobol_runs:
     conda:
         ENVIRONMENT
     resources:
-        **needs(lambda wildcards: costs.sobol_cost(CONFIG.sensitivity)),
+        **needs(lambda wildcards: sobol_cost(wildcards.range)),
     params:
         design=CONFIG.sensitivity.part(SobolDesign),
         bounds=lambda wildcards: RANGES[wildcards.range],
@@ -38,7 +38,7 @@ rule sobol_indices:
     conda:
         ENVIRONMENT
     resources:
-        **LITTLE,
+        **needs(lambda wildcards: costs.indices_cost(CONFIG.sensitivity, RANGES)),
     params:
         ranges=list(RANGES),
         code=code_of("sobol_indices"),

@@ -2,6 +2,7 @@
 # alone. To add a rule of your own to a target, list its output here.
 
 PAPERS_SWEEPS = ("time_step", "nodes", "noise", "wrong_prior", "taper")
+MOST_OVERLAID = 6  # points: there are so many colours
 
 
 def outputs(*of_rules, **wildcards):
@@ -61,8 +62,11 @@ def files_of_sensitivity():
 def files_of_a_sweep(sweep):
     members = SWEEPS[sweep]
     files = outputs(rules.tabulate_sweep, rules.plot_sweep, sweep=sweep)
-    if sweeps.only_number(points(members)):
-        files += outputs(rules.plot_sweep_errors, sweep=sweep)
+    if members[0].is_one_job:
+        return files
+    has_tracks = set(members[0].methods) - {"ekf", "ukf"} or members[0].assumptions["drift"]
+    if has_tracks and len(members) <= MOST_OVERLAID:
+        files += outputs(rules.plot_overlay, sweep=sweep)
     folders = [Path(one.folder).name for one in members]
     files += outputs(rules.plot_point, sweep=sweep, point=folders)
     return files + in_results(summaries(members))
@@ -114,7 +118,10 @@ def results_to_show(wildcards):
         raise SystemExit("This config holds a study, and no recording of its own. Run `study`.")
     try:
         if target not in ("waves", "study", "fits"):  # the others run the line filters
-            costs.refuse_what_cannot_fit(list(EXPERIMENTS.values()), CONFIG.sensitivity)
+            costs.refuse_what_cannot_fit(list(EXPERIMENTS.values()))
+            for label in RANGES:
+                cure = "Lower its nodes, samples or duration."
+                costs.require(sobol_cost(label), "The Sobol analysis", cure)
         for fit in {"all": FITS, "fits": FITS, "study": CONFIG.study.fits}.get(target, []):
             cost = costs.fit_cost(size({}), CONFIG.fit_settings(fit, CONFIG.recording))
             costs.require(cost, f"The fit {fit}", "Use fewer members, modes or frames.")
@@ -133,14 +140,16 @@ def captions(wildcards):
 
 
 def config_and_data(wildcards):
-    """Targets share the page only if this was the same when they were made."""
+    """Results share the page only while this stays the same. Each sweep has its own."""
     files = []
     for one in RECORDINGS.values():
         files += user_files.existing(one.path, one.mask, one.positions, one.stages.path)
     code = [CONFIG.model.digest]
     code += [models.digest_of(model, CONFIG.fits[fit].keywords) for fit, model in FITS.items()]
-    settings = CONFIG.model_dump(exclude={"checkpoint_interval", "max_threads"})
-    return digest([settings, MEMBERS, code, user_files.stamp(files)])
+    code += [twins_digest(CONFIG.recording)]
+    settings = CONFIG.model_dump(exclude={"checkpoint_interval", "max_threads", "sweeps"})
+    shared = digest([settings, MEMBERS, code, user_files.stamp(files)])
+    return {"": shared} | {name: digest([shared, CONFIG.sweeps[name]]) for name in SWEEPS}
 
 
 def newer_if_page_is_gone(wildcards):

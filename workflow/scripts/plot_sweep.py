@@ -3,10 +3,11 @@ from job import start
 job = start()
 
 
-from fieldfilter.base.storage import load
-from fieldfilter.report.figures.style import save_figure
-from fieldfilter.report.figures.sweep import overlay
+from fieldfilter.base.storage import read_table
+from fieldfilter.report.figures.style import plain, save_figure
+from fieldfilter.report.figures.sweep import errors_against, estimates
 
-title = f"Sweep '{job.wildcards.sweep}'"
-summaries = [load(path) for path in job.input.summaries]
-save_figure(overlay(summaries, job.params.labels, title), job.output)
+title, errors = f"Sweep '{plain(job.wildcards.sweep)}'", read_table(job.input.errors)
+parameters, comparison = read_table(job.input.parameters), read_table(job.input.comparison)
+save_figure(estimates(parameters, comparison, errors, title), job.output.estimates)
+save_figure(errors_against(errors, title), job.output.errors)

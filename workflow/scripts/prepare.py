@@ -12,7 +12,7 @@ from fieldfilter.recordings.cleaning.prepare import prepare_with_quality
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.load import open_recording
 from fieldfilter.recordings.settings import Source
-from fieldfilter.waves.scenes.cortex import simulate_recording
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 
 settings = job.params.settings

@@ -8,7 +8,7 @@ from fieldfilter.base.storage import load, save_table
 from fieldfilter.base.writing import save_text
 from fieldfilter.recordings.stages.bouts import read_stages
 from fieldfilter.recordings.stages.settings import Staging
-from fieldfilter.waves.scenes.cortex import simulated_stages
+from fieldfilter.waves.scenes.recording import simulated_stages
 from fieldfilter.waves.scenes.settings import Simulation
 
 staging = job.params.staging

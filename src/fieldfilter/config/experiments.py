@@ -1,5 +1,6 @@
 """Everything that a config asks to be filtered. A sweep's point is an experiment like any other."""
 
+import logging
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -9,11 +10,14 @@ from fieldfilter.base.settings import as_named, unknown
 from fieldfilter.base.storage import PARAMETERS
 from fieldfilter.config import models, sweeps
 from fieldfilter.config.settings import Angle, Config, Recording, Sweep
+from fieldfilter.inference.settings import Resolution
 from fieldfilter.methods import LINE_FILTERS, METHODS, PAPERS_MODEL, program_for
 from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.paper.field import Constants
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.settings import Source
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,13 @@ class Experiment:
     observed_in: str  # its own folder, or that of an experiment with the same data
     movie_in: str | None = None
     angle: Angle | None = None
+    repeats: int = 1
+    fit: str | None = None  # its name, if it is one of the whole cortex
+
+    @property
+    def is_one_job(self) -> bool:
+        """Then a method's job makes the data and all runs, and keeps only their scores."""
+        return self.repeats > 1 or self.base == "fits"
 
     def seeds_of(self, method: str) -> range:
         return range(self.seeds if METHODS[method].is_stochastic else 1)
@@ -46,6 +57,8 @@ class Experiment:
         return {"priors": priors, "drift": drift, "taper": section.taper}
 
     def filter_settings(self, method: str) -> dict[str, Any]:
+        if self.fit:
+            return self.config.fit_settings(self.fit, self.config.recording)
         section, assumptions = getattr(self.config, self.base), self.assumptions
         values = self.config.model.values
         if method in LINE_FILTERS:  # every parameter of theirs drifts
@@ -93,6 +106,23 @@ class Experiment:
     @property
     def movie_settings(self) -> dict[str, Any]:
         return movie_settings(self.config.recording)
+
+    @property
+    def data_settings(self) -> dict[str, Any]:
+        return self.chirp_settings if self.base == "synthetic" else self.movie_settings
+
+    def digests(self, method: str) -> list[str]:
+        """Of the model that is fitted, and of any that makes the data."""
+        settings = self.filter_settings(method)
+        is_synthetic = self.base == "synthetic"
+        of_data = self.true_models_digest if is_synthetic else twins_digest(self.config.recording)
+        return [models.digest_of(settings["model"], settings), of_data]
+
+
+def twins_digest(recording: Recording) -> str:
+    """Of the model that makes the recording, if one does."""
+    model, truth = recording.simulation.model, recording.simulation.truth
+    return models.digest_of(model, truth) if model and recording.is_simulated else ""
 
 
 def movie_settings(recording: Recording) -> dict[str, Any]:
@@ -151,6 +181,9 @@ def _sharing_data(point: Experiment, config: Config) -> Experiment:
         if point.chirp_settings == _synthetic(config).chirp_settings:
             return replace(point, observed_in="synthetic")
         return point
+    if point.base == "fits":
+        is_shared = point.movie_settings == movie_settings(config.recording)
+        return replace(point, movie_in="recording" if is_shared else point.folder)
     angle = point.config.shown_angle
     if point.movie_settings != _projection(config, angle).movie_settings:
         return replace(point, angle=angle, movie_in=point.folder)
@@ -162,15 +195,20 @@ def _sharing_data(point: Experiment, config: Config) -> Experiment:
 def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
     methods = [method for method in config.methods if method in (sweep.methods or METHODS)]
     methods += [one for one in sweep.methods or [] if one not in [*methods, *LINE_FILTERS]]
-    if not methods:
+    if not methods and sweep.base != "fits":
         return
-    folders = set()
+    if sweep.repeats > 1 and sweep.base != "synthetic" and not config.recording.is_simulated:
+        raise InputError("`repeats` draws new data, and a real recording has none. Remove it.")
+    folders, used = set(), set()
     for given in sweeps.points(sweep):
         varied, point = sweeps.vary(config, sweep, given)
         folder = f"sweeps/{name}/{sweeps.folder_name(point)}"
         if folder in folders:
             raise InputError(f"the point {point} is listed twice")
         folders.add(folder)
+        fit = sweeps.fit_of(config, sweep, given) if sweep.base == "fits" else None
+        methods = [varied.fit_settings(fit, varied.recording)["method"]] if fit else methods
+        used.update(methods)
         own = Experiment(
             folder=folder,
             group=f"sweeps/{name}",
@@ -180,8 +218,16 @@ def _swept(config: Config, name: str, sweep: Sweep) -> Iterator[Experiment]:
             methods=methods,
             seeds=sweep.seeds or config.seeds,
             observed_in=folder,
+            repeats=sweep.repeats,
+            fit=fit,
         )
         yield _sharing_data(own, config)
+    if (sweep.seeds or 1) > 1 and not any(METHODS[method].is_stochastic for method in used):
+        _log.warning(
+            "sweeps.%s: every seed would give the same result, so only one is run. To fit new data "
+            "each time, set `repeats`.",
+            name,
+        )
 
 
 def _check_models(experiments: list[Experiment]) -> None:
@@ -202,7 +248,9 @@ def _check_models(experiments: list[Experiment]) -> None:
                 raise InputError(f"{base}.priors: {unknown('key', name, models.names_for(model))}")
         if base == "synthetic":
             try:
-                models.check_names(set(section.truth) - {"use"}, experiment.true_model)
+                models.check_names(
+                    section.truth.keys() - {"use", *Resolution.model_fields}, experiment.true_model
+                )
             except ValueError as error:
                 raise InputError(f"synthetic.truth: {error}") from None
 

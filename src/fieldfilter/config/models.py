@@ -12,7 +12,7 @@ from pydantic import model_validator
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import OpenSettings, as_named, unknown
 from fieldfilter.fits.settings import Fit
-from fieldfilter.inference.settings import NOISE_PARAMETERS, Assumptions
+from fieldfilter.inference.settings import NOISE_PARAMETERS, Assumptions, Resolution
 from fieldfilter.methods import METHODS, PAPERS_MODEL
 from fieldfilter.models.catalogue import BUILT_IN, model_file, parameter_names, run_file
 from fieldfilter.paper.field import Constants
@@ -50,6 +50,13 @@ def check_fit(name: str, fit: Fit) -> None:
         check_names([*names, *fit.keywords.get("drift", [])], fit.model or name)
     except ValueError as error:
         raise ValueError(f"fits.{name}: {error}") from None
+
+
+def check_twin(model: str, truth: Mapping[str, Any]) -> None:
+    try:
+        check_names([*(truth.keys() - Resolution.model_fields), "offset"], model)
+    except ValueError as error:
+        raise ValueError(f"recording.simulation: {error}") from None
 
 
 @cache

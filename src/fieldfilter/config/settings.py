@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from fieldfilter.base.settings import NonNegative, Settings, as_number, merged
-from fieldfilter.config.models import ModelChoice, check_fit
+from fieldfilter.config.models import ModelChoice, check_fit, check_twin
 from fieldfilter.fits.settings import Fit, Fitting
 from fieldfilter.inference.settings import (
     Assumptions,
@@ -26,7 +26,7 @@ from fieldfilter.recordings.settings import Collection, Source
 from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.scores.settings import Analysis
 from fieldfilter.waves.fronts.settings import FrontSearch
-from fieldfilter.waves.scenes.settings import Simulation
+from fieldfilter.waves.scenes.settings import EXTENT, Simulation
 
 MOST_POINTS = 1000  # of a sweep: each is checked whenever the Snakefile is read
 
@@ -112,8 +112,10 @@ class Recording(Filters, FrontSearch, Preparation, Collection, Source):
 
 
 class Sweep(Settings):
-    base: Literal["synthetic", "recording"]
-    """The experiment to vary: `synthetic` or `recording`."""
+    base: Literal["synthetic", "recording", "fits"]
+    """The experiment to vary: `synthetic`, `recording`, or one of `fits`."""
+    fit: Name | None = None
+    """With `base: fits`, the fit to vary."""
     grid: dict[str, Annotated[list[Any], Field(min_length=1)] | None] | None = None
     """Settings, each with a list of values. Every combination is run."""
     points: Annotated[list[dict[str, Any]], Field(min_length=1)] | None = None
@@ -122,6 +124,8 @@ class Sweep(Settings):
     """Settings that all points share."""
     seeds: Seeds | None = None
     """Seeds for each point. `null`: the top-level `seeds`."""
+    repeats: Seeds = 1
+    """Data sets for each point, each simulated anew. A seed only reruns a filter."""
     methods: Methods | None = None
     """Methods to run. `nested` and `kalman` run only if they are among the top-level `methods`.
     `null`: all of those."""
@@ -130,6 +134,14 @@ class Sweep(Settings):
     def _one_kind(self) -> Self:
         if any((self.grid or {}).values()) == bool(self.points):
             raise ValueError("give either `grid` or `points`, and set the other to null")
+        return self
+
+    @model_validator(mode="after")
+    def _suits_its_base(self) -> Self:
+        if self.fit and self.base != "fits":
+            raise ValueError("`fit` is for `base: fits`")
+        if self.methods and self.base == "fits":
+            raise ValueError("a fit has one `method`. Put that in `fixed` or in `grid`")
         return self
 
     @model_validator(mode="after")
@@ -182,7 +194,12 @@ class Config(Settings):
     def fit_settings(self, name: str, recording: Recording) -> dict[str, Any]:
         fit = self.fits[name]
         assert fit
-        shared = {"modes": recording.fitting.modes, "fit_frames": recording.fitting.fit_frames}
+        shared: dict[str, Any] = {
+            "modes": recording.fitting.modes,
+            "fit_frames": recording.fitting.fit_frames,
+        }
+        if recording.is_simulated and recording.simulation.electrodes:
+            shared["extent"] = EXTENT  # the cortex does not end at the outermost of them
         return shared | fit.keywords | {"model": fit.model or name, "method": fit.method}
 
     @model_validator(mode="after")
@@ -196,6 +213,13 @@ class Config(Settings):
                 check_fit(name, fit)
         for name in set(self.study.fits) - set(self.fitted_models()):
             raise ValueError(f"study.fits: '{name}' is not among `fits`. Add it there.")
+        return self
+
+    @model_validator(mode="after")
+    def _simulates_what_exists(self) -> Self:
+        simulation = self.recording.simulation
+        if simulation.model:
+            check_twin(simulation.model, simulation.truth)
         return self
 
     @field_validator("name")

@@ -53,7 +53,11 @@ def assumed_size(recording: Recording) -> Size:
 def recording_size(recording: Recording) -> Size:
     """A local file's header is read for this, so an unusable one is refused at once."""
     if recording.is_simulated:
-        return _on_a_grid(recording, recording.simulation.shape, PIXEL_SIZE)
+        size = _on_a_grid(recording, recording.simulation.shape, PIXEL_SIZE)
+        count = recording.simulation.electrodes
+        size = size._replace(sites=count, layout="scattered") if count else size
+        is_held = recording.simulation.is_a_field
+        return size._replace(held_bytes=6 * size.stored_values) if is_held else size
     if not recording.path:
         size = assumed_size(recording)  # it is yet to be downloaded
         if recording.positions is not None:

@@ -10,6 +10,7 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.observations import in_millivolts
 from fieldfilter.base.storage import PARAMETERS, POSITION, TIME
 from fieldfilter.inference.sensors import Sensors
+from fieldfilter.inference.settings import Resolution
 from fieldfilter.methods import PAPERS_MODEL
 from fieldfilter.paper.chirp import simulate_chirp
 from fieldfilter.paper.chirp_settings import Chirp
@@ -19,7 +20,12 @@ def simulate_experiment(experiment: Mapping[str, Any], truth: Mapping[str, Any])
     """`truth` has the model as `use`, and the values that differ from its defaults."""
     values = dict(truth)
     model, chirp = values.pop("use"), Chirp.parse(experiment)
-    if model == PAPERS_MODEL and not values.keys() & {"process_noise", "noise_length", "phase"}:
+    if model == PAPERS_MODEL and not values.keys() & {
+        "process_noise",
+        "noise_length",
+        "phase",
+        *Resolution.model_fields,
+    }:
         offset = float(values.pop("offset", 0))
         twin = simulate_chirp(**{**experiment, **values})
         twin.observed.values += offset

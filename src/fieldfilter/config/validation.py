@@ -20,9 +20,14 @@ def checked_config(given: Mapping[str, Any]) -> Config:
 def feasible_experiments(config: Config) -> dict[str, Experiment]:
     """By their folders. The line filters need a movie, a full grid of electrodes, or a line."""
     experiments = list_experiments(config)
-    if recording_size(config.recording).layout == "scattered" or not config.has_one_recording:
-        experiments = [experiment for experiment in experiments if experiment.base != "recording"]
-    return {experiment.folder: experiment for experiment in experiments}
+    if not config.has_one_recording:
+        experiments = [one for one in experiments if one.base == "synthetic"]
+    if recording_size(config.recording).layout == "scattered":
+        experiments = [one for one in experiments if one.base != "recording"]
+    for one in experiments:
+        if one.base == "recording" and one.point.get("simulation.electrodes"):
+            raise InputError(f"{one.group}: electrodes cannot be projected. Use `base: fits`.")
+    return {one.folder: one for one in experiments}
 
 
 def sobol_ranges(synthetic: Experiment) -> dict[str, dict[str, Any]]:

@@ -16,12 +16,8 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import on_demand
 from fieldfilter.base.storage import data_label
 from fieldfilter.estimation import estimate
-from fieldfilter.fits.held_out import (
-    MOST_FRAMES,
-    evidence_by_stretch,
-    first_unseen,
-    forecast_errors,
-)
+from fieldfilter.fits.comparison import evidence_by_stretch, first_unseen
+from fieldfilter.fits.held_out import MOST_FRAMES, forecast_errors
 from fieldfilter.inference.diagnostics import checks_of, checks_table, keep_for_checks
 from fieldfilter.inference.fitted import FittedModel
 from fieldfilter.scores.parameters import inferred, parameter_table

@@ -4,12 +4,37 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from scipy import stats
 
+from fieldfilter.base.frames import spans
 from fieldfilter.base.multiple_tests import holm
+from fieldfilter.inference.sensors import Sensors
 
+_STRETCHES = 20  # their scatter gives the uncertainty of a difference in evidence
 _TIE = 3  # nats
 _DIFFERENCES = ["fit", "parameter", "first", "second", "difference", "low", "high", "unit", "p"]
+
+
+def first_unseen(run: xr.Dataset) -> int:
+    return max(run.time.size // 2, run.attrs.get("fit_frames", 0))
+
+
+def evidence_by_stretch(run: xr.Dataset, observed: xr.DataArray) -> pd.DataFrame:
+    """The log evidence of each unseen stretch of the second half, and its count of values."""
+    sensors = Sensors(observed)
+    counts = np.concatenate(
+        [np.isfinite(sensors.read(frames)).sum(axis=1) for frames in spans(observed.shape)]
+    )
+    frames = np.arange(run.time.size // 2, run.time.size)
+    stretches = np.array_split(frames, np.clip(frames.size // 25, 2, _STRETCHES))
+    evidence = run.log_evidence.values
+    rows = [
+        (index, evidence[one].sum(), counts[one].sum())
+        for index, one in enumerate(stretches)
+        if one[0] >= first_unseen(run)
+    ]
+    return pd.DataFrame(rows, columns=["stretch", "log_evidence", "observations"])
 
 
 def ranked(evidence: pd.DataFrame) -> pd.DataFrame:

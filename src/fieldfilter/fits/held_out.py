@@ -5,36 +5,13 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.base.autoregression import ar2_forecasts, delayed
-from fieldfilter.base.frames import spans
+from fieldfilter.fits.comparison import first_unseen
 from fieldfilter.inference.forecast import forecasts_ahead
 from fieldfilter.inference.record import FitRecord
-from fieldfilter.inference.sensors import Sensors
 from fieldfilter.inference.tracks import Tracks
 
 HORIZONS = (1, 2, 5, 10)  # frames
-_STRETCHES = 20  # their scatter gives the uncertainty of a difference in evidence
 MOST_FRAMES = 2000  # to either side of the middle, for the forecasts
-
-
-def first_unseen(run: xr.Dataset) -> int:
-    return max(run.time.size // 2, run.attrs["fit_frames"])
-
-
-def evidence_by_stretch(run: xr.Dataset, observed: xr.DataArray) -> pd.DataFrame:
-    """The log evidence of each stretch of the second half, and its number of observations."""
-    sensors = Sensors(observed)
-    counts = np.concatenate(
-        [np.isfinite(sensors.read(frames)).sum(axis=1) for frames in spans(observed.shape)]
-    )
-    frames = np.arange(first_unseen(run), run.time.size)
-    stretches = np.array_split(frames, np.clip(frames.size // 25, 2, _STRETCHES))
-    evidence = run.log_evidence.values
-    rows = [(evidence[one].sum(), counts[one].sum()) for one in stretches]
-    return (
-        pd.DataFrame(rows, columns=["log_evidence", "observations"])
-        .rename_axis("stretch")
-        .reset_index()
-    )
 
 
 def forecast_errors(run: xr.Dataset, tracks: Tracks) -> pd.DataFrame:

@@ -14,6 +14,7 @@ from fieldfilter.base.settings import unknown
 from fieldfilter.models.model import Model, ModelFunction
 
 BUILT_IN = ("amari", "leak", "adapting", "wilson_cowan", "driven")
+_USUAL_VARIABLES = 3
 
 
 def model_file(name: str) -> Path:
@@ -107,3 +108,17 @@ def parameter_names(name: str) -> list[str]:
     except SyntaxError as error:
         raise InputError(f"{path}, line {error.lineno}: {error.msg}.") from None
     return list(find_model(name).defaults) if found is None else found
+
+
+def variable_count(name: str) -> int:
+    """As far as the file's text shows it: the most that an inner function takes beside the time."""
+    tree: ast.AST = ast.parse(model_file(name).read_bytes())
+    functions = [node for node in ast.iter_child_nodes(tree) if isinstance(node, ast.FunctionDef)]
+    own = [node for node in functions if node.name == name.rpartition(":")[2]]
+    counts = [
+        len(inner.args.args) - 1
+        for function in own or functions
+        for inner in ast.walk(function)
+        if inner is not function and isinstance(inner, ast.FunctionDef | ast.Lambda)
+    ]
+    return max(counts, default=0) or _USUAL_VARIABLES

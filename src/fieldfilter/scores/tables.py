@@ -84,11 +84,7 @@ def seed_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
 def error_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     """Scores averaged over every seed, flagged ones included."""
     row: dict[str, Any] = {"seeds": summary.seed.size}
-    row |= {
-        name: float(summary[name].mean())
-        for name in [*meanings(summary), "seconds"]
-        if name in summary
-    }
+    row |= {name: float(summary[name].mean()) for name in meanings(summary) if name in summary}
     if "median_f" in summary:
         row["median_f_min"] = float(summary.median_f.min())
         row["median_f_max"] = float(summary.median_f.max())

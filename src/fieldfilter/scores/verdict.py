@@ -27,7 +27,7 @@ def _has_mixed_references(sensors: Sensors) -> bool:
     return len(references_of(list(map(str, sensors.observed.site.values[sensors.mask])))) > 1
 
 
-def _checks(run: xr.Dataset, sensors: Sensors) -> xr.Dataset:
+def checks_of_forecasts(run: xr.Dataset, sensors: Sensors) -> xr.Dataset:
     """About the middle of a long recording, and on some of its sensors."""
     first = max(0, (run.time.size - _MOST_FRAMES) // 2)
     frames = slice(first, first + _MOST_FRAMES)
@@ -62,7 +62,7 @@ def judged(run: xr.Dataset, observed: xr.DataArray) -> xr.Dataset:
     sensors = Sensors(observed)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # empty stretches
         if run.attrs["scheme"] != PAPERS_SCHEME:  # which always reports, as it is a reproduction
-            checks = _checks(run, sensors)
+            checks = checks_of_forecasts(run, sensors)
             if _has_mixed_references(sensors):
                 run = _without_estimates(run, "the channels share no reference")
                 run.attrs["fit_warnings"] = _MIXED_REFERENCES

@@ -26,6 +26,22 @@ def panels(row: np.ndarray, names: list[str]) -> Iterator[tuple[Any, str]]:
     return zip(row, names, strict=False)
 
 
+def drifting(summary: xr.Dataset) -> list[str]:
+    """The parameters whose estimates change in time."""
+    return [name for name in inferred(summary) if summary[name].max() > summary[name].min()]
+
+
+def _draw_constant(axes: Axes, summary: xr.Dataset, name: str) -> None:
+    last, middle = summary.isel(time=-1), float(summary.time.mean())
+    axes.errorbar(middle, last[name], 2 * last[f"{name}_sd"], fmt="o", ms=4, color=ESTIMATE)
+    if f"true_{name}" in summary:
+        axes.plot(middle, summary[f"true_{name}"].median(), "k_", ms=30, label="true constant")
+    words = r"constant, $\pm 2\sigma$" if last[name].notnull() else "no estimate"
+    axes.text(0.03, 0.03, words, transform=axes.transAxes, color=GREY)
+    axes.xaxis.set_visible(False)
+    axes.spines["bottom"].set_visible(False)
+
+
 def draw_truth(axes: Axes, summary: xr.Dataset, name: str) -> None:
     if f"true_{name}" in summary and summary[f"true_{name}"].ndim:
         axes.plot(summary.time, summary[f"true_{name}"], color="k", ls="--", label="truth")
@@ -35,6 +51,9 @@ def draw_truth(axes: Axes, summary: xr.Dataset, name: str) -> None:
 
 def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
     """The pooled estimate and its band, over each seed's own track."""
+    axes.set_ylabel(style.parameter_label(summary, name))
+    if name not in drifting(summary):
+        return _draw_constant(axes, summary, name)
     time, mean, sd = summary.time.values, summary[name].values, summary[f"{name}_sd"].values
     if summary.seed.size > 1:
         for track, flagged in zip(summary[f"{name}_by_seed"], summary.wrong_mode, strict=True):
@@ -48,7 +67,6 @@ def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
     if f"{name}_smoothed" in summary:
         axes.plot(time, summary[f"{name}_smoothed"], color=style.COLOURS[4], label="smoothed")
     draw_truth(axes, summary, name)
-    axes.set_ylabel(style.parameter_label(summary, name))
 
 
 def _row_title(summary: xr.Dataset) -> str:
@@ -101,7 +119,7 @@ def tracks_and_errors(summaries: Sequence[xr.Dataset]) -> Figure:
     for rows, (summary, names) in zip(grid.reshape(-1, 2, 3), shown, strict=True):
         for (above, below), name in panels(rows.T, names):
             draw_track(above, summary, name)
-            if f"error_to_true_{name}" not in summary:
+            if f"error_to_true_{name}" not in summary or name not in drifting(summary):
                 below.set_axis_off()
                 continue
             below.plot(summary.time, summary[f"error_to_true_{name}"], color=ESTIMATE, lw=0.5)

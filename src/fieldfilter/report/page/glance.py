@@ -44,7 +44,7 @@ def _of_a_rhythm(row: Any) -> list[str]:
     often = f"{percent(row.share_present)} of the time, {row.cycles:.0f} cycles"
     if row.bursts > 2 and row.share_present < 0.5:
         often = f"{row.bursts} bursts, {figures(100 * row.share_present)} % of the time"
-    if np.isnan(row.speed) and np.isnan(row.direction):
+    if np.isnan(row.speed) and row.pattern != "plane":
         travels = f"it {shape_in_words(row)}{part_of_the_time(row)}"
     elif row.share_plane < row.share_present / 2:
         travels = f"{_heading(row)}, {percent(row.share_plane)} of the time"

@@ -18,6 +18,7 @@ from fieldfilter.report.page.front_findings import of_fronts
 from fieldfilter.report.page.paper import chirp_beside_paper, sobol_beside_paper
 from fieldfilter.report.page.rhythm_findings import of_waves
 from fieldfilter.report.page.study_findings import of_a_study, of_parameters
+from fieldfilter.report.page.sweep_findings import of_a_sweep
 from fieldfilter.report.page.wording import Finding
 
 _QUALITY = "recording/quality.nc"
@@ -78,7 +79,7 @@ def _attributes(file: Path) -> dict[str, Any]:
 def _sweep_at_a_glance(errors: pd.DataFrame) -> pd.DataFrame:
     varied = list(errors.loc[:, "data":"method"])
     scores = [name for name in errors if name.startswith("error_") or name in _SWEEP_SCORES]
-    return errors[varied + scores]
+    return errors[varied + [name for name in scores if f"{name}_sd" in errors]]
 
 
 def _provenance(folder: Path, root: str) -> Provenance:
@@ -213,7 +214,10 @@ def gather(folder: Path, files: list[str]) -> Overview:
         _add_sensitivity(overview, table("sensitivity", "sobol"))
     for file in map(Path, files):
         if file.match("sweeps/*/tables/errors.csv"):
-            errors = read_table(folder / file)
-            overview.sweeps[file.parts[1]] = _sweep_at_a_glance(errors)
-            overview.filter_doubts += _filter_doubts(errors, f"the sweep '{file.parts[1]}'")
+            sweep, errors = file.parts[1], read_table(folder / file)
+            overview.sweeps[sweep] = _sweep_at_a_glance(errors)
+            overview.filter_doubts += _filter_doubts(errors, f"the sweep '{sweep}'")
+            is_simulated = bool((errors.data == "simulated").all())
+            found = overview.findings.setdefault("Sweeps" + " on simulated data" * is_simulated, [])
+            found.append(of_a_sweep(sweep, partial(table, f"sweeps/{sweep}")))
     return overview

@@ -77,7 +77,7 @@ def _of_a_plane(row: Any, is_line: bool) -> str:
 
 
 def _of_a_stage(row: Any, is_line: bool) -> str:
-    if not np.isnan(row.speed if is_line else row.direction):
+    if not np.isnan(row.speed) or (row.pattern == "plane" and not is_line):
         return _of_a_plane(row, is_line)
     sentence = f"the {figures(row.f)} Hz rhythm {shape_in_words(row)}"
     if not np.isnan(row.local_speed):

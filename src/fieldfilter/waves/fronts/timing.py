@@ -24,8 +24,8 @@ _ROUNDS = 3
 _RESOLVED = 3.5  # standard deviations of the slowness; noise picks the direction too
 _CLEAN = 6  # noise levels, from which a site can follow its own peak
 _WEAKEST = 0.3  # of the wave's usual height: a fainter site is taken to be this high
-_FAINTEST = 0.2  # of a wave's mean height: a site that is clearly lower has not taken part
-_CLEARLY = 2  # noise levels
+_FAINTEST = 0.2  # of a wave's mean height: a lower site has not taken part, unless noise hides it
+_CLEARLY = 3  # noise levels
 _DEGREES_OF_FREEDOM = 4  # of Student's t, which makes the fit robust against a wild site
 _UNEVEN = 0.2  # the error of a restored mean, since a wave's height varies from site to site
 _ACTIVE_REFERENCE = np.log(2) / 2  # two of these span a factor of two in speed
@@ -185,8 +185,8 @@ class Timer:
             scatter = _scatter(surface, noise_variance)
         amplitude = float(np.ptp(excerpt.mean_course(sites, surface.frame)))
         own_height = seen.height - drift
-        at_most = own_height + _CLEARLY * noise.height[sites]
-        took_part = ~(seen.is_seen & (at_most < _FAINTEST * own_height.mean()))
+        is_lower = own_height < own_height.mean() - _CLEARLY * noise.height[sites]
+        took_part = ~(seen.is_seen & is_lower & (own_height < _FAINTEST * own_height.mean()))
         timed = Timed(arrivals, surface, np.sqrt(scatter), amplitude, took_part)
         if not is_averaged:
             return timed

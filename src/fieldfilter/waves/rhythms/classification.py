@@ -191,10 +191,19 @@ class Search:
         below = peak._replace(centre=peak.centre - strongest.peak.centre)
         return self._is_harmonic(below, [strongest])
 
+    def _holds_transients(self, peak: Peak, seen: View) -> bool:
+        """Their height differs from site to site far more than a steady rhythm's does."""
+        if peak.source == "user":
+            return True
+        shapes = self.templates.shapes[:, : seen.modes]
+        return bands.is_broad(peak) and harmonics.is_harmonic(peak, self.transforms, shapes, 0, [])
+
     def _rhythm(self, peak: Peak, seen: View) -> Rhythm:
         field, present = self._field(peak, seen)
         has_reference = len(self.views) > 1
         followed = track(field, present, seen.modes, self.beams, self.templates, has_reference)
+        if followed.rests_on_evenness and self._holds_transients(peak, seen):
+            followed = followed._replace(has_speed=False)
         is_sparse = bands.is_broad(peak) and present.mean() < 1 / 2
         are_lone = is_sparse and recurrence(field.of_modes(seen.modes)) < _RECURS
         return Rhythm(peak, peak.variance / seen.variance, "rhythm", followed, are_lone)

@@ -46,9 +46,9 @@ _IF_EVEN = (
     "The unknown reference leaves the speed unresolved. The value holds if the amplitude is even "
     "across the sites, and may be wrong by a factor of two."
 )
-_DISPUTED = (
-    "It has no speed: the differences between the sites suggest a much shorter wave than a silent "
-    "reference does. Its single waves may have one."
+_HIDDEN = (
+    "It has no speed: the unknown reference hides that, and this band holds no steady rhythm whose "
+    "amplitude could be taken as even. Its single waves may have one."
 )
 _WRONG_POSITIONS = "Check the positions too: a reversed connector looks the same."
 _OF_THE_REFERENCE = {
@@ -57,7 +57,10 @@ _OF_THE_REFERENCE = {
         "That holds as it was recorded. What all channels share may be the reference's own, or a "
         "wave much longer than the array."
     ),
-    "standing": "With an unknown reference, that may also be one phase with an uneven amplitude.",
+    "standing": (
+        "With an unknown reference, that may also be one phase with an uneven amplitude. "
+        + _WRONG_POSITIONS
+    ),
 }
 
 
@@ -202,7 +205,7 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
         if "speed" in row:
             notes += [_IF_EVEN] * bool(rests_on_evenness) + _notes_on_a_plane(rhythm, row)
         else:
-            notes += [_DISPUTED, *[NO_DIRECTION] * (not circular.has_direction(row))]
+            notes += [_HIDDEN, *[NO_DIRECTION] * (not circular.has_direction(row))]
     return row | {"note": " ".join(notes)}
 
 

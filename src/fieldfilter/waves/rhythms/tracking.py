@@ -24,7 +24,6 @@ _LEAST_PHASE_SPREAD = 0.01  # radians over the sites; less is within any amplifi
 _LEEWAYS = (1, 4, 16)  # factors on the noise
 _BLUR = 0.6  # of a track's bend: the error that the band-pass makes of it, by the benchmark
 _MARGIN = 1.2  # on the variance of k: a wave may drift, where the pooling expects jumps
-_LONGER = 1.5  # times the restored common signal
 _NUMERICAL = 0.003  # relative error of a wave vector that has no noise
 
 
@@ -43,7 +42,8 @@ class Track(NamedTuple):
     is_present: np.ndarray
     named: Named  # each sample's stretch
     field: Field  # with the common signal of electrodes restored
-    has_speed: bool
+    rests_on_evenness: bool  # the reference hides its speed, unless its amplitude is even
+    has_speed: bool = True
 
 
 def _mean_over(values: np.ndarray, reach: int) -> np.ndarray:
@@ -173,7 +173,6 @@ def track(
     """The rhythm was found in the first `counted` modes."""
     maps, named = _maps_and_names(field, is_present, counted, beams, templates, has_reference)
     sites = len(beams.positions)
-    as_recorded = maps[:, -1]
     if has_reference:
         field, maps = _restored(field, maps, named, sites)
     lengths = np.linalg.norm(maps, axis=1) + 1e-30
@@ -194,11 +193,7 @@ def track(
     precision = _k_precision(field, planes, is_plane)
     k, covariance, speed_log_sd = _pooled_k(planes.k, precision, f, f_sd, field.oversampling)
     of_reference = length_variance(k, named.reference_covariance) / ((k**2).sum(axis=1) + 1e-300)
-    has_speed = True
-    if has_reference and is_plane.any() and np.median(of_reference[is_plane]) > RESOLVED**-2:
-        # It rests on an even amplitude. A reference among the sites lessens the common signal, and
-        # a noisy one scatters it. Only a longer wave makes it larger than it has been restored.
-        has_speed = bool(np.median((as_recorded / (maps[:, -1] + 1e-30)).real[is_plane]) < _LONGER)
+    rests_on_evenness = is_plane.any() and np.median(of_reference[is_plane]) > RESOLVED**-2
     if has_reference:  # the restored part is that of a whole stretch, and does not wander with f
         wander = np.log(f / np.median(f[is_present | ~is_present.any()]))
         of_reference += (np.abs(unit[:, -1]) * wander) ** 2
@@ -220,5 +215,5 @@ def track(
         is_present=is_present,
         named=named,
         field=field,
-        has_speed=has_speed,
+        rests_on_evenness=bool(rests_on_evenness),
     )

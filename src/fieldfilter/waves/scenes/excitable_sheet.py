@@ -89,6 +89,10 @@ def recording(simulation: Simulation) -> xr.DataArray:
     return xr.DataArray(movie, _coords(range(len(movie))), ("time", "y", "x"), attrs=facts)
 
 
+def parameters(simulation: Simulation) -> dict[str, float]:
+    return TRUTH | {"adaptation": ADAPTATION["SWS"]}
+
+
 def truth(simulation: Simulation) -> xr.Dataset:
     """The parameters by stage, and a stretch of both variables."""
     total = simulation.shape[0]

@@ -13,10 +13,8 @@ from scipy.ndimage import gaussian_filter1d
 
 from fieldfilter.base.frames import on_demand
 from fieldfilter.base.storage import POSITION, TIME, about
-from fieldfilter.waves.scenes import excitable_sheet, natural_sleep
 from fieldfilter.waves.scenes.settings import FRAME_RATE, PIXEL_SIZE, SHAPE, Simulation
 
-_OTHER_SCENES = {"sleep": natural_sleep, "excitable": excitable_sheet}
 _NOISE = 0.15  # mV in each pixel
 _STAGES = ("unclassified", "SWS", "REM")
 _STAGE_EDGES = np.array([0, 0.4, 0.8, 1])
@@ -37,17 +35,13 @@ _RHYTHMS = {
 }
 
 
-def simulated_stages(simulation: Simulation) -> pd.DataFrame:
-    if simulation.scene in _OTHER_SCENES:
-        return _OTHER_SCENES[simulation.scene].stages(simulation)
+def stages(simulation: Simulation) -> pd.DataFrame:
     edges = _STAGE_EDGES * simulation.duration
     return pd.DataFrame({"start": edges[:-1], "stop": edges[1:], "stage": _STAGES})
 
 
-def simulated_truth(simulation: Simulation) -> xr.Dataset:
+def truth(simulation: Simulation) -> xr.Dataset:
     """Each rhythm's amplitude (in a pixel), frequency, spatial frequency and heading."""
-    if simulation.scene in _OTHER_SCENES:
-        return _OTHER_SCENES[simulation.scene].truth(simulation)
     rng = np.random.default_rng(simulation.seed)
     frames = simulation.shape[0]
     time = np.arange(frames) / FRAME_RATE
@@ -78,17 +72,15 @@ def simulated_truth(simulation: Simulation) -> xr.Dataset:
     )
 
 
-def simulate_recording(simulation: Simulation) -> xr.DataArray:
-    if simulation.scene in _OTHER_SCENES:
-        return _OTHER_SCENES[simulation.scene].recording(simulation)
-    truth = simulated_truth(simulation)
+def recording(simulation: Simulation) -> xr.DataArray:
+    waves = truth(simulation)
     y, x = (np.arange(size) * PIXEL_SIZE for size in SHAPE)
     down, across = y[:, None] - y.mean(), x - x.mean()
     cortex = np.abs(across / x.mean()) ** 2.5 + np.abs(down / y.mean()) ** 2.5 < 1
-    heading = np.radians(truth.heading.values)[:, None, None]
+    heading = np.radians(waves.heading.values)[:, None, None]
     along = across * np.cos(heading) - down * np.sin(heading)
-    patterns = np.exp(2j * np.pi * truth.nu.values[:, None, None] * along)
-    phasors = (truth.A * np.exp(-2j * np.pi * truth.f.cumsum("time") / FRAME_RATE)).values
+    patterns = np.exp(2j * np.pi * waves.nu.values[:, None, None] * along)
+    phasors = (waves.A * np.exp(-2j * np.pi * waves.f.cumsum("time") / FRAME_RATE)).values
 
     def read(start: int, stop: int) -> np.ndarray:
         noise = [
@@ -99,7 +91,7 @@ def simulate_recording(simulation: Simulation) -> xr.DataArray:
 
     return xr.DataArray(
         on_demand(read, simulation.shape, np.dtype("f4")),
-        {"time": truth.time, "y": ("y", y, POSITION), "x": ("x", x, POSITION)},
+        {"time": waves.time, "y": ("y", y, POSITION), "x": ("x", x, POSITION)},
         ("time", "y", "x"),
         attrs=about("simulated signal", "mV") | {"simulated": 1, "source": "simulated recording"},
     )
