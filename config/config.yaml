@@ -25,6 +25,8 @@ fits:
   leak: { model: leak }
   adapting: { model: adapting }
   driven: { model: driven }
+fits_if_recorded:
+  paced: { model: paced }
 
 sensitivity:
   samples: 128

@@ -19,6 +19,7 @@ from fieldfilter.base.observations import checked_line, in_millivolts, millivolt
 from fieldfilter.base.settings import MethodOptions, checked_seed, unknown
 from fieldfilter.base.sources import fingerprint, module_file
 from fieldfilter.base.storage import PARAMETERS, POSITION, TIME, about, attributes, provenance
+from fieldfilter.base.trials import by_trial, end_to_end, with_held_out
 from fieldfilter.inference.long_gaps import widen_across_gaps
 from fieldfilter.inference.sensors import Sensors
 from fieldfilter.inference.settings import Assumptions
@@ -83,9 +84,10 @@ def estimate(
     ----------
     observed
         A line on (time, r), a movie on (time, y, x), or electrodes on (time, site), in s and mm,
-        with NaN where a value is missing. A voltage whose `units` says so is converted to mV.
+        with NaN where a value is missing. A voltage whose `units` says so is converted to mV. It
+        may have an axis `trial`, and the model's inputs as coordinates.
     method
-        `ekf`, `ukf`, `enkf`, `nested` (the paper's) or `kalman`.
+        `ekf`, `ukf`, `spectral`, `enkf`, `nested` (the paper's) or `kalman`.
     model
         A function, the name of a built-in one, or `file.py:function`.
     seed
@@ -93,7 +95,7 @@ def estimate(
     checkpoint, checkpoint_interval
         A file in which the run saves itself every so many seconds. The same call resumes it.
     **settings
-        `priors`, `drift`, `offset`, `taper`, values of the model's parameters, and the method's own
+        `priors`, `drift`, `maps`, `offset`, `taper`, values of the model's parameters, and the method's own
         settings, as the config's keys are.
 
     Returns
@@ -112,6 +114,9 @@ def estimate(
         valid = [*Constants.model_fields, "offset", *sorted(own)]
         for key in given.keys() - valid:
             raise InputError(unknown(f"{method} setting", key, valid))
+    in_trials, observed = observed, end_to_end(observed)
+    if is_papers and in_trials is not observed:
+        raise InputError("The paper's scheme takes one unbroken recording. For trials, use `ekf`.")
     is_line = is_papers or "r" in getattr(observed, "dims", ())
     as_stated = checked_line(observed) if is_line else observed
     observed = in_millivolts(as_stated)
@@ -139,12 +144,16 @@ def estimate(
         unit = str(as_stated.attrs.get("units", "mV")), millivolts_per_unit(as_stated)
         run = runner(sensors, unit, method, model, given, assumptions, options, seed, saved)
     if gain is not None:
-        run["gain"] = "r", gain, about("diagonal of the observation operator G")
+        run["sensor_gain" if "gain" in run else "gain"] = (
+            "r",
+            gain,
+            about("diagonal of the observation operator G"),
+        )
     run.attrs = provenance(observed) | attributes(resolved | run.attrs)
     run = judged(run, observed)
     if run.attrs["warnings"]:
         _log.warning("%s: %s", method, run.attrs["warnings"])
-    return run
+    return with_held_out(by_trial(run, in_trials))
 
 
 def warm_up(method: str) -> None:

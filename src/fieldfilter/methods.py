@@ -35,6 +35,7 @@ METHODS = {
     "kalman": Method(KalmanOptions, papers_program="fieldfilter.paper.kalman.run"),
     "ekf": Method(settings.EkfOptions),
     "ukf": Method(settings.UkfOptions),
+    "spectral": Method(settings.SpectralOptions),
     "enkf": Method(settings.EnkfOptions, is_stochastic=True),
 }
 LINE_FILTERS = [name for name, method in METHODS.items() if method.papers_program]
@@ -52,7 +53,7 @@ def is_papers_problem(model: Any, priors: Priors, given: Mapping[str, Any]) -> b
         return False
     priors = priors.of_the_wave()
     infers_the_wave = not priors.model_extra and None not in priors.plain().values()
-    return infers_the_wave and not {"A", "nu", "f", "phase"} & set(given)
+    return infers_the_wave and not {"A", "nu", "f", "phase"} & set(given) and not given.get("maps")
 
 
 def program_for(method: str, keywords: Mapping[str, Any]) -> str:

@@ -3,7 +3,15 @@
 from fieldfilter.methods import STATE_SPACE_PROGRAM
 from fieldfilter.waves.fronts.settings import FrontSearch
 
-TABLES_OF_A_FIT = ("parameters", "evidence", "forecasts", "checks", "kernels")
+TABLES_OF_A_FIT = (
+    "parameters",
+    "evidence",
+    "forecasts",
+    "checks",
+    "kernels",
+    "dispersion",
+    "predictions",
+)
 
 
 rule fit:
@@ -20,6 +28,8 @@ rule fit:
         forecasts="<results>/{root}fits/{fit}/forecasts.csv",
         checks="<results>/{root}fits/{fit}/checks.csv",
         kernels="<results>/{root}fits/{fit}/kernels.csv",
+        dispersion="<results>/{root}fits/{fit}/dispersion.csv",
+        predictions="<results>/{root}fits/{fit}/predictions.csv",
     log:
         "<logs>/{root}fits/{fit}/fit.log",
     conda:
@@ -29,6 +39,7 @@ rule fit:
     params:
         settings=fit_settings,
         by_stage=lambda wildcards: recording(wildcards).fitting.by_stage,
+        frames=lambda wildcards: recording(wildcards).fitting.fit_frames,
         model_file=lambda wildcards: models.digest_of(FITS[wildcards.fit], fit_settings(wildcards)),
         code=code_of("fit", lambda wildcards: STATE_SPACE_PROGRAM),
     script:
@@ -36,7 +47,7 @@ rule fit:
 
 
 rule run_freely:
-    """Leave a fitted model to itself, and measure its waves as the recording's are."""
+    """Leave a fitted model to itself several times, and hold those runs to the recording."""
     input:
         fit="<results>/fits/{fit}/fit.nc",
         movie="<results>/recording/prepared.nc",
@@ -77,7 +88,9 @@ rule tabulate_fits:
         forecasts=table("<results>/fits/tables/forecasts"),
         checks=table("<results>/fits/tables/checks"),
         waves=table("<results>/fits/tables/waves"),
+        predictions=table("<results>/fits/tables/predictions"),
         kernels="<results>/fits/tables/kernels.csv",
+        dispersion="<results>/fits/tables/dispersion.csv",
     log:
         "<logs>/fits/tables.log",
     conda:
@@ -100,9 +113,14 @@ rule plot_fits:
         parameters="<results>/fits/tables/parameters.csv",
         forecasts="<results>/fits/tables/forecasts.csv",
         kernels="<results>/fits/tables/kernels.csv",
+        dispersion="<results>/fits/tables/dispersion.csv",
+        checks="<results>/fits/tables/checks.csv",
         truth="<results>/recording/simulated_truth.nc" if IS_A_TWIN else [],
     output:
         free_runs=figure("<results>/fits/figures/free_runs"),
+        likeness=figure("<results>/fits/figures/likeness"),
+        dispersion=figure("<results>/fits/figures/dispersion"),
+        maps=figure("<results>/fits/figures/maps"),
         forecasts=figure("<results>/fits/figures/forecasts"),
         parameters=figure("<results>/fits/figures/parameters"),
         kernels=figure("<results>/fits/figures/kernels"),

@@ -64,7 +64,9 @@ def files_of_a_sweep(sweep):
     files = outputs(rules.tabulate_sweep, rules.plot_sweep, sweep=sweep)
     if members[0].is_one_job:
         return files
-    has_tracks = set(members[0].methods) - {"ekf", "ukf"} or members[0].assumptions["drift"]
+    has_tracks = (
+        set(members[0].methods) - {"ekf", "ukf", "spectral"} or members[0].assumptions["drift"]
+    )
     if has_tracks and len(members) <= MOST_OVERLAID:
         files += outputs(rules.plot_overlay, sweep=sweep)
     folders = [Path(one.folder).name for one in members]
@@ -143,7 +145,9 @@ def config_and_data(wildcards):
     """Results share the page only while this stays the same. Each sweep has its own."""
     files = []
     for one in RECORDINGS.values():
-        files += user_files.existing(one.path, one.mask, one.positions, one.stages.path)
+        files += user_files.existing(
+            one.path, one.mask, one.positions, one.stages.path, *one.files()
+        )
     code = [CONFIG.model.digest]
     code += [models.digest_of(model, CONFIG.fits[fit].keywords) for fit, model in FITS.items()]
     code += [twins_digest(CONFIG.recording)]

@@ -16,6 +16,7 @@ import fieldfilter
 from fieldfilter.base.settings import Settings
 from fieldfilter.config.settings import Config, Filters, Sweep
 from fieldfilter.fits.settings import Fit
+from fieldfilter.recordings.experiments.settings import Input
 
 ROOT = Path(__file__).parents[2]
 MARK = "<!-- The rest is written by `make reference`. -->\n"
@@ -64,6 +65,7 @@ def reference() -> str:
         text += table(f"`{name}`", (row for row in lines if not row.startswith(shared)))
     title = "Filter settings, under `synthetic` and under `recording`"
     text += table(title, rows(Filters, default.synthetic, own), ("synthetic", "your recording"))
+    text += table("`recording.inputs.<name>`", rows(Input, None))
     text += table("`fits.<name>`", rows(Fit, None))
     return text + table("`sweeps.<name>`", rows(Sweep, None))
 

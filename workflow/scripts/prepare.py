@@ -10,12 +10,14 @@ from fieldfilter.base.storage import save
 from fieldfilter.config import made_from
 from fieldfilter.recordings.cleaning.prepare import prepare_with_quality
 from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.experiments.design import with_design
+from fieldfilter.recordings.experiments.settings import Design
 from fieldfilter.recordings.load import open_recording
 from fieldfilter.recordings.settings import Source
 from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.settings import Simulation
 
-settings = job.params.settings
+settings, source = job.params.settings, {}
 if "simulation" in settings:
     movie = simulate_recording(Simulation.parse(settings["simulation"]))
 else:
@@ -25,7 +27,8 @@ else:
     source["positions"] = downloaded(job, "recording.positions", source["positions"])
     movie = open_recording(Source.parse(source))
 prepared = prepare_with_quality(movie, Preparation.parse(settings["preparation"]))
-save_movie(prepared.movie, job.output.movie)
+design = Design.parse(settings["design"])
+save_movie(with_design(prepared.movie, design, Source.parse(source)), job.output.movie)
 save(prepared.quality.assign_attrs(warnings=json.dumps(warnings)), job.output.quality)
 if "source" in settings:
     made_from.record(Path(job.output.movie).parents[1], job.params.made_from)

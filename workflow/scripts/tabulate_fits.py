@@ -10,7 +10,7 @@ import pandas as pd
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.storage import data_label, open_result, read_table, save_table
 from fieldfilter.fits.comparison import ranked, stage_differences
-from fieldfilter.report.free_runs import beside_the_recording, measured
+from fieldfilter.report.free_runs import beside_the_recording, of_single_waves, of_the_rhythm
 from fieldfilter.report.tables import save_shown_table
 
 waves = open_result(job.input.waves)
@@ -40,9 +40,13 @@ save_shown_table(labelled(ranked(joined("evidence"))), job.output.comparison)
 save_shown_table(labelled(joined("parameters")), job.output.parameters)
 save_shown_table(labelled(stage_differences(joined("parameters"))), job.output.differences)
 save_shown_table(labelled(joined("forecasts")), job.output.forecasts)
-save_table(labelled(joined("kernels").drop(columns="model")), job.output.kernels)
+save_shown_table(labelled(joined("predictions").drop(columns="model")), job.output.predictions)
+for name in "kernels", "dispersion":
+    save_table(labelled(joined(name).drop(columns="model")), job.output[name])
 
 free = {Path(path).parent.name: json.loads(Path(path).read_text()) for path in job.input.free}
-table = beside_the_recording(measured(waves, open_result(job.input.fronts)), free)
+table = beside_the_recording(
+    of_the_rhythm(waves) | of_single_waves(open_result(job.input.fronts)), free
+)
 table.loc[0, "data"] = data_label(waves)
 save_shown_table(table, job.output.waves)

@@ -72,3 +72,8 @@ def in_millivolts(observed: xr.DataArray) -> xr.DataArray:
             'with `.assign_attrs(units="mV")`.'
         )
     return converted
+
+
+def gain_of(run: xr.Dataset) -> xr.DataArray | None:
+    """The diagonal of G along a line. It yields its name to a model that has a `gain` itself."""
+    return run.get("sensor_gain", run.get("gain")) if "r" in run.dims else None

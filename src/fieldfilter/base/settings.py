@@ -66,7 +66,7 @@ def as_named(settings: Mapping[str, Any], names: Collection[str]) -> dict[str, A
     """Under the spelling of `names`: a key's case matters only where it tells two of them apart."""
     by_case = {name.lower(): name for name in names}
     return {
-        key if key in names else by_case.get(key.lower(), key): value
+        key if key in names else by_case.get(str(key).lower(), key): value
         for key, value in settings.items()
     }
 

@@ -19,7 +19,7 @@ FORMAT_VERSION = 1
 # Where data came from and what was done to it: handed on from each stage to the next.
 PROVENANCE = (
     *("simulated", "source", "preparation", "angle", "start_time", "stages"),
-    *("start_date", "cropped_by", "recorded_seconds", "markers"),
+    *("start_date", "cropped_by", "recorded_seconds", "recorded_rate", "trial_seconds", "markers"),
     *("own_unit", "millivolts_per_unit", "is_scalp"),
 )
 _WRITTEN_AT_ONCE = 2**28  # bytes

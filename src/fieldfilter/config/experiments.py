@@ -15,6 +15,7 @@ from fieldfilter.methods import LINE_FILTERS, METHODS, PAPERS_MODEL, program_for
 from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.paper.field import Constants
 from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.experiments.settings import Design
 from fieldfilter.recordings.settings import Source
 
 _log = logging.getLogger(__name__)
@@ -54,7 +55,10 @@ class Experiment:
         priors = models.applying(defaults.get("priors", {}) | given, model)
         drift = section.drift if "drift" in section.model_fields_set else defaults.get("drift", [])
         drift = [name for name in drift if models.applies(name, model) and priors.get(name, True)]
-        return {"priors": priors, "drift": drift, "taper": section.taper}
+        found = {"priors": priors, "drift": drift, "taper": section.taper}
+        if section.maps is not None:
+            found["maps"] = [name for name in section.maps if models.applies(name, model)]
+        return found
 
     def filter_settings(self, method: str) -> dict[str, Any]:
         if self.fit:
@@ -64,6 +68,7 @@ class Experiment:
         if method in LINE_FILTERS:  # every parameter of theirs drifts
             del assumptions["drift"]
         if method == "kalman":  # it infers the wave and nothing else, whatever the others are to do
+            assumptions.pop("maps", None)
             wave = {name: assumptions["priors"].get(name) for name in PARAMETERS}
             assumptions["priors"] = {name: ends for name, ends in wave.items() if ends}
             values = {name: value for name, value in values.items() if name not in [*wave, "phase"]}
@@ -127,11 +132,15 @@ def twins_digest(recording: Recording) -> str:
 
 def movie_settings(recording: Recording) -> dict[str, Any]:
     """All that a prepared recording depends on."""
-    preparation = recording.part(Preparation)
+    preparation, design = recording.part(Preparation), recording.part(Design)
     if recording.is_simulated:
         preparation["signal"] = "millivolt"
-        return {"simulation": recording.simulation.plain(), "preparation": preparation}
-    return {"source": recording.part(Source), "preparation": preparation}
+        return {
+            "simulation": recording.simulation.plain(),
+            "preparation": preparation,
+            "design": design,
+        }
+    return {"source": recording.part(Source), "preparation": preparation, "design": design}
 
 
 def angle_folder(angle: Angle) -> str:
@@ -243,7 +252,7 @@ def _check_models(experiments: list[Experiment]) -> None:
         for method in experiment.methods:
             experiment.program(method)  # which checks the priors of the paper's wave
         section = getattr(experiment.config, base)
-        for name in [*(section.priors.model_extra or {}), *section.drift]:
+        for name in [*(section.priors.model_extra or {}), *section.drift, *(section.maps or [])]:
             if not any(models.applies(name, one) for one in used):
                 raise InputError(f"{base}.priors: {unknown('key', name, models.names_for(model))}")
         if base == "synthetic":

@@ -44,10 +44,14 @@ def check_names(names: Iterable[str], model: str) -> None:
 
 
 def check_fit(name: str, fit: Fit) -> None:
-    settings = {*Assumptions.model_fields, *METHODS[fit.method].settings.model_fields, "seed"}
+    method = METHODS[fit.method_for(fit.model or name)]
+    settings = {*Assumptions.model_fields, *method.settings.model_fields, "seed"}
     names = [*(fit.keywords.keys() - settings), *fit.keywords.get("priors", {}), "offset"]
     try:
-        check_names([*names, *fit.keywords.get("drift", [])], fit.model or name)
+        check_names(
+            [*names, *fit.keywords.get("drift", []), *fit.keywords.get("maps", [])],
+            fit.model or name,
+        )
     except ValueError as error:
         raise ValueError(f"fits.{name}: {error}") from None
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from fieldfilter.base.settings import NonNegative, Settings, as_number, merged
+from fieldfilter.base.settings import NonNegative, Settings, as_named, as_number, merged
 from fieldfilter.config.models import ModelChoice, check_fit, check_twin
 from fieldfilter.fits.settings import Fit, Fitting
 from fieldfilter.inference.settings import (
@@ -15,6 +15,7 @@ from fieldfilter.inference.settings import (
     EnkfOptions,
     NestedOptions,
     NestedRecordingOptions,
+    SpectralOptions,
     UkfOptions,
 )
 from fieldfilter.methods import LINE_FILTERS, find_method
@@ -22,6 +23,7 @@ from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.paper.kalman.settings import Options as KalmanOptions
 from fieldfilter.paper.sobol.settings import Sensitivity
 from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.experiments.settings import Design
 from fieldfilter.recordings.settings import Collection, Source
 from fieldfilter.recordings.stages.settings import Staging
 from fieldfilter.scores.settings import Analysis
@@ -65,6 +67,7 @@ class Filters(Assumptions):
     kalman: KalmanOptions = KalmanOptions()
     ekf: EkfOptions = EkfOptions()
     ukf: UkfOptions = UkfOptions()
+    spectral: SpectralOptions = SpectralOptions()
     enkf: EnkfOptions = EnkfOptions()
 
 
@@ -76,7 +79,7 @@ class Synthetic(Filters, Chirp):
     """`priors` and `drift` that hold only for the paper's model, where they are not given."""
 
 
-class Recording(Filters, FrontSearch, Preparation, Collection, Source):
+class Recording(Filters, Design, FrontSearch, Preparation, Collection, Source):
     angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
     """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
     nested: NestedRecordingOptions = NestedRecordingOptions()
@@ -169,7 +172,7 @@ class Config(Settings):
     seeds: Seeds = 10
     """Runs of each stochastic method, with the seeds 0, 1, ..."""
     methods: Methods = list(LINE_FILTERS)
-    """The filters to run: any of `nested`, `kalman`, `ekf`, `ukf` and `enkf`."""
+    """The filters to run: any of `nested`, `kalman`, `ekf`, `ukf`, `spectral` and `enkf`."""
     checkpoint_interval: NonNegative = 60
     """Seconds between a filter's checkpoints. Changing it reruns nothing."""
     max_threads: Annotated[int, Field(ge=1)] | None = None
@@ -187,6 +190,28 @@ class Config(Settings):
     fits: dict[Name, Fit | None] = Field(default={})
     """Named models to fit to the recording in its own geometry. `null` switches one off, or all."""
 
+    fits_if_recorded: dict[Name, Fit | None] | None = None
+    """Further `fits` for a real recording. `null` under `fits` switches them off too."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _add_the_fits_of_a_real_recording(cls, given: Any) -> Any:
+        def setting(*keys: str) -> Any:
+            found = given
+            for key in keys:
+                found = as_named(found, [key]).get(key) if isinstance(found, Mapping) else None
+            return found
+
+        is_recorded = (
+            setting("recording", "path") or setting("recording", "doi") or setting("study", "sheet")
+        )
+        if is_recorded and setting("fits") and setting("fits_if_recorded"):
+            return {
+                **as_named(given, ["fits"]),
+                "fits": merged(setting("fits_if_recorded"), setting("fits")),
+            }
+        return given
+
     def fitted_models(self) -> dict[str, str]:
         """By the fits' names."""
         return {name: fit.model or name for name, fit in self.fits.items() if fit}
@@ -200,7 +225,10 @@ class Config(Settings):
         }
         if recording.is_simulated and recording.simulation.electrodes:
             shared["extent"] = EXTENT  # the cortex does not end at the outermost of them
-        return shared | fit.keywords | {"model": fit.model or name, "method": fit.method}
+        method = fit.method_for(fit.model or name)
+        if method == "spectral":
+            shared["fit_frames"] = None
+        return shared | fit.keywords | {"model": fit.model or name, "method": method}
 
     @model_validator(mode="after")
     def _fits_name_what_exists(self) -> Self:

@@ -14,6 +14,7 @@ from fieldfilter.fits.settings import Fit
 from fieldfilter.methods import METHODS, find_method
 from fieldfilter.paper.chirp_settings import Chirp
 from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.experiments.settings import Design
 from fieldfilter.recordings.settings import Collection, Source
 from fieldfilter.waves.scenes.settings import Simulation
 
@@ -69,13 +70,14 @@ def _targets_of_a_fit(config: Config, fit: str, changes: Mapping[str, Any]) -> d
     assert own
     model = str(changes.get("model", changes.get("model.use", own.model or fit)))
     fit = fit.replace(".", _DOT)
-    method = find_method(str(changes.get("method", own.method)))
+    method = find_method(str(changes.get("method", own.method_for(model))))
     of_the_data = config.recording.part(Preparation) | config.recording.part(Source)
+    of_the_data |= config.recording.part(Design)
     of_the_data["simulation"] = config.recording.simulation.plain()
     keys = [*flatten(of_the_data), *(key for key in changes if key.startswith("simulation.truth."))]
     targets = {key: [f"recording.{key}"] for key in keys}
     names = [*names_for(model), *(key for key in changes if is_a_level(key) and "." not in key)]
-    for key in "model", "method", "drift", "taper", *method.settings.model_fields, *names:
+    for key in "model", "method", "drift", "maps", "taper", *method.settings.model_fields, *names:
         targets[key] = [f"fits.{fit}.{key}"]
     for key in [*names, *(key.removeprefix("priors.") for key in changes if is_a_level(key))]:
         targets[f"priors.{key}"] = [f"fits.{fit}.priors.{key}"]
@@ -127,7 +129,7 @@ def vary(config: Config, sweep: Sweep, point: Mapping[str, Any]) -> tuple[Config
     """The config at a point, and the point with its values as the config reads them."""
     changes = flatten(sweep.fixed) | dict(point)
     plain, model = config.plain(), config.model.use
-    del plain["sweeps"], plain["fits"], plain["study"]["fits"]
+    del plain["sweeps"], plain["fits"], plain["fits_if_recorded"], plain["study"]["fits"]
     if sweep.base == "fits":
         fit = fit_of(config, sweep, point)
         plain["fits"] = {fit: _for_its_model(config.fits[fit] or Fit(), fit, changes)}

@@ -31,7 +31,7 @@ def stage_files(staging: Staging) -> list[str]:
 
 def recording_files(recording: Recording, size: Size) -> list[str]:
     """Those that the config names, and those that reading them opens."""
-    named = existing(recording.path, recording.mask, recording.positions)
+    named = existing(recording.path, recording.mask, recording.positions, *recording.files())
     return list(dict.fromkeys([*named, *size.other_files]))
 
 

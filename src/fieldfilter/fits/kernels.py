@@ -12,6 +12,7 @@ from jax import Array
 from fieldfilter.inference.fitted import FittedModel
 from fieldfilter.inference.sensors import Sensors
 from fieldfilter.models.cortex import Cortex
+from fieldfilter.models.maps import is_a_map
 from fieldfilter.models.model import ModelFunction
 from fieldfilter.models.modes import Modes
 
@@ -26,7 +27,8 @@ def kernel_table(run: xr.Dataset, model: str | ModelFunction) -> pd.DataFrame:
     fit = FittedModel.of(run, model, {})
     function, values = fit.model, fit.typical_values
     fitted = {name: values[name] for name in function.defaults if name in values}
-    region = Sensors.of_result(run).region(fit.extent)
+    fitted |= {name: float(one.mean()) for name, one in fitted.items() if is_a_map(one)}
+    region = Sensors.of_result(fit.run).region(fit.extent)
     distances = np.linspace(0, region.sides.max() / 2, _DISTANCES)
     cortex = Cortex.of(Modes(region, 4))
 

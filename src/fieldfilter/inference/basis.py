@@ -28,6 +28,10 @@ class Basis(NamedTuple):
         matrix = sensors.observation_matrix(modes.at(sensors.places))
         return cls(sensors, modes, Cortex.of(modes), matrix)
 
+    def told(self, equations: Equations) -> Self:
+        """With the inputs that these equations take."""
+        return self._replace(sensors=self.sensors.with_inputs(equations.inputs))
+
     def resized(self, count: int) -> "Basis":
         return Basis.of(self.sensors, self.modes.region, count)
 
@@ -51,6 +55,7 @@ class Basis(NamedTuple):
             equations=equations,
             augmented=tuple(augmented),
             has_lasting_noise=values.get("lasting_noise", 0) > 0,
+            has_trials=self.sensors.has_trials,
             cortex=self.cortex,
             frame_step=self.sensors.frame_step,
             substeps=1,

@@ -11,9 +11,11 @@ import xarray as xr
 from scipy import stats
 
 from fieldfilter.base.storage import about, attributes, provenance
+from fieldfilter.base.trials import end_to_end
 from fieldfilter.inference.filters.driver import Record
 from fieldfilter.inference.fitted import FittedModel
 from fieldfilter.inference.record import FitRecord
+from fieldfilter.inference.stability import stability_of
 from fieldfilter.inference.tracks import Tracks
 from fieldfilter.models.model import ModelFunction
 
@@ -117,9 +119,9 @@ def _trade_offs(run: xr.Dataset) -> dict[str, tuple]:
     }
 
 
-def checks_of(run: xr.Dataset, tracks: Tracks, first: int) -> xr.Dataset:
+def checks_of(fit: FittedModel, tracks: Tracks, first: int) -> xr.Dataset:
     """From the frame `first` on, of tracks that were filtered with `keep_for_checks`."""
-    frames = slice(first, first + _MOST_FRAMES)
+    run, frames = fit.run, slice(first, first + _MOST_FRAMES)
     whitened = tracks.get("whitened")[frames].astype(float)
     found = _of_innovations(np.where(whitened == 0, np.nan, whitened))
     found |= _in_space(tracks, frames, FitRecord.of(run).unresolved[0]) | _trade_offs(run)
@@ -129,7 +131,10 @@ def checks_of(run: xr.Dataset, tracks: Tracks, first: int) -> xr.Dataset:
     checks = xr.Dataset(found).merge(run[kept].sel(parameter=run.attrs["inferred"].split()))
     ending = ("model", "filter", "converged", "starts_tried", "confirmed", "priors", "warnings")
     facts = {name: run.attrs[name] for name in ending if name in run.attrs}
-    return checks.assign_attrs(provenance(run) | attributes(facts))
+    stability = stability_of(run, tracks, fit.typical_values)
+    return checks.merge(stability).assign_attrs(
+        provenance(run) | attributes(facts | stability.attrs)
+    )
 
 
 def checks_table(checks: xr.Dataset) -> pd.DataFrame:
@@ -140,7 +145,7 @@ def checks_table(checks: xr.Dataset) -> pd.DataFrame:
 
     row = {
         name: checks.attrs.get(name)
-        for name in ("filter", "converged", "starts_tried", "confirmed")
+        for name in ("filter", "converged", "starts_tried", "confirmed", "regime", "regime_shares")
     }
     row |= {
         "optima": checks.sizes.get("optimum", 1),
@@ -151,8 +156,14 @@ def checks_table(checks: xr.Dataset) -> pd.DataFrame:
             checks.space_correlation - checks.expected_space_correlation
         ),
         "trade_offs": "; ".join(checks.pair.values),
+        "rest": ", ".join(f"{name} = {one:.3g}" for name, one in checks.rest.to_series().items()),
     }
     return pd.DataFrame([row])
+
+
+def dispersion_table(checks: xr.Dataset) -> pd.DataFrame:
+    names = [name for name in checks if checks[name].dims == ("wavelength",)]
+    return checks[names].to_dataframe()[names].reset_index()
 
 
 def diagnose(
@@ -162,7 +173,7 @@ def diagnose(
     model: str | ModelFunction | None = None,
     **values: Any,
 ) -> xr.Dataset:
-    """Check a fit: its innovations in the second half, its optima, and what trades off.
+    """Check a fit: its held-out innovations, its optima, what trades off, and its stability.
 
     Parameters
     ----------
@@ -181,6 +192,6 @@ def diagnose(
     """
     with jax.enable_x64():
         fit = FittedModel.of(run, model, values)
-        tracks = fit.tracks(observed)
+        tracks = fit.tracks(end_to_end(observed))
         tracks.filter_forwards(partial(keep_for_checks, tracks))
-    return checks_of(fit.run, tracks, tracks.frames // 2)
+        return checks_of(fit, tracks, tracks.frames // 2)

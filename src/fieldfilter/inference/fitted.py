@@ -12,7 +12,8 @@ import xarray as xr
 from fieldfilter.base.checkpoint import Checkpoint
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.migration import upgraded
-from fieldfilter.base.observations import in_millivolts
+from fieldfilter.base.observations import gain_of, in_millivolts
+from fieldfilter.base.trials import IS_BLANK, end_to_end
 from fieldfilter.inference.basis import Basis
 from fieldfilter.inference.filters.driver import Filter
 from fieldfilter.inference.filters.ekf import EKF
@@ -26,11 +27,13 @@ from fieldfilter.inference.probing import Probe
 from fieldfilter.inference.problem import check_keywords
 from fieldfilter.inference.record import FitRecord
 from fieldfilter.inference.sensors import Sensors
+from fieldfilter.inference.settings import OPENING_FRAMES
 from fieldfilter.inference.state_space import StateSpace, Theta
 from fieldfilter.inference.time_step import one_frame_on
 from fieldfilter.inference.tracks import Tracks
 from fieldfilter.models.catalogue import BUILT_IN, find_model
-from fieldfilter.models.equations import checked_equations
+from fieldfilter.models.equations import Equations, checked_equations
+from fieldfilter.models.maps import weights_of, with_maps
 from fieldfilter.models.model import Model, ModelFunction
 
 _JITTER = 2  # c, over the square of a prior's range: the default for A on the paper's chirp
@@ -58,7 +61,7 @@ class FittedModel:
     def of(
         cls, run: xr.Dataset, model: str | ModelFunction | None, changed: Mapping[str, Any]
     ) -> Self:
-        record, run = FitRecord.of(run), upgraded(run)
+        record, run = FitRecord.of(run), end_to_end(upgraded(run))
         if model is None and run.attrs["model"] not in BUILT_IN:
             raise InputError(
                 f"This is a fit of your own model {run.attrs['model']}. Give it as `model=`."
@@ -87,10 +90,12 @@ class FittedModel:
     def extent(self) -> tuple[float, ...] | None:
         return json.loads(self.run.attrs["extent"])
 
-    def started_at(self, space: StateSpace, theta: Theta, time: float) -> StateSpace:
-        """For a stretch that begins at `time`: a wave's phase, say, goes on from the fit's."""
-        run, step = self.run, space.frame_step
+    def started_at(self, space: StateSpace, theta: Theta, sensors: Sensors) -> StateSpace:
+        """For a later stretch: a wave's phase, say, goes on from the fit's."""
+        run, step, time = self.run, space.frame_step, sensors.time[0]
         names = [*space.equations.scalars, *space.augmented]
+        if space.has_trials or IS_BLANK in run.coords:  # each starts anew
+            return space
         if not names or abs(time - self.record.first_time) < step / 2:
             return space
         frame = max(0, int(np.searchsorted(run.time.values, time - step / 2)) - 1)
@@ -101,13 +106,24 @@ class FittedModel:
         if abs(gap) > 1e-6 * step:
             frames = abs(gap) / step
             leap = replace(space, frame_step=gap, substeps=space.substeps * math.ceil(frames))
-            state = Probe(space, theta, time).start
-            after, _ = one_frame_on(leap, theta, state[None], np.array([time - step]))
+            probe = Probe(space, theta, sensors.at_rest)
+            state = probe.start
+            after, _ = one_frame_on(leap, theta, state[None], sensors.at_rest[None])
             scalars = space.split(after[0]).scalars
             levels = [theta[name] for name in space.equations.noise_names[len(space.rest) :]]
             mean[: scalars.size] = scalars
             sd[: scalars.size] = np.hypot(sd[: scalars.size], np.sqrt(frames) * np.array(levels))
+            if gap < 0:  # what decays would grow backwards in time, and so starts anew
+                forgets = np.flatnonzero(space.split(probe.jacobian(state).any(axis=1)).scalars)
+                mean[forgets] = sd[forgets] = np.nan
         return replace(space, known_start=np.array([mean, sd]))
+
+    def require_inputs(self, equations: Equations) -> None:
+        """One that has a default would otherwise fall back to it without a word."""
+        for name in set(self.run.attrs.get("inputs_used", "").split()) - set(equations.inputs):
+            raise InputError(
+                f"The fit had the input {name}. Give the data a coordinate of that name."
+            )
 
     def _filter(self) -> Filter:
         facts = self.run.attrs
@@ -121,20 +137,28 @@ class FittedModel:
     def tracks(self, observed: xr.DataArray) -> Tracks:
         """Ready to filter these observations as the fit's own were filtered."""
         run, record = self.run, self.record
-        is_the_same_line = "gain" in run and run.r.equals(observed.coords.get("r"))
-        sensors = Sensors(in_millivolts(observed), run.gain.values if is_the_same_line else None)
+        is_the_same_line = "r" in run.dims and run.r.equals(observed.coords.get("r"))
+        sensors = Sensors(in_millivolts(observed), gain_of(run) if is_the_same_line else None)
+        opening = int(run.attrs["fit_frames"])
+        if run.attrs["method"] == "spectral":
+            opening = min(opening, OPENING_FRAMES)
         if not json.loads(run.attrs.get("keep_outliers", "true")):
-            sensors = sensors.without(find_outliers(sensors, int(run.attrs["fit_frames"])))
+            sensors = sensors.without(find_outliers(sensors, opening))
         basis = Basis.of(sensors, sensors.region(self.extent), int(run.attrs["modes"]))
-        equations = checked_equations(self.model, basis.cortex, self.values, record.inferred)
+        model = with_maps(self.model, record.maps)
+        free = [*record.inferred, *(weight for name in record.maps for weight in weights_of(name))]
+        equations = checked_equations(model, basis.cortex, self.values, free, sensors.recorded)
+        self.require_inputs(equations)
+        basis = basis.told(equations)
+        sensors = basis.sensors
         theta = no_noise(equations, tuple(record.augmented), basis.modes.spacing)
-        check_keywords(run.attrs["model"], self.values, [*self.model.defaults, *theta])
+        check_keywords(run.attrs["model"], self.values, [*model.defaults, *theta])
         theta |= {
             name: self.values[name] for name in [*theta, *equations.free] if name in self.values
         }
         theta = {name: np.float64(value) for name, value in theta.items()}
         bounds = {name: record.inferred[name] for name in record.augmented}
-        size = float(np.nanstd(sensors.read(slice(0, int(run.attrs["fit_frames"])))))
+        size = float(np.nanstd(sensors.read(slice(0, opening))))
         space = basis.state_space(equations, theta, bounds, size)
         fitted_step = float(run.time[-1] - run.time[0]) / (run.time.size - 1)
         if not math.isclose(fitted_step, sensors.frame_step, rel_tol=1e-3):
@@ -145,8 +169,6 @@ class FittedModel:
         space = replace(
             space, substeps=int(run.attrs["substeps"]), sizes=np.array(record.sizes or space.sizes)
         )
-        space = replace(
-            space, rest=Probe(space, theta, sensors.time[0] - sensors.frame_step).rest()
-        )
-        space = self.started_at(space, theta, sensors.time[0])
+        space = replace(space, rest=Probe(space, theta, sensors.at_rest).rest())
+        space = self.started_at(space, theta, sensors)
         return Tracks(basis, space, theta, self._filter(), Journal(Checkpoint(None, 0, [])))

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.base.errors import InputError
+from fieldfilter.base.trials import by_trial, end_to_end
 from fieldfilter.inference.fitted import FittedModel
 from fieldfilter.inference.time_step import one_frame_on
 from fieldfilter.inference.tracks import Tracks
@@ -23,8 +24,8 @@ def forecasts_ahead(
     """
     sensors, states, found = tracks.sensors, tracks.get("means"), {}
     for ahead in range(1, min(max(horizons), len(states)) + 1):
-        times = sensors.time + ahead * sensors.frame_step
-        states, observed = one_frame_on(tracks.space, tracks.theta, states, times)
+        moments = sensors.moments[(np.arange(len(states)) + ahead).clip(max=len(states) - 1)]
+        states, observed = one_frame_on(tracks.space, tracks.theta, states, moments)
         found[ahead] = tracks.get("forecast")[1:] if ahead == 1 else observed[:-ahead]
         if ahead not in horizons:
             del found[ahead]
@@ -69,8 +70,8 @@ def forecast(
         raise InputError(f"ahead must be whole numbers of frames, from 1 up (got {ahead!r}).")
     with jax.enable_x64():
         fit = FittedModel.of(run, model, values)
-        tracks = fit.tracks(observed)
+        tracks = fit.tracks(end_to_end(observed))
         tracks.filter_forwards()
         found = forecasts_ahead(tracks, horizons.tolist(), fit.record.unresolved[1])
-    each = [found[frames].assign_coords(ahead=frames) for frames in horizons]
+    each = [by_trial(found[frames], observed).assign_coords(ahead=frames) for frames in horizons]
     return xr.concat(each, "ahead") if np.ndim(ahead) else each[0]

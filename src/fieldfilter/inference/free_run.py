@@ -15,32 +15,34 @@ _TESTED_FRAMES = 150
 
 @jax.jit
 def run_freely(
-    space: StateSpace, theta: Theta, first: Array, times: Array, seed: int
+    space: StateSpace, theta: Theta, first: Array, moments: Array, seed: int
 ) -> tuple[Array, Array]:
     """The state in each frame, and what is observed of it."""
     step, root = space.step(theta), space.noise_root(theta)
 
     def advance(state: Array, frame: tuple[Array, Array]) -> tuple[Array, tuple[Array, Array]]:
-        time, key = frame
-        state, exposed = step(state, time, space.white_noise(root, key))
+        moment, key = frame
+        state, exposed = step(state, moment, space.white_noise(root, key))
         return state, (state, space.observe(theta, exposed))
 
-    keys = jax.random.split(jax.random.PRNGKey(seed), times.size)
-    return jax.lax.scan(advance, first, (times, keys))[1]
+    keys = jax.random.split(jax.random.PRNGKey(seed), len(moments))
+    return jax.lax.scan(advance, first, (moments, keys))[1]
 
 
 def run_accurately(
-    space: StateSpace, theta: Theta, first: np.ndarray, times: np.ndarray, seed: int
+    space: StateSpace, theta: Theta, first: np.ndarray, moments: np.ndarray, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """`run_freely`, with as many more substeps as halving them calls for."""
     while True:
-        states, observed = map(np.asarray, run_freely(space, theta, first, times, seed))
+        states, observed = map(np.asarray, run_freely(space, theta, first, moments, seed))
         # From its start and from all along it, since an input may come late.
-        frames = np.linspace(1, times.size - 1, _TESTED_FRAMES).astype(int)
-        frames = np.union1d(frames, np.arange(1, times.size)[:_TESTED_FRAMES])
+        frames = np.linspace(1, len(moments) - 1, _TESTED_FRAMES).astype(int)
+        frames = np.union1d(frames, np.arange(1, len(moments))[:_TESTED_FRAMES])
         frames = frames[(np.abs(states[frames - 1]) < 1e30).all(axis=1)]
         needed = (
-            accurate_substeps(space, theta, states[frames - 1], times[frames]) if frames.size else 0
+            accurate_substeps(space, theta, states[frames - 1], moments[frames])
+            if frames.size
+            else 0
         )
         if needed <= space.substeps:
             return states, observed

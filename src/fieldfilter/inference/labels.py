@@ -10,6 +10,7 @@ from fieldfilter.base.migration import STATE_SPACE_SCHEME
 from fieldfilter.base.storage import PROVENANCE, about
 from fieldfilter.inference import noise
 from fieldfilter.inference.long_gaps import widen_across_gaps
+from fieldfilter.inference.map_labels import labelled_maps
 from fieldfilter.inference.posterior import Posterior, table, warnings_of
 from fieldfilter.inference.problem import Problem
 from fieldfilter.inference.record import FitRecord, storable
@@ -30,14 +31,14 @@ def _with_unresolved_noise(posterior: Posterior, level: float, freedom: float) -
     )
 
 
-def _listed(posterior: Posterior) -> list[str]:
+def _listed(posterior: Posterior, problem: Problem) -> list[str]:
     """The sensors' optional parts are listed only where the data asked for them."""
     unknowns, optional = posterior.unknowns, (*noise.OF_THE_SENSORS, *noise.PROPERTIES)
     is_active = unknowns.is_active(posterior.point)
     return [
         name
         for name, own in zip(unknowns.names, is_active, strict=True)
-        if own or name not in optional
+        if (own or name not in optional) and name not in problem.map_weights
     ]
 
 
@@ -58,6 +59,7 @@ def _record(problem: Problem, tracks: Tracks, ensemble: list | None) -> FitRecor
         sizes=np.asarray(tracks.space.sizes).tolist(),
         first_time=float(problem.sensors.time[0]),
         ensemble=ensemble,
+        maps=problem.maps,
     )
 
 
@@ -91,7 +93,7 @@ def labelled(
         unit = {**noise.UNITS, **problem.model.units}.get(name, "the model's")
         return unit.replace("{}", stated_unit[0] if name in factors else sensors.unit)
 
-    listed = np.array(_listed(posterior), str)
+    listed = np.array(_listed(posterior, problem), str)
     result = table(posterior, seed, factors).sel(parameter=listed, other=listed)
     for name, estimate, sd in zip(
         listed.tolist(), result.estimate.values, result.sd.values, strict=True
@@ -100,6 +102,7 @@ def labelled(
             result[name] = (), estimate, about(name, unit_of(name))
             result[f"{name}_sd"] = (), sd, about(f"standard deviation of {name}", unit_of(name))
     result.update(tracks.variables(unit_of))
+    result.update(labelled_maps(problem, posterior, unit_of))
     result.update(tracks.forecasts(*record.unresolved))
     warnings = [warnings_of(posterior, problem.parameters)]
     if len(sensors.outliers):
@@ -111,7 +114,7 @@ def labelled(
     constants = {
         name: value * factors.get(name, 1)
         for name, value in record.values.items()
-        if type(value) in (int, float) and name not in [*listed, *PROVENANCE]
+        if type(value) in (int, float) and name not in [*listed, *PROVENANCE, *problem.map_weights]
     }
     result.attrs = constants | {
         "scheme": STATE_SPACE_SCHEME,
@@ -126,6 +129,8 @@ def labelled(
             name: [end * factors.get(name, 1) for end in ends]
             for name, ends in record.inferred.items()
         },
+        "maps": list(problem.maps),
+        "inputs_used": " ".join(problem.equations.inputs),
         "modes": problem.basis.modes.count,
         "substeps": int(tracks.space.substeps),
         "fit_frames": problem.fit_frames,

@@ -70,6 +70,19 @@ class Posterior(NamedTuple):
         return np.array([note.startswith(kinds) for note in notes], bool)
 
 
+def has_no_estimate(posterior: Posterior, name: str) -> bool:
+    """One that was given has none only if the whole fit has failed."""
+    if name in posterior.notes:
+        return posterior.notes[name].startswith(_WITHOUT_ESTIMATE)
+    return bool(posterior.has_note((FAILED, _TOO_COARSE)).any())
+
+
+def with_doubt(posterior: Posterior, doubt: np.ndarray) -> Posterior:
+    """For those weights of maps that have no covariance yet, as a flat map's have not."""
+    lacking = np.diag(posterior.covariance) == 0
+    return posterior._replace(covariance=posterior.covariance + doubt * np.outer(lacking, lacking))
+
+
 def _is_wide(covariance: np.ndarray) -> np.ndarray:
     return 2 * _Z * np.sqrt(np.diag(covariance)) > _WIDE
 
@@ -141,7 +154,9 @@ def of_a_fit(fit: Fit, found: Uncertainty) -> Posterior:
             value = unknowns.at(other.point)[index]
             worse = f"another optimum, {other.deficit:.0f} nats worse, has {value:.3g}"
             notes[unknowns.names[index]] = worse
-    return Posterior(unknowns, point, found.covariance, notes, others, len(ties))
+    return with_doubt(
+        Posterior(unknowns, point, found.covariance, notes, others, len(ties)), fit.map_doubt
+    )
 
 
 def of_particles(

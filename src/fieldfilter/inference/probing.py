@@ -4,6 +4,8 @@ All is taken by differences, so the model needs no derivative.
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import jax
 import numpy as np
@@ -20,9 +22,14 @@ _PATH_POINTS, _ZOOMS = 256, 3
 
 
 @jax.jit
-def _velocities(space: StateSpace, theta: Theta, t: Array, states: Array) -> Array:
+def _velocities(space: StateSpace, theta: Theta, moment: Array, states: Array) -> Array:
     velocity = space.velocity(theta)
-    return jax.vmap(lambda state: velocity(t, space.split(state)))(states)
+    return jax.vmap(lambda state: velocity(moment[0], moment[2:], space.split(state)))(states)
+
+
+@jax.jit
+def _signals(space: StateSpace, theta: Theta, states: Array) -> Array:
+    return jax.vmap(space.signal, (None, 0))(theta, states)
 
 
 @jax.jit
@@ -31,18 +38,25 @@ def initial_mean(space: StateSpace, theta: Theta) -> Array:
 
 
 class Probe:
-    """At the time `t`, with the scalar variables at their start."""
+    """At one `moment`, with the scalar variables at their start."""
 
-    def __init__(self, space: StateSpace, theta: Theta, t: float) -> None:
-        self.space, self.t = space, t
+    def __init__(self, space: StateSpace, theta: Theta, moment: np.ndarray) -> None:
+        self.space, self.moment = space, moment
         self._on_device = jax.device_put((space.with_noise_from(()), theta))
         self.start = np.array(initial_mean(*self._on_device))
         self.constants = [modes[0] for modes in space.split(np.arange(space.size)).fields]
 
-    def velocities(self, states: np.ndarray) -> np.ndarray:
+    def _in_batches(self, function: Callable[..., Array], states: np.ndarray) -> np.ndarray:
         padded = np.resize(states, (math.ceil(len(states) / _BATCH), _BATCH, states.shape[1]))
-        found = [_velocities(*self._on_device, self.t, batch) for batch in padded]
-        return np.concatenate(found)[: len(states)]
+        return np.concatenate([function(batch) for batch in padded])[: len(states)]
+
+    def velocities(self, states: np.ndarray) -> np.ndarray:
+        return self._in_batches(partial(_velocities, *self._on_device, self.moment), states)
+
+    def signals(self, states: np.ndarray) -> np.ndarray:
+        if not self.space.equations.has_observe:
+            return self.space.split(states).fields[0]
+        return self._in_batches(partial(_signals, *self._on_device), states)
 
     def uniform_rates(self, levels: np.ndarray) -> np.ndarray:
         """(state, field): each field's mean rate, where the fields are uniform at `levels`."""
@@ -101,14 +115,17 @@ class Probe:
     def nonlinearity(self, means: np.ndarray, errors: np.ndarray) -> float:
         """What a Jacobian at each mean misses of a frame's change at that mean plus its error.
 
-        It is relative to the errors, for the variable where that is most.
+        It is relative to the errors, for the variable where that is most, or for the signal.
         """
         moved, near, here = (self.velocities(means + share * errors) for share in (1, 1e-3, 0))
         missed = (moved - here - (near - here) / 1e-3) * self.space.frame_step
         ratios = self.space.norms(missed) / (
             self.space.norms(errors) + 1e-9 * self.space.norms(means)
         )
-        return float(np.nan_to_num(ratios).max())
+        moved, near, here = (self.signals(means + share * errors) for share in (1, 1e-3, 0))
+        linear = (near - here) / 1e-3
+        of_the_signal = np.linalg.norm(moved - here - linear) / (np.linalg.norm(linear) + 1e-300)
+        return float(np.nan_to_num([*ratios, of_the_signal]).max())
 
     def has_a_jump(self) -> bool:
         """Whether, on a path through rest, the sharpest change of a rate outlasts zooming in."""

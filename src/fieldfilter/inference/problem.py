@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ from fieldfilter.inference.state_space import StateSpace, Theta
 from fieldfilter.inference.unresolved import UnresolvedNoise, unresolved_noise
 from fieldfilter.models.catalogue import find_model, name_of
 from fieldfilter.models.equations import Equations, checked_equations
+from fieldfilter.models.maps import WEIGHT, is_a_map, scale_of, weights_of, with_maps
 from fieldfilter.models.model import Model, ModelFunction
 from fieldfilter.models.priors import Prior, Ranges, Unknowns, choose
 from fieldfilter.models.scales import Scales
@@ -38,10 +40,15 @@ class Problem:
     fixed: dict[str, float]  # all else that `theta` holds
     augmented: tuple[str, ...]
     stated_unresolved: float | None
+    maps: dict[str, float]  # each one's scale. `model` has their weights as parameters.
 
     @property
     def sensors(self) -> Sensors:
         return self.basis.sensors
+
+    @property
+    def map_weights(self) -> list[str]:
+        return [weight for name in self.maps for weight in weights_of(name)]
 
     @property
     def fit_frames(self) -> int:
@@ -71,7 +78,11 @@ class Problem:
         return unknowns.values(unknowns.point({}))
 
     def probe(self, theta: Theta, space: StateSpace | None = None) -> Probe:
-        return Probe(space or self.space, theta, self.sensors.time[0] - self.sensors.frame_step)
+        return Probe(space or self.space, theta, self._at_rest)
+
+    @cached_property
+    def _at_rest(self) -> np.ndarray:
+        return self.sensors.at_rest
 
     @cached_property
     def extreme_frames(self) -> np.ndarray:
@@ -120,12 +131,28 @@ def _needing_only(prior: Prior, fixed: Mapping[str, float], free: Collection[str
     return prior._replace(needs=needs) if needs else None
 
 
+def _scales_of_maps(
+    names: Sequence[str],
+    values: Mapping[str, Any],
+    priors: Mapping[str, Prior],
+    drift: Sequence[str],
+) -> dict[str, float]:
+    """`values` has each of the model's parameters."""
+    for name in names:
+        if name not in values:
+            raise InputError(f"maps: {unknown('parameter', name, list(values) or ['none'])}")
+        if name in drift or not (name in priors or isinstance(values[name], Real)):
+            raise InputError(f"maps: the mean of {name} must be one number, that does not drift.")
+    return {name: float(scale_of(priors.get(name), values[name])) for name in names}
+
+
 def pose(
     sensors: Sensors,
     model: str | ModelFunction,
     given: Mapping[str, Any],
     ranges: Ranges,
     drift: Sequence[str],
+    maps: Sequence[str] | None,
     resolution: Resolution,
     fit_frames: int,
 ) -> Problem:
@@ -133,7 +160,8 @@ def pose(
     name, model = name_of(model), find_model(model)
     region, y = sensors.region(resolution.extent), sensors.read(slice(0, fit_frames))
     basis = Basis.of(sensors, region, resolution.modes or enough_modes(sensors, region, y))
-    scales = _scales(basis, y)
+    count = resolution.modes_of_the_fit(basis.modes.count, region.low.size)
+    scales = _scales(basis if count == basis.modes.count else basis.resized(count), y)
     brought = {
         key: Prior(*one) for key, one in (model.priors(scales) if model.priors else {}).items()
     }
@@ -143,7 +171,17 @@ def pose(
     priors, values = choose(names, brought, given, ranges)
     for drifting in set(drift) - set(priors):
         raise InputError(f"{drifting} can drift only if it is a parameter with a prior. Give one.")
-    equations = checked_equations(model, basis.cortex, values, priors)
+    if drift and sensors.has_trials:
+        raise InputError("Trials share their parameters, so none can drift. Use an input.")
+    for known in filter(lambda key: is_a_map(given.get(key)), priors):
+        raise InputError(f"{known} is given as a map, and has a prior too. Remove one of them.")
+    own = {key: values.get(key, default) for key, default in model.defaults.items()}
+    if maps is None:
+        maps = [key for key in model.maps if not is_a_map(own[key])]
+    mapped = _scales_of_maps(list(as_named(dict.fromkeys(maps), names)), own, priors, drift)
+    model = with_maps(model, mapped)
+    weights = {weight: WEIGHT for key in mapped for weight in weights_of(key)}
+    equations = checked_equations(model, basis.cortex, values, priors | weights, sensors.recorded)
 
     defaults = noise_priors(scales, equations, {key: priors[key] for key in drift})
     defaults |= {key: brought[key] for key in defaults if key in brought}
@@ -158,15 +196,16 @@ def pose(
         name=name,
         model=model,
         equations=equations,
-        basis=basis,
+        basis=basis.told(equations),
         scales=scales,
         resolution=resolution,
         parameters=list(priors),
-        priors=priors | {key: prior for key, prior in needing.items() if prior},
+        priors=priors | {key: prior for key, prior in needing.items() if prior} | weights,
         given={key: value for key, value in values.items() if key != "offset"},
         fixed=fixed,
         augmented=tuple(drift),
         stated_unresolved=given.get("unresolved_noise"),
+        maps=mapped,
     )
 
 

@@ -22,6 +22,7 @@ class FitRecord(NamedTuple):
     sizes: list[float] | None  # of the fields; `None` stands for the data's
     first_time: float
     ensemble: list[list[float]] | None = None  # the parameters that `enkf` started from
+    maps: dict[str, float] = {}  # each one's scale. `values` has the weights of its shapes.
 
     @classmethod
     def of(cls, run: xr.Dataset) -> Self:
@@ -40,6 +41,8 @@ class FitRecord(NamedTuple):
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, xr.DataArray) and value.ndim:
+        return {"labelled": value.drop_attrs().to_dict()}
     is_array = hasattr(value, "__array__") and not hasattr(value, "dims")
     if (is_array or np.ndim(value) == 0) and np.asarray(value).dtype.kind in "biuf":
         return {"array": np.asarray(value).tolist()} if np.ndim(value) else np.asarray(value).item()
@@ -47,6 +50,8 @@ def _plain(value: Any) -> Any:
 
 
 def _restored(group: dict[str, Any]) -> Any:
+    if list(group) == ["labelled"]:
+        return xr.DataArray.from_dict(group["labelled"])
     return np.array(group["array"]) if list(group) == ["array"] else group
 
 

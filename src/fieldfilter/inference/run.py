@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import jax
 import numpy as np
@@ -19,26 +19,38 @@ from fieldfilter.inference.filters.ekf import EKF
 from fieldfilter.inference.filters.enkf import ensemble_filter
 from fieldfilter.inference.filters.ukf import UKF
 from fieldfilter.inference.fitted import particles_as_set
-from fieldfilter.inference.fitting.fit import first_likelihood, fit
+from fieldfilter.inference.fitting.fit import Fit, first_likelihood, fit
 from fieldfilter.inference.fitting.intervals import Uncertainty, uncertainty
 from fieldfilter.inference.fitting.likelihood import Likelihood
+from fieldfilter.inference.fitting.map_spreads import fit_maps
 from fieldfilter.inference.fitting.noise_sources import place_noise
 from fieldfilter.inference.fitting.optimiser import optimise, select
 from fieldfilter.inference.fitting.search import Search
 from fieldfilter.inference.journal import Journal
 from fieldfilter.inference.labels import labelled
 from fieldfilter.inference.outliers import find_outliers
-from fieldfilter.inference.posterior import DISPUTED, FAILED, Posterior, of_a_fit, of_particles
+from fieldfilter.inference.posterior import (
+    DISPUTED,
+    FAILED,
+    Posterior,
+    of_a_fit,
+    of_particles,
+    with_doubt,
+)
 from fieldfilter.inference.problem import Problem, pose
 from fieldfilter.inference.sensors import Sensors
 from fieldfilter.inference.settings import (
     NOISE_PARAMETERS,
+    OPENING_FRAMES,
     Assumptions,
     EkfOptions,
     EnkfOptions,
     NestedOptions,
+    SpectralOptions,
 )
 from fieldfilter.inference.smoother import smooth_backwards
+from fieldfilter.inference.spectral.fit import fit_spectrum
+from fieldfilter.inference.spectral.whittle import Whittle
 from fieldfilter.inference.tracks import Tracks
 from fieldfilter.models.model import ModelFunction
 
@@ -69,6 +81,11 @@ def _tracks(likelihood: Likelihood, point: np.ndarray, journal: Journal) -> Trac
     return Tracks(problem.basis, space, theta, likelihood.filter, journal)
 
 
+def _frames_to_fit(sensors: Sensors, options: Any) -> int:
+    recorded = int(np.sum(~sensors.is_blank))
+    return sensors.whole_trials(options.frames_to_fit(recorded, "r" in sensors.observed.dims))
+
+
 def _has_a_jump(problem: Problem) -> bool:
     theta = problem.theta(problem.first_guess)
     return problem.probe(
@@ -86,7 +103,13 @@ def _gaussian(
         )
     found = fit(problem, UKF if method == "ukf" else EKF, journal, options.starts)
     posterior = of_a_fit(found, Uncertainty(*journal.once(uncertainty, found)))
-    tracks = _tracks(found.likelihood, posterior.point, journal)
+    return _filtered(found, posterior, found.likelihood, options, journal)
+
+
+def _filtered(
+    found: Fit, posterior: Posterior, likelihood: Likelihood, options: EkfOptions, journal: Journal
+) -> Outcome:
+    tracks = _tracks(likelihood, posterior.point, journal)
     tracks.filter_forwards()
     if options.smooth:
         smooth_backwards(tracks)
@@ -95,7 +118,34 @@ def _gaussian(
         "starts_tried": found.starts,
         "confirmed": int(found.is_confirmed),
     }
-    return Outcome(problem, tracks, posterior, ending)
+    return Outcome(likelihood.problem, tracks, posterior, ending)
+
+
+def _spectral(
+    problem: Problem, method: str, options: SpectralOptions, seed: int, journal: Journal
+) -> Outcome:
+    """The extended filter then gives the states."""
+    if problem.augmented or _has_a_jump(problem):
+        raise InputError("`spectral` needs continuous rates, and parameters that do not drift.")
+    frames = _frames_to_fit(problem.sensors, options)
+    found = fit_spectrum(problem, frames, options, journal)
+    posterior = of_a_fit(found, Uncertainty(*journal.once(uncertainty, found)))
+    whittle, unknowns = cast(Whittle, found.likelihood), found.likelihood.unknowns
+    if not whittle.expected(unknowns.values(posterior.point)):  # a correction has crossed the edge
+        posterior = posterior._replace(point=found.point)
+    fitted, expected = whittle.problem, whittle.expected(unknowns.values(posterior.point))
+    if expected and "offset" in problem.priors:
+        level = problem.basis.sensors.gain.mean() * expected.linear.observed[0]
+        fitted = replace(fitted, fixed=fitted.fixed | {"offset": problem.scales.mean - level})
+    likelihood = replace(first_likelihood(fitted, EKF), unknowns=unknowns)
+    likelihood = likelihood.on(problem.basis, likelihood.frames).adapted(posterior.point)
+    outcome = _filtered(found, posterior, likelihood, options, journal)
+    chosen = {
+        "band": list(whittle.spectra.band),
+        "floor": whittle.spectra.floor,
+        "fit_frames": frames,
+    }
+    return outcome._replace(attributes=outcome.attributes | chosen)
 
 
 def _first_ensemble(problem: Problem, members: int, seed: int, journal: Journal) -> np.ndarray:
@@ -132,13 +182,20 @@ def _ensemble(
     if is_drift.any():  # a drift is slow
         longer = replace(likelihood, frames=problem.fit_frames)
         point = optimise(longer, point, journal, _ENSEMBLE_TOLERANCE, is_drift).point
+    doubt = np.zeros((point.size, point.size))
+    if problem.maps:
+        likelihood, point, doubt = fit_maps(
+            replace(likelihood, frames=problem.fit_frames), point, journal
+        )
     tracks = _tracks(likelihood, point, journal)
     members = problem.space.split(np.asarray(tracks.filter_forwards().members)).augmented
     posterior = of_particles(
         likelihood.unknowns, point, members, np.full(len(members), 1 / len(members))
     )
     caveat = "An ensemble's intervals shrink too fast, and its noise levels get none: prefer `ekf`."
-    return Outcome(problem, tracks, posterior, {"interval_caveat": caveat}, first.tolist())
+    return Outcome(
+        problem, tracks, with_doubt(posterior, doubt), {"interval_caveat": caveat}, first.tolist()
+    )
 
 
 def _cross_checked(problem: Problem, particles: Posterior, journal: Journal) -> Posterior:
@@ -167,6 +224,10 @@ def _cross_checked(problem: Problem, particles: Posterior, journal: Journal) -> 
 def _nested(
     problem: Problem, method: str, options: NestedOptions, seed: int, journal: Journal
 ) -> Outcome:
+    if problem.maps:
+        raise InputError(
+            "`nested` takes a known map, but its evidence is too noisy to fit one. Use `ekf`."
+        )
     for name in options.jitter.model_extra or {}:
         if name not in problem.parameters:
             raise InputError(
@@ -195,6 +256,7 @@ def _nested(
 _RUNS: dict[str, Callable[..., Outcome]] = {
     "ekf": _gaussian,
     "ukf": _gaussian,
+    "spectral": _spectral,
     "enkf": _ensemble,
     "nested": _nested,
 }
@@ -203,7 +265,7 @@ _RUNS: dict[str, Callable[..., Outcome]] = {
 def _depended_on(problem: Problem) -> Iterator[bytes]:
     yield repr((jax.__version__, problem.equations.digest, problem.fixed, problem.priors)).encode()
     sensors = problem.sensors
-    yield from (array.tobytes() for array in (sensors.time, sensors.places, sensors.gain))
+    yield from (array.tobytes() for array in (sensors.moments, sensors.places, sensors.gain))
     yield from (sensors.read(frames).tobytes() for frames in spans(sensors.observed.shape))
 
 
@@ -232,11 +294,15 @@ def run(
     given, ranges = (
         _in_millivolts(one, stated_unit[1]) for one in (given, assumptions.priors.given())
     )
-    frames = options.frames_to_fit(sensors.time.size, is_line="r" in sensors.observed.dims)
+    frames = _frames_to_fit(sensors, options)
+    if method == "spectral":
+        frames = min(frames, OPENING_FRAMES)
     if not getattr(options, "keep_outliers", True):
         sensors = sensors.without(find_outliers(sensors, frames))
     with jax.enable_x64():  # for this call alone: the user's own setting stays as it is
-        problem = pose(sensors, model, given, ranges, assumptions.drift, options, frames)
+        problem = pose(
+            sensors, model, given, ranges, assumptions.drift, assumptions.maps, options, frames
+        )
         problem.probe(problem.theta(problem.first_guess)).refuse_what_is_not_finite(problem.name)
         with progress(f"fitting {problem.name}", None, unit="step") as bar:
             journal = Journal(checkpoint(_depended_on(problem)), bar.update)

@@ -1,25 +1,29 @@
 """A line, a movie or electrodes as one case: sensors that say where a field is read."""
 
+from collections.abc import Sequence
 from copy import copy
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import ReadFrames, on_demand, refuse_infinite, spans
 from fieldfilter.base.geometry import nearest_distances, time_first
-from fieldfilter.base.observations import even_step
+from fieldfilter.base.observations import even_step, gain_of
+from fieldfilter.base.trials import CLOCK, IS_BLANK
 from fieldfilter.models.region import Region
 
 BLOCK_FRAMES = 50  # compiled code takes one length, so that it is compiled once
+_SETTLING_FRAMES = 5  # these show the guess of the first state more than they show the model
 _RANK = 1e-9  # of the largest eigenvalue: the sensors do not show what lies below it
 
 
 class Frames(NamedTuple):
     """Reduced to channels: the combinations of sensors that the modes can explain."""
 
-    time: Any  # (frame,)
+    moment: Any  # (frame, 2 + input): see `Sensors.moments`
     values: Any  # (frame, channel)
     observation_matrix: Any  # (frame, channel, mode + 1): what each mode and the offset add
     is_seen: Any  # (frame, channel)
@@ -44,7 +48,7 @@ def _ever_seen(movie: xr.DataArray, mask: np.ndarray) -> np.ndarray:
 
 
 class Sensors:
-    def __init__(self, observed: xr.DataArray, gain: np.ndarray | None = None) -> None:
+    def __init__(self, observed: xr.DataArray, gain: ArrayLike | None = None) -> None:
         self.observed = time_first(observed)
         self.time = self.observed.time.values.astype(float)
         self.frame_step = even_step(self.time)
@@ -58,16 +62,67 @@ class Sensors:
         self.places = np.column_stack([axis.values[self.mask] for axis in places]).astype(float)
         if len(self.places) < 3 or not np.isfinite(self.places).all():
             raise InputError("At least 3 sensors are needed, each with a finite position.")
-        self.gain = np.ones(len(self.places)) if gain is None else gain[self.mask]
+        self.gain = np.ones(len(self.places)) if gain is None else np.asarray(gain)[self.mask]
         is_sites = "site" in self.observed.dims
         self.has_reference = bool(self.observed.attrs.get("has_reference", is_sites))
         self.outliers = np.empty((0, 2), int)  # (outlier, its frame and its sensor)
         self.unit = str(self.observed.attrs.get("units", "mV"))
+        self.has_trials = IS_BLANK in self.observed.coords
+        self.is_blank, clock = (
+            np.zeros(self.time.size, bool),
+            np.linspace(*self.time[[0, -1]], self.time.size),
+        )
+        if self.has_trials:
+            self.is_blank, clock = self.observed[IS_BLANK].values, self.observed[CLOCK].values
+        # What a model is told of each frame: its time, whether it starts anew, and its inputs.
+        self.moments = np.column_stack([clock, self.is_blank])
 
     @classmethod
     def of_result(cls, run: xr.Dataset) -> Self:
         like = run.state.assign_attrs(has_reference=run.attrs.get("has_reference", 0))
-        return cls(like, run.gain.values if "gain" in run else None)
+        return cls(like, gain_of(run))
+
+    @property
+    def recorded(self) -> list[str]:
+        """The coordinates that could be a model's inputs."""
+        coords = self.observed.coords.items()
+        return [
+            str(name)
+            for name, one in coords
+            if {*one.dims} <= {"time"} and one.dtype.kind in "biuf"
+        ]
+
+    def with_inputs(self, names: Sequence[str]) -> Self:
+        inputs = [np.broadcast_to(self.observed[name].values, self.time.shape) for name in names]
+        for name, values in zip(names, inputs, strict=True):
+            if not np.isfinite(values).all():
+                raise InputError(
+                    f"The input {name} has a missing value. It needs one for each frame."
+                )
+        told = copy(self)
+        told.moments = np.column_stack([self.moments[:, :2], *inputs])
+        return told
+
+    @property
+    def at_rest(self) -> np.ndarray:
+        """The moment before the first frame, with each input at its median."""
+        inputs = np.quantile(self.moments[:, 2:], 0.5, axis=0, method="lower")
+        return np.r_[self.moments[0, 0] - self.frame_step * (not self.has_trials), 0, inputs]
+
+    def whole_trials(self, frames: int) -> int:
+        """The length of the opening stretch whose trials hold up to so many frames."""
+        ends = np.append(np.flatnonzero(self.is_blank), self.time.size)[1:]
+        if ends.size < 2:
+            return frames + self.has_trials
+        return int(ends[max(1, np.sum(ends - np.arange(1, ends.size + 1) <= frames)) - 1])
+
+    def have_settled(self, frames: int) -> np.ndarray:
+        """Which of the opening frames lie far enough from a start."""
+        index, blanks = np.arange(frames), np.flatnonzero(self.is_blank[:frames])
+        if not self.has_trials:
+            return index >= min(_SETTLING_FRAMES, frames // 4)
+        settling = np.clip(self.time.size // self.is_blank.sum() // 8, 1, _SETTLING_FRAMES)
+        return index - blanks[np.searchsorted(blanks, index, "right") - 1] > settling
 
     def without(self, outliers: np.ndarray) -> Self:
         cleaned = copy(self)
@@ -167,5 +222,7 @@ class Sensors:
             is_seen[rows, :rank] = True
         count = (np.isfinite(y).sum(axis=1) - self.has_reference - is_seen.sum(axis=1)).clip(0)
         squares = (np.nansum(y**2, axis=1) - (values**2).sum(axis=1)).clip(0) * (count > 0)
-        time = self.time[0] + frames * self.frame_step
-        return Frames(time, values, matrices, is_seen, frames >= stop), Unresolved(squares, count)
+        moments = self.moments[frames.clip(max=self.time.size - 1)]
+        return Frames(moments, values, matrices, is_seen, frames >= stop), Unresolved(
+            squares, count
+        )

@@ -4,7 +4,14 @@ from typing import Annotated
 
 from pydantic import Field
 
-from fieldfilter.base.settings import Fraction, MethodOptions, NonNegative, Positive, Settings
+from fieldfilter.base.settings import (
+    Fraction,
+    Interval,
+    MethodOptions,
+    NonNegative,
+    Positive,
+    Settings,
+)
 from fieldfilter.paper.nested import settings as papers
 from fieldfilter.paper.problem import Priors
 
@@ -22,6 +29,9 @@ class Assumptions(Settings):
     drift: list[str] = []
     """Parameters that `ekf`, `ukf` and `enkf` let change in time, as random walks whose rates they
     fit."""
+    maps: list[str] | None = None
+    """Parameters that vary smoothly over the cortex, as far as the evidence supports. `null`: the
+    model's own, if it has any."""
     taper: Fraction | None = None
     """Tapered fraction of the Tukey window G; 0 means G = I. With `null`, a projection gets the
     method's own G (`nested`: 0.5, the others: the chord length) and other data gets G = I."""
@@ -38,6 +48,12 @@ class Resolution(Settings):
     extent: tuple[float, ...] | None = None
     """Where the cortex ends, mm: [first, last] on a line, or [x0, x1, y0, y1] on a sheet. `null`: a
     movie's mask, or just beyond the outermost sensors."""
+
+    def modes_of_the_fit(self, modes: int, dimensions: int) -> int:
+        return modes
+
+
+OPENING_FRAMES = 2000  # of those that `spectral` pools: they give the data's scales
 
 
 class FitOptions(Resolution, MethodOptions):
@@ -86,6 +102,26 @@ class EkfOptions(FitOptions):
 class UkfOptions(EkfOptions):
     def seconds(self, frames: int, nodes: int) -> float:
         return 10 * super().seconds(frames, nodes)
+
+
+class SpectralOptions(EkfOptions):
+    band: Interval | None = None
+    """The frequencies that are fitted, Hz. `null`: from the lowest up to where they hold 90 % of
+    the variance."""
+    floor: NonNegative | None = None
+    """White noise that is added to the data's spectrum and the model's, so that what is faint does
+    not count. It is a mode's deviation over the data's. `null`: 0.3."""
+
+    def frames_to_fit(self, frames: int, is_line: bool = True) -> int:
+        """Its cost does not grow with them."""
+        return min(frames, self.fit_frames or frames // 2)
+
+    def modes_of_the_fit(self, modes: int, dimensions: int) -> int:
+        """Finer ones lie below the floor."""
+        return self.modes or min(modes, 24 if dimensions == 1 else 16)
+
+    def seconds(self, frames: int, nodes: int) -> float:
+        return 200 + 4e-3 * frames
 
 
 class EnkfOptions(FitOptions):

@@ -27,6 +27,9 @@ def smooth_backwards(tracks: Tracks) -> None:
             means, covariances = map(np.array, record.filtered)
             frames = min(BLOCK_FRAMES, tracks.frames - index * BLOCK_FRAMES)
             for frame in reversed(range(frames)):
+                if tracks.sensors.is_blank[index * BLOCK_FRAMES + frame]:  # trials share no state
+                    gradient, curvature = 0 * gradient, 0 * curvature
+                    continue
                 means[frame] += covariances[frame] @ gradient
                 covariances[frame] -= covariances[frame] @ curvature @ covariances[frame]
                 transition, to_observed, matrix, gain = (one[frame] for one in record.extra)

@@ -40,7 +40,7 @@ def sample_any_model(
     """As in the paper, each run starts with its first field at sin(pi r), and has no noise."""
     samples, found = saltelli(design, bounds), find_model(model)
     names = list(as_named(bounds.named, found.defaults))
-    times = np.arange(0, design.duration, design.time_step)
+    moments = np.outer(np.arange(0, design.duration, design.time_step), [1, 0])
     rows = []
     with jax.enable_x64():
         basis = _line(design)
@@ -52,9 +52,9 @@ def sample_any_model(
         fewest = 1
         for batch in counted(np.split(samples, len(samples) // _BATCH), "Sobol runs", "batch"):
             thetas = [silence | dict(zip(names, sample, strict=True)) for sample in batch]
-            rests = [Probe(space, theta, 0).rest() for theta in thetas]
+            rests = [Probe(space, theta, moments[0]).rest() for theta in thetas]
             probes = [
-                Probe(replace(space, rest=rest), theta, 0)
+                Probe(replace(space, rest=rest), theta, moments[0])
                 for rest, theta in zip(rests, thetas, strict=True)
             ]
             firsts = np.array([np.append(sine, probe.start[sine.size :]) for probe in probes])
@@ -65,9 +65,9 @@ def sample_any_model(
             stacked = jax.tree.map(lambda *values: np.array(values), *thetas)
             while True:  # the step is tested on one run of each batch
                 stepped = replace(space, substeps=max(fewest, *stable))
-                later, _ = _run_batch(stepped, stacked, firsts, times[1:], 0)
+                later, _ = _run_batch(stepped, stacked, firsts, moments[1:], 0)
                 runs = np.concatenate([firsts[:, None], later], axis=1)
-                tested = runs[0, :-1][:_TESTED_FRAMES], times[1:][:_TESTED_FRAMES]
+                tested = runs[0, :-1][:_TESTED_FRAMES], moments[1:][:_TESTED_FRAMES]
                 needed = accurate_substeps(stepped, thetas[0], *tested)
                 if needed == stepped.substeps:
                     break

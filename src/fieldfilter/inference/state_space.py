@@ -4,7 +4,8 @@
     y[k] = H observe(x, averaged over the exposure) + sensor noise
 
 The state x holds each field's modes, then the scalar variables, then any parameters that augment
-it, and last the modes of the sensors' lasting noise. `theta` holds all other values, by name.
+it, and last the modes of the sensors' lasting noise. `theta` holds all other values, by name. A
+frame's `moment` holds its time, a 1 if a trial starts after it, and the model's inputs.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -24,6 +25,7 @@ from fieldfilter.models.equations import Equations, variables_of
 Theta = Mapping[str, Any]
 # (substep, the Runge-Kutta stages' times as shares of the frame) -> a velocity at each stage
 Push = Callable[[Array, Array], Array]
+Velocity = Callable[[Array, Array, "Parts"], Array]
 Step = Callable[..., tuple[Array, Array]]
 _STATIC = {"static": True}  # a change in one of these compiles anew
 _STAGES = np.array([0, 0.5, 0.5, 1])
@@ -46,6 +48,7 @@ class StateSpace:
     equations: Equations = field(metadata=_STATIC)
     augmented: tuple[str, ...] = field(metadata=_STATIC)  # the parameters that are in the state
     has_lasting_noise: bool = field(metadata=_STATIC)
+    has_trials: bool = field(metadata=_STATIC)
     cortex: Cortex
     frame_step: float
     substeps: int
@@ -76,6 +79,16 @@ class StateSpace:
         """Of each field and each scalar, over (frame, state)."""
         parts = self.split(states)
         return np.array([np.linalg.norm(own) for own in [*parts.fields, *parts.scalars.T]])
+
+    @property
+    def outlasts_a_trial(self) -> np.ndarray:
+        """(state,): the parameters do."""
+        entries = np.arange(self.size)
+        return np.isin(entries, self.split(entries).augmented)
+
+    def _variables(self, parts: Parts) -> list[Array]:
+        """As the model takes them."""
+        return [*(self.cortex.to_nodes @ modes for modes in parts.fields), *parts.scalars]
 
     def with_augmented(self, theta: Theta, augmented: Array) -> Theta:
         return {**theta, **dict(zip(self.augmented, augmented, strict=True))}
@@ -110,14 +123,15 @@ class StateSpace:
 
     # The dynamics. Each takes `theta` first, so that the kernels are built once for all frames.
 
-    def velocity(self, theta: Theta) -> Callable[[Array, Parts], Array]:
-        """(t, a state's parts) -> its rate of change, with the parameters as `theta` has them."""
+    def velocity(self, theta: Theta) -> Velocity:
+        """(t, inputs, a state's parts) -> its rate of change, at the parameters in `theta`."""
         cortex = self.cortex
         rates = self.equations.rates(cortex, theta)
 
-        def velocity(t: Array, parts: Parts) -> Array:
+        def velocity(t: Array, inputs: Array, parts: Parts) -> Array:
             count = len(parts.fields)
-            found = rates(t, *(cortex.to_nodes @ modes for modes in parts.fields), *parts.scalars)
+            named = dict(zip(self.equations.inputs, inputs, strict=True))
+            found = rates(t, *self._variables(parts), **named)
             of_fields = [jnp.broadcast_to(rate, cortex.x.shape) for rate in found[:count]]
             of_modes = [cortex.to_modes @ rate for rate in of_fields]
             of_scalars = [jnp.reshape(rate, 1) for rate in found[count:]]
@@ -126,7 +140,7 @@ class StateSpace:
 
         return velocity
 
-    def _velocity_for(self, theta: Theta) -> Callable[[Array], Callable[[Array, Parts], Array]]:
+    def _velocity_for(self, theta: Theta) -> Callable[[Array], Velocity]:
         """The same for any values of the parameters that are in the state."""
         if set(self.augmented) & set(self.equations.free):
             return lambda augmented: self.velocity(self.with_augmented(theta, augmented))
@@ -134,15 +148,16 @@ class StateSpace:
         return lambda _: velocity
 
     def jacobian(self, theta: Theta) -> Callable[[Array, Array], Array]:
-        """(t, state) -> the derivative of the velocity."""
+        """(moment, state) -> the derivative of the velocity, in the middle of that frame."""
         velocity_for = self._velocity_for(theta)
 
-        def jacobian(t: Array, state: Array) -> Array:
+        def jacobian(moment: Array, state: Array) -> Array:
+            t = moment[0] - self.frame_step / 2
             parts, tree = jax.tree.flatten(self.split(state))
 
             def velocity(*parts: Array) -> Array:
                 own = jax.tree.unflatten(tree, parts)
-                return velocity_for(own.augmented)(t, own)
+                return velocity_for(own.augmented)(t, moment[2:], own)
 
             # A part at a time, so that JAX can skip whatever does not depend on that part.
             filled = [index for index, part in enumerate(parts) if part.size]
@@ -151,7 +166,7 @@ class StateSpace:
         return jacobian
 
     def step(self, theta: Theta) -> Step:
-        """(state, t, push) -> the state at the frame `t`, and its mean over that frame's exposure.
+        """(state, moment, push) -> the state at that frame, and its mean over that frame's exposure.
 
         It takes classical Runge-Kutta steps. `push` is a further velocity, which is the noise.
         States that share their `augmented` parameters can say so, and then share their kernels.
@@ -160,18 +175,20 @@ class StateSpace:
         exposed_steps = jnp.maximum(theta["exposure"], 1e-12) * self.substeps
 
         def step(
-            state: Array, t: Array, push: Push | None = None, augmented: Array | None = None
+            state: Array, moment: Array, push: Push | None = None, augmented: Array | None = None
         ) -> tuple[Array, Array]:
             velocity = velocity_for(self.split(state).augmented if augmented is None else augmented)
 
             def runge_kutta(substep: Array, so_far: tuple[Array, Array]) -> tuple[Array, Array]:
                 x, exposed = so_far
                 shares = (substep + _STAGES) / self.substeps
-                times = t + (shares - 1) * self.frame_step
+                times = moment[0] + (shares - 1) * self.frame_step
 
                 def stage(slope: Array, own: tuple) -> tuple[Array, Array]:
                     fraction, time, pushed = own
-                    slope = velocity(time, self.split(x + fraction * h * slope)) + pushed
+                    slope = (
+                        velocity(time, moment[2:], self.split(x + fraction * h * slope)) + pushed
+                    )
                     return slope, slope
 
                 # As a loop, the model is compiled once and not four times.
@@ -183,7 +200,11 @@ class StateSpace:
                 mean = _mean_of_parabola(x, middle, end, covered)
                 return end, exposed + covered / exposed_steps * mean
 
-            return jax.lax.fori_loop(0, self.substeps, runge_kutta, (state, jnp.zeros_like(state)))
+            moved = jax.lax.fori_loop(0, self.substeps, runge_kutta, (state, jnp.zeros_like(state)))
+            if not self.has_trials:
+                return moved
+            anew = jnp.where(self.outlasts_a_trial, state, self.initial(theta)[0])
+            return jnp.where(moment[1], anew, moved[0]), jnp.where(moment[1], anew, moved[1])
 
         return step
 
@@ -223,10 +244,18 @@ class StateSpace:
 
     # The sensors.
 
+    def signal(self, theta: Theta, state: Array) -> Array:
+        """The modes of what a perfect sensor at each node would read."""
+        parts = self.split(state)
+        if not self.equations.has_observe:
+            return parts.fields[0]
+        observe = self.equations.observe(self.cortex, self.with_augmented(theta, parts.augmented))
+        return self.cortex.to_modes @ observe(*self._variables(parts))
+
     def observe(self, theta: Theta, state: Array) -> Array:
         """What the observation matrix H acts on: the modes of the signal, and then the offset."""
         parts = self.split(state)
-        signal = parts.fields[0] + (parts.lasting if self.has_lasting_noise else 0)
+        signal = self.signal(theta, state) + (parts.lasting if self.has_lasting_noise else 0)
         return jnp.append(signal, self.with_augmented(theta, parts.augmented)["offset"])
 
     def blur(self, theta: Theta) -> Array:

@@ -16,33 +16,35 @@ _FIELD_TOLERANCE, _SCALAR_TOLERANCE = 0.02, 1e-4
 
 
 @jax.jit
-def _block_on(space: StateSpace, theta: Theta, states: Array, times: Array) -> tuple[Array, Array]:
-    after, exposed = jax.vmap(space.step(theta))(states, times)
+def _block_on(
+    space: StateSpace, theta: Theta, states: Array, moments: Array
+) -> tuple[Array, Array]:
+    after, exposed = jax.vmap(space.step(theta))(states, moments)
     return after, jax.vmap(space.observe, (None, 0))(theta, exposed)
 
 
 def one_frame_on(
-    space: StateSpace, theta: Theta, states: np.ndarray, times: np.ndarray
+    space: StateSpace, theta: Theta, states: np.ndarray, moments: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Each state at the frame of its own time, without noise, and what is observed of it."""
+    """Each state at the frame of its own moment, without noise, and what is observed of it."""
     blocks = np.resize(np.arange(len(states)), (-(-len(states) // BLOCK_FRAMES), BLOCK_FRAMES))
     space, theta = jax.device_put((space.with_noise_from(()), theta))
-    found = [_block_on(space, theta, states[block], times[block]) for block in blocks]
+    found = [_block_on(space, theta, states[block], moments[block]) for block in blocks]
     after, observed = (np.concatenate(part)[: len(states)] for part in zip(*found, strict=True))
     return after, observed
 
 
 def accurate_substeps(
-    space: StateSpace, theta: Theta, states: np.ndarray, times: np.ndarray
+    space: StateSpace, theta: Theta, states: np.ndarray, moments: np.ndarray
 ) -> int:
     """From `space.substeps` up, the fewest that move these states as shorter steps do."""
     moved: dict[int, np.ndarray] = {}
 
     def after(substeps: int) -> np.ndarray:
         if substeps not in moved:
-            moved[substeps] = one_frame_on(replace(space, substeps=substeps), theta, states, times)[
-                0
-            ]
+            moved[substeps] = one_frame_on(
+                replace(space, substeps=substeps), theta, states, moments
+            )[0]
         return moved[substeps]
 
     counts = len(space.equations.fields), len(space.equations.scalars)

@@ -1,11 +1,13 @@
 """A filter's pass over the whole recording, kept as modes and read at the sensors on demand."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import jax
 import numpy as np
 import xarray as xr
+from jax import Array
 from scipy.spatial import KDTree
 
 from fieldfilter.base.errors import InputError
@@ -25,6 +27,14 @@ _PROBES = 256  # a deviation is smooth, so it is taken at so many sensors and co
 def _deviations(matrix: np.ndarray, covariances: np.ndarray) -> np.ndarray:
     """(frame, sensor), from (sensor, mode) and (frame, mode, mode)."""
     return np.sqrt(((matrix @ covariances) * matrix).sum(axis=2).clip(0))
+
+
+@jax.jit
+@partial(jax.vmap, in_axes=(None, None, 0, 0))
+def _signal(space: StateSpace, theta: Theta, mean: Array, covariance: Array) -> tuple[Array, Array]:
+    """Its mean and its covariance, to the first order."""
+    slopes = jax.jacfwd(space.signal, 1)(theta, mean)
+    return space.signal(theta, mean), slopes @ covariance @ slopes.T
 
 
 class Tracks:
@@ -63,6 +73,10 @@ class Tracks:
         for index, own in enumerate(entries.fields):
             among = covariances[:, own[0] : own[-1] + 1, own[0] : own[-1] + 1]
             self.put(f"sd{index}{ending}", block, _deviations(self.modes_here[self.probes], among))
+        if self.space.equations.has_observe:
+            signal, among = map(np.asarray, _signal(self.space, self.theta, means, covariances))
+            self.put(f"signal{ending}", block, signal, float)
+            self.put(f"sd_signal{ending}", block, _deviations(self.modes_here[self.probes], among))
         single = np.append(entries.scalars, entries.augmented)
         self.put(f"sd_scalars{ending}", block, np.sqrt(covariances[:, single, single].clip(0)))
 
@@ -75,7 +89,7 @@ class Tracks:
         has_blown_up = ~np.isfinite(record.log_density) & ~block.is_padding
         if has_blown_up.any():
             raise InputError(
-                f"The model blows up at t = {block.time[has_blown_up.argmax()]:g} s, or its rates "
+                f"The model blows up at t = {block.moment[has_blown_up.argmax(), 0]:g} s, or its rates "
                 "are not finite there. Mark an artefact as NaN, check its equations, or raise "
                 "`substeps`."
             )
@@ -159,15 +173,18 @@ class Tracks:
         equations, labelled = self.space.equations, {}
         means = self.space.split(self.get(f"means{ending}"))
         kind = "smoothed " if ending else ""
-        for index, name in enumerate(["state", *equations.fields[1:]]):
-            meaning = kind + ("activity" if index == 0 else f"hidden variable {name}")
-            unit = self.sensors.unit if index == 0 else unit_of(name)
-            own = self.field(means.fields[index], self.modes_here, about(meaning, unit))
+        fields = {
+            name: (means.fields[index], f"sd{index}")
+            for index, name in enumerate(equations.field_names)
+        }
+        if equations.has_observe:
+            fields = {"state": (self.get(f"signal{ending}"), "sd_signal")} | fields
+        for name, (modes, of_sd) in fields.items():
+            meaning = kind + ("activity" if name == "state" else f"hidden variable {name}")
+            unit = self.sensors.unit if name == "state" else unit_of(name)
             deviation = about(f"standard deviation of the {meaning}", unit)
-            labelled[name + ending] = own
-            labelled[f"{name}{ending}_sd"] = self._from_probes(
-                self.get(f"sd{index}{ending}"), deviation
-            )
+            labelled[name + ending] = self.field(modes, self.modes_here, about(meaning, unit))
+            labelled[f"{name}{ending}_sd"] = self._from_probes(self.get(of_sd + ending), deviation)
         tracks = np.hstack([means.scalars, means.augmented]).T
         deviations = self.get(f"sd_scalars{ending}").T.astype(float)
         names = equations.scalars + self.space.augmented

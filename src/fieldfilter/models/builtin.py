@@ -12,6 +12,8 @@ _UNITS = {
     **dict.fromkeys(["tau", "input_time", "adaptation_time", "inhibition_time"], "s"),
     **dict.fromkeys(["length", "excitation_length", "inhibition_length"], "mm"),
     **dict.fromkeys(["excitation", "inhibition", "adaptation", "recruitment", "phase"], "1"),
+    **dict.fromkeys(["far_excitation", "input_size", "gain", "in_phase", "quadrature"], "1"),
+    **{"far_length": "mm", "saturation": "{}"},
     **{"threshold": "{}", "slope": "1/{}", "A": "{}", "nu": "1/mm", "f": "Hz"},
     **{"direction": "degree", "speed": "mm/s", "coherence_time": "s"},
 }
@@ -64,6 +66,32 @@ def _of_a_driven_field(scales: Scales) -> dict[str, Prior]:
     return _of_a_field(scales) | late | {"sine_noise": Prior(0, 0)}
 
 
+def _of_a_graded_field(scales: Scales) -> dict[str, Prior]:
+    """It starts as a resonator at the strongest rhythm."""
+    priors = {name: one._replace(other_guesses={}) for name, one in _of_a_field(scales).items()}
+    return priors | {
+        "excitation": Prior(0, 8, 0.5),
+        "far_excitation": Prior(-4, 4, 0.5),
+        "far_length": Prior(scales.length / 2, scales.length / 2),
+        "saturation": Prior(30 * scales.size, 30 * scales.size),
+        "process_noise": Prior(0, 0),
+    }
+
+
+def _of_a_paced_field(scales: Scales) -> dict[str, Prior]:
+    priors, f = _of_a_driven_field(scales), scales.frequency
+    priors = {name: one._replace(other_guesses={}, is_late=False) for name, one in priors.items()}
+    pace = scales.size * np.sqrt(2 * f * scales.frame_step)  # the oscillator has the data's size
+    return priors | {
+        "excitation": Prior(0, 0.95, 0.3),
+        "coherence_time": Prior(0.1 / f, 300 / f, 1 / f),
+        "in_phase": Prior(-4, 4, 1),
+        "cosine_noise": Prior(pace, pace),
+        "sine_noise": Prior(pace, pace),
+        "process_noise": Prior(0, 0),
+    }
+
+
 amari = Model(
     neural_fields.amari, _of_the_papers_wave, _UNITS | {"excitation": "{}", "inhibition": "{}"}
 )
@@ -71,3 +99,12 @@ leak = Model(neural_fields.leak, _of_a_field, _UNITS)
 adapting = Model(neural_fields.adapting, _of_a_field, _UNITS)
 wilson_cowan = Model(neural_fields.wilson_cowan, _of_a_field, _UNITS)
 driven = Model(neural_fields.driven, _of_a_driven_field, _UNITS)
+graded = Model(
+    neural_fields.graded,
+    _of_a_graded_field,
+    _UNITS,
+    maps=("gain", "excitation", "far_excitation", "tau", "adaptation", "input_size"),
+)
+paced = Model(
+    neural_fields.paced, _of_a_paced_field, _UNITS, maps=("gain", "in_phase", "quadrature")
+)

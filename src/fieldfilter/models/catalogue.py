@@ -13,7 +13,7 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import unknown
 from fieldfilter.models.model import Model, ModelFunction
 
-BUILT_IN = ("amari", "leak", "adapting", "wilson_cowan", "driven")
+BUILT_IN = ("amari", "leak", "adapting", "wilson_cowan", "driven", "graded", "paced")
 _USUAL_VARIABLES = 3
 
 

@@ -18,6 +18,8 @@ class Cortex(NamedTuple):
     volume: Array  # its length or its area
     distances: Array
     rings: Array  # (distance, mode, mode)
+    stiffness: Array  # (mode, mode): minus the Laplacian
+    shapes: Array  # (node, shape) of a parameter's map
 
     @classmethod
     def of(cls, modes: Modes) -> Self:
@@ -25,7 +27,7 @@ class Cortex(NamedTuple):
         if modes.nodes.shape[1] == 2:
             up = -modes.nodes[:, 1] if modes.region.y_runs_down else modes.nodes[:, 1]
         arrays = modes.nodes, up, modes.values, modes.projection, modes.weights.sum(), *modes.rings
-        return cls(*map(jnp.asarray, arrays))
+        return cls(*map(jnp.asarray, (*arrays, modes.stiffness, modes.shapes_at(modes.nodes))))
 
     @property
     def dimensions(self) -> int:
@@ -54,9 +56,28 @@ class Cortex(NamedTuple):
 
     def kernel(self, weight: Callable[[Array], Array]) -> Callable[[Array], Array]:
         """The function that integrates `weight(distance)` times a rate over the cortex."""
-        weights = jnp.broadcast_to(weight(self.distances), self.distances.shape)
-        from_modes = self.to_nodes @ jnp.tensordot(weights, self.rings, 1)
-        return lambda rate: from_modes @ (self.to_modes @ rate)
+        # With as many distances as nodes, a map within `weight` would pass for one of distance.
+        distances = jnp.pad(self.distances, (0, int(self.distances.size == self.x.size)), "edge")
+        weights = jnp.broadcast_to(weight(distances), distances.shape)[: len(self.rings)]
+        return self._linear(jnp.tensordot(weights, self.rings, 1))
+
+    def connections(self, weight: Callable[..., Array]) -> Callable[[Array], Array]:
+        """As `kernel`, for a `weight(x, y, from_x, from_y)` of both places."""
+        weights = weight(self.x[:, None], self.y[:, None], self.x[None], self.y[None])
+        weights = jnp.broadcast_to(weights, (self.x.size, self.x.size))
+        return self._linear(self.volume * self.to_modes @ weights @ self.to_modes.T)
+
+    def laplacian(self, field: Array) -> Array:
+        """With no flux through the edge, in the weak form."""
+        return -self.to_nodes @ (self.stiffness @ (self.to_modes @ field))
+
+    def mean(self, field: Array) -> Array:
+        """Over the cortex."""
+        return self.to_modes[0] @ field
+
+    def _linear(self, between_modes: Array) -> Callable[[Array], Array]:
+        from_modes = self.to_nodes @ between_modes
+        return lambda field: from_modes @ (self.to_modes @ field)
 
     def smooth_covariance(self, length: Array | float) -> Array:
         """Between the modes, of noise with a variance of 1 and a Gaussian correlation."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -16,6 +16,7 @@ import numpy as np
 from fieldfilter.base.errors import InputError
 from fieldfilter.models.catalogue import find_model, name_of
 from fieldfilter.models.cortex import Cortex
+from fieldfilter.models.maps import is_a_map, on_the_nodes
 from fieldfilter.models.model import Model, ModelFunction
 from fieldfilter.models.modes import Modes
 from fieldfilter.models.region import Region
@@ -28,8 +29,8 @@ _OURS = {
     *("observation_noise", "process_noise", "noise_length", "fine_share", "unresolved_noise"),
     *("exposure", "blurred_noise", "blur_length", "lasting_noise", "lasting_time"),
     *("starts", "keep_outliers", "outlier", "optimum", "optima", "optimum_deficit"),
-    *("time", "r", "x", "y", "site", "mask"),
-    *("state", "forecast", "log_evidence", "gain", "parameter", "other", "draw", "draws"),
+    *("time", "r", "x", "y", "site", "mask", "maps", "trial", "held_out"),
+    *("state", "forecast", "log_evidence", "sensor_gain", "parameter", "other", "draw", "draws"),
     *("constants", "inferred", "simulated", "warnings", "caveat", "stages"),
     *("estimate", "sd", "low", "high", "correlation", "note", "effective_size", "resampled"),
 }
@@ -38,6 +39,7 @@ _NOT_JAX = (
     jax.errors.ConcretizationTypeError,
     jax.errors.TracerIntegerConversionError,
 )
+_OF_SHAPES = " A field or a map has one value for each node, so use a map outside a kernel."
 _COMPILED_AT_ONCE = 12  # models; a loop over many more would run out of room for compiled code
 _compiled: set[str] = set()
 
@@ -51,14 +53,44 @@ class Equations:
     free: tuple[str, ...]
     fields: tuple[str, ...]
     scalars: tuple[str, ...]
+    inputs: tuple[str, ...]
+    has_observe: bool
 
     def rates(self, cortex: Cortex, theta: Mapping[str, Any]) -> Callable[..., Any]:
-        return self.function(cortex, **{name: theta[name] for name in self.free})
+        return _parted(self.function(cortex, **{name: theta[name] for name in self.free}))[0]
+
+    def observe(self, cortex: Cortex, theta: Mapping[str, Any]) -> Callable[..., Any]:
+        return self.function(cortex, **{name: theta[name] for name in self.free})[1]
+
+    @property
+    def field_names(self) -> tuple[str, ...]:
+        """In a result, where `state` is what is observed."""
+        return self.fields if self.has_observe else ("state", *self.fields[1:])
 
     @property
     def noise_names(self) -> list[str]:
         """For each variable, the name of the standard deviation that one frame adds to it."""
         return ["process_noise", *(f"{name}_noise" for name in self.fields[1:] + self.scalars)]
+
+
+def _parted(made: Any) -> tuple[Any, Any]:
+    """What a model returns, as its `rates` and its `observe` or `None`."""
+    is_pair = isinstance(made, tuple | list) and len(made) == 2 and all(map(callable, made))
+    return (made[0], made[1]) if is_pair else (made, None)
+
+
+def _inputs_of(rates: Callable[..., Any], recorded: Collection[str] | None) -> tuple[str, ...]:
+    """Its keyword-only arguments. One with a default may be absent; `None` lets any be there."""
+    keywords = [
+        one for one in inspect.signature(rates).parameters.values() if one.kind == one.KEYWORD_ONLY
+    ]
+    required = [one.name for one in keywords if one.default is one.empty]
+    for name in set() if recorded is None else set(required) - set(recorded):
+        raise InputError(
+            f"It takes the input {name}. Give the observations a coordinate of that name, with "
+            "numbers on `time` or `trial`; in a config, name it under `recording.inputs`."
+        )
+    return tuple(one.name for one in keywords if one.name in [*required, *(recorded or ())])
 
 
 def variables_of(rates: Callable[..., Any]) -> dict[str, Any]:
@@ -68,7 +100,7 @@ def variables_of(rates: Callable[..., Any]) -> dict[str, Any]:
 
 
 def _line_in(function: ModelFunction, error: Exception) -> str:
-    file = getattr(getattr(function, "__code__", None), "co_filename", None)
+    file = getattr(getattr(inspect.unwrap(function), "__code__", None), "co_filename", None)
     frames = [
         frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename == file
     ]
@@ -88,7 +120,7 @@ def _explained(model: Model) -> Iterator[None]:
             why = "It calls NumPy or math on a variable or an inferred parameter: use jax.numpy."
         else:
             why = f"{type(error).__name__}: {str(error).splitlines()[0]}"
-            why += " Each field has one value for each node." if "shape" in why else ""
+            why += _OF_SHAPES if "shape" in why else ""
         where = _line_in(model.function, error)
         raise InputError(f"The model {name_of(model)} failed{where}. {why}") from None
 
@@ -96,7 +128,7 @@ def _explained(model: Model) -> Iterator[None]:
 def _shapes(rates: Any, cortex: Cortex) -> dict[str, tuple[int, ...]]:
     """Of each variable."""
     if not callable(rates):
-        raise InputError("It must return its function `rates(t, u, ...)`.")
+        raise InputError("It must return its function `rates(t, u, ...)`, or `rates, observe`.")
     starts = variables_of(rates) if inspect.signature(rates).parameters else {}
     is_field = {name: start is inspect.Parameter.empty for name, start in starts.items()}
     if not any(is_field.values()):
@@ -112,7 +144,9 @@ def _check_names(parameters: Collection[str], hidden: list[str]) -> None:
         if name in taken or (name in hidden and f"{name}_noise" in _OURS):
             raise InputError(f"fieldfilter itself uses the name '{name}'. Rename it.")
         if names.count(name) > 1:
-            raise InputError(f"'{name}' is both a parameter and a variable. Rename one of them.")
+            raise InputError(
+                f"'{name}' names two of its parameters, variables and inputs. Rename one."
+            )
 
 
 def _check_shapes(found: Any, shapes: Mapping[str, tuple[int, ...]]) -> None:
@@ -137,54 +171,78 @@ def _refuse_randomness(traces: Sequence[Any]) -> None:
         )
 
 
-def _one_call(rates: Callable[..., Any], arguments: list) -> tuple[str, list[bytes]]:
-    traced = jax.make_jaxpr(lambda: rates(*arguments))()
+def _one_call(call: Callable[[], Any]) -> tuple[str, list[bytes]]:
+    traced = jax.make_jaxpr(lambda: call())()
     known = [constant for constant in traced.consts if not isinstance(constant, jax.core.Tracer)]
     return str(traced), [np.asarray(constant).tobytes() for constant in known]
 
 
+class _Trace(NamedTuple):
+    program: str  # that the filters would run
+    shapes: dict[str, tuple[int, ...]]  # of each variable
+    inputs: tuple[str, ...]
+    has_observe: bool
+
+
 def _traced(
-    function: ModelFunction, cortex: Cortex, free: Collection[str]
-) -> tuple[str, dict[str, tuple[int, ...]]]:
-    """The program that the filters would run, and the shape of each variable."""
-    shapes = {}
+    function: ModelFunction, cortex: Cortex, free: Collection[str], recorded: Collection[str] | None
+) -> _Trace:
+    facts: list[Any] = []
 
     def program(cortex: Cortex, theta: dict[str, Any], t: Any) -> Any:
-        rates = function(cortex, **theta)
-        shapes.update(_shapes(rates, cortex))
+        rates, observe = _parted(function(cortex, **theta))
+        shapes = _shapes(rates, cortex)
+        inputs = {name: t - index for index, name in enumerate(_inputs_of(rates, recorded), 1)}
+        facts[:] = shapes, tuple(inputs), bool(observe)
         variables = [jnp.full(shape, t + index) for index, shape in enumerate(shapes.values())]
-        found = rates(t, *variables)
+        call = partial(rates, t, *variables, **inputs)
+        found, signal = call(), observe(*variables) if observe else variables[0]
         _check_shapes(found, shapes)
-        _refuse_randomness([_one_call(rates, [t, *variables]) for _ in range(2)])
+        if np.shape(signal) != cortex.x.shape or np.iscomplexobj(signal):
+            raise InputError("`observe` must return one real value for each node.")
+        _refuse_randomness([_one_call(call) for _ in range(2)])
         starts = variables_of(rates)
-        return found, [starts[name] for name in shapes if not shapes[name]]
+        return found, signal, [starts[name] for name in shapes if not shapes[name]]
 
     lowered = jax.jit(program).lower(cortex, dict.fromkeys(free, np.float64(0)), np.float64(0))
-    return lowered.as_text(), shapes
+    return _Trace(lowered.as_text(), *facts)
 
 
 def checked_equations(
-    model: Model, cortex: Cortex, given: Mapping[str, Any], free: Collection[str]
+    model: Model,
+    cortex: Cortex,
+    given: Mapping[str, Any],
+    free: Collection[str],
+    recorded: Collection[str] | None = (),
 ) -> Equations:
-    """`given` replaces defaults. The parameters among `free` may vary in compiled code."""
+    """`given` replaces defaults. The parameters among `free` may vary in compiled code.
+
+    `recorded` names the inputs that the data have.
+    """
     values = {name: given.get(name, default) for name, default in model.defaults.items()}
     free = tuple(name for name in values if name in free)
     fixed = {name: value for name, value in values.items() if name not in free}
-    function = partial(model.function, **fixed)
+    known = {name: on_the_nodes(name, one, cortex) for name, one in fixed.items() if is_a_map(one)}
+
+    def function(cortex: Cortex, **theta: Any) -> Any:
+        maps = {name: read(cortex) for name, read in known.items()}
+        return model.function(cortex, **fixed | maps | theta)
+
     with _explained(model):
         for name, value in fixed.items():
             if value is inspect.Parameter.empty:
                 raise InputError(f"{name} has no default. Give it a value or a prior.")
-        program, shapes = _traced(function, cortex, free)
-        _check_names(values, list(shapes)[1:])
-        _refuse_randomness([program, _traced(function, cortex, free)[0]])
+        program, shapes, inputs, has_observe = _traced(function, cortex, free, recorded)
+        _check_names([*values, *inputs], list(shapes)[not has_observe :])
+        _refuse_randomness([program, _traced(function, cortex, free, recorded).program])
     digest = hashlib.sha256(program.encode()).hexdigest()
     _compiled.add(digest)
     if len(_compiled) > _COMPILED_AT_ONCE:
         jax.clear_caches()
         _compiled.intersection_update([digest])
     fields = tuple(name for name in shapes if shapes[name])
-    return Equations(function, digest, free, fields, tuple(shapes)[len(fields) :])
+    scalars = tuple(shapes)[len(fields) :]
+    return Equations(function, digest, free, fields, scalars, inputs, has_observe)
 
 
 def digest_on_a_line(name: str, given: Mapping[str, Any]) -> str:
@@ -195,4 +253,4 @@ def digest_on_a_line(name: str, given: Mapping[str, Any]) -> str:
     ]
     with jax.enable_x64():
         cortex = Cortex.of(Modes(Region(np.zeros(1), np.full(1, 10.0)), 4))
-        return checked_equations(model, cortex, given, set(required) - set(given)).digest
+        return checked_equations(model, cortex, given, set(required) - set(given), None).digest

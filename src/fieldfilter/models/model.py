@@ -26,6 +26,8 @@ class Model:
         (of its modes).
     units
         Each parameter's unit, in which `{}` stands for the data's.
+    maps
+        The parameters that vary over the cortex, unless `estimate` is given other `maps`.
 
     Returns
     -------
@@ -35,6 +37,7 @@ class Model:
     function: ModelFunction
     priors: Callable[["Scales"], Mapping[str, Sequence[Any]]] | None = None
     units: Mapping[str, str] = field(default_factory=dict)
+    maps: Sequence[str] = ()
 
     def __call__(self, cortex: Any, **parameters: Any) -> Any:
         return self.function(cortex, **parameters)

@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist
 from fieldfilter.models.region import Region
 
 LINE_MODES = 40
+MAP_SHAPES = 10
 _NODES_PER_MODE = {1: 3.0, 2: 2.2}  # along each axis: a firing rate is steeper than its activity
 # Of the kernel, in the modes' spacings. A wider one favours the cortex's edge over its middle.
 _WIDTH = {1: 1.7, 2: 1.4}
@@ -53,6 +54,28 @@ class Modes:
         """(place, mode), by Nystrom's formula."""
         varying = (self._kernel(places) - self._mean_kernel) @ self._from_kernel
         return np.column_stack([np.ones(len(places)), varying])
+
+    @cached_property
+    def _smoothest(self) -> "Modes":
+        return Modes(self.region, 1 + MAP_SHAPES)
+
+    def shapes_at(self, places: np.ndarray) -> np.ndarray:
+        """(place, shape): those of a parameter's map, which are the same on any number of modes."""
+        shapes = self._smoothest.at(places)[:, 1:]
+        return shapes - self.projection[0] @ self._smoothest.at(self.nodes)[:, 1:]
+
+    @property
+    def wavenumbers_of_shapes(self) -> np.ndarray:
+        return np.sqrt(np.diag(self._smoothest.stiffness)[1:])
+
+    @property
+    def stiffness(self) -> np.ndarray:
+        """(mode, mode): the mean product of their gradients."""
+        steps = 1e-4 * self.spacing * np.eye(self.nodes.shape[1])
+        slopes = [
+            (self.at(self.nodes + one) - self.at(self.nodes - one)) / 2 / one.sum() for one in steps
+        ]
+        return np.sum([(slope.T * self.projection[0]) @ slope for slope in slopes], axis=0)
 
     @property
     def projection(self) -> np.ndarray:

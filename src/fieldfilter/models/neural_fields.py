@@ -1,7 +1,8 @@
 """The equations of the built-in models. Each is written just as a user's own would be.
 
 A model's keywords are its parameters. It returns `rates(t, ...)`, whose other arguments are its
-variables. The first is observed. One with a default is a single number, which starts there.
+variables. The first is observed, unless it returns `observe` too. One
+with a default is a single number, which starts there.
 """
 
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from jax.nn import sigmoid
 from fieldfilter.models.cortex import Cortex
 
 Rates = Callable[..., tuple[Array | float, ...]]
+Observe = Callable[..., Array]
 
 
 def amari(
@@ -56,6 +58,9 @@ def leak(cortex: Cortex, tau: float = 0.03, input_time: float = 0.1) -> Rates:
 
 def _gaussian(cortex: Cortex, strength: float, length: float) -> Callable[[Array], Array]:
     """Connections whose integral is `strength`, on a line or on a sheet."""
+    if jnp.ndim(strength):  # a map, of what each place receives
+        connect = _gaussian(cortex, 1, length)
+        return lambda rate: strength * connect(rate)
     height = strength / (jnp.sqrt(jnp.pi) * length) ** cortex.dimensions
     return cortex.kernel(lambda distance: height * jnp.exp(-((distance / length) ** 2)))
 
@@ -154,3 +159,57 @@ def driven(
         return of_u + wave / tau, of_a, of_drive, of_cosine, of_sine
 
     return rates
+
+
+def graded(
+    cortex: Cortex,
+    tau: float = 0.03,
+    excitation: float = 1.0,
+    length: float = 1.0,
+    far_excitation: float = 0.0,
+    far_length: float = 4.0,
+    adaptation: float = 2.0,
+    adaptation_time: float = 0.3,
+    input_time: float = 0.1,
+    input_size: float = 1.0,
+    gain: float = 1.0,
+    saturation: float = 10.0,
+) -> tuple[Rates, Observe]:
+    """An adapting field whose properties change across the cortex, so its waves arise within it."""
+    near, far = _gaussian(cortex, excitation, length), _gaussian(cortex, far_excitation, far_length)
+
+    def rates(t: Array, u: Array, a: Array, drive: Array) -> tuple[Array, ...]:
+        firing = saturation * jnp.tanh(u / saturation)
+        of_u = -u + near(firing) + far(firing) - adaptation * a + input_size * drive
+        return of_u / tau, (u - a) / adaptation_time, -drive / input_time
+
+    return rates, lambda u, a, drive: gain * u
+
+
+def paced(
+    cortex: Cortex,
+    tau: float = 0.03,
+    excitation: float = 0.5,
+    length: float = 1.0,
+    input_time: float = 0.1,
+    f: float = 1.0,
+    coherence_time: float = 2.0,
+    in_phase: float = 1.0,
+    quadrature: float = 0.0,
+    gain: float = 1.0,
+) -> tuple[Rates, Observe]:
+    """The paper's hypothesis for a wave of any shape: a hidden, noisy oscillator drives the field.
+
+    Its two phases act through the maps `in_phase` and `quadrature`.
+    """
+    connect, turning = _gaussian(cortex, excitation, length), 2 * jnp.pi * f
+
+    def rates(
+        t: Array, u: Array, drive: Array, cosine: float = 0.0, sine: float = 0.0
+    ) -> tuple[Array | float, ...]:
+        of_u = -u + connect(u) + drive + in_phase * cosine + quadrature * sine
+        of_cosine = -turning * sine - cosine / coherence_time
+        of_sine = turning * cosine - sine / coherence_time
+        return of_u / tau, -drive / input_time, of_cosine, of_sine
+
+    return rates, lambda u, drive, cosine, sine: gain * u

@@ -42,7 +42,7 @@ def candidates(arrays: dict[str, Stored], axes: str | None = None) -> list[str]:
         return movies or larger or faulty or sites
     if len(axes) == 2:
         return sites or faulty
-    if len(axes) == 4:
+    if len(axes) >= 4:
         return larger or faulty
     thin = [name for name, array in arrays.items() if len(array.shape) == 3]
     return movies or larger or faulty or thin
@@ -81,7 +81,7 @@ def stated_axes(array: Stored) -> str | None:
     if len(axes) == 2 and axes.count("t") == 1:
         return "tr" if axes[0] == "t" else "rt"
     axes = {"t??": "tyx", "??t": "yxt"}.get(axes, axes)
-    return axes if sorted(axes) in _LAYOUTS else None
+    return axes if sorted(axes.replace("n", "", 1)) in _LAYOUTS else None
 
 
 def usual_axes(array: Stored) -> str | None:
@@ -103,7 +103,7 @@ def _unsettled(path: Path, array: Stored) -> InputError:
     if len(array.shape) == 4:
         return InputError(
             f"{start}, which has four axes, and does not say what they are. If one holds channels, "
-            "set `axes`, for example to tcyx, and choose one with `channel`."
+            "set `axes`, for example to tcyx, and choose one with `channel`. For trials, set ntyx."
         )
     if len(array.shape) == 2:
         return InputError(

@@ -16,16 +16,18 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fieldfilter.base.errors import InputError
-from fieldfilter.base.frames import Stream, on_demand
+from fieldfilter.base.errors import InputError, without_warnings
+from fieldfilter.base.frames import Stream, on_demand, spans
+from fieldfilter.base.settings import unknown
 from fieldfilter.base.storage import POSITION, TIME, about
+from fieldfilter.base.trials import on_their_axis
 from fieldfilter.recordings import channels
 from fieldfilter.recordings.arrangement import arrange, choose_array
 from fieldfilter.recordings.clock import Clock, read_clock
 from fieldfilter.recordings.companions import read_mask
 from fieldfilter.recordings.formats.catalogue import arrays_in, listing, reading
 from fieldfilter.recordings.formats.mne_raw import from_raw
-from fieldfilter.recordings.formats.stored import Stored
+from fieldfilter.recordings.formats.stored import Stored, trials_joined
 from fieldfilter.recordings.settings import Source
 from fieldfilter.recordings.sites import Sites, find_sites, warn_of_unused
 
@@ -64,6 +66,8 @@ def _open(source: Source, arrays: dict[str, Stored] | None) -> _Opened:
     wanted = source.axes or ("tr" if source.positions is not None else None)
     name = choose_array(path, arrays, source.variable, wanted)
     array, axes = arrange(path, arrays[name], source.axes)
+    if "n" in axes:
+        array, axes = trials_joined(array, axes), axes.replace("n", "")
     if array.note:
         _log.warning("%s: %s", path, array.note)
     warn_of_unused(path, array)
@@ -196,7 +200,7 @@ def _mask(opened: _Opened, space: _Space) -> np.ndarray:
 
 
 def _attributes(
-    opened: _Opened, start: float | None, seconds: float, origin: str
+    opened: _Opened, start: float | None, seconds: float, rate: float, origin: str
 ) -> dict[str, Any]:
     array = opened.array
     attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
@@ -207,6 +211,8 @@ def _attributes(
         and (array.origin + pd.Timedelta(seconds=start or 0)).isoformat(),
         "cropped_by": array.cropped_by,
         "recorded_seconds": seconds,
+        "recorded_rate": rate,
+        "trial_seconds": array.trial_frames and array.trial_frames / rate,
         "markers": array.markers and json.dumps(array.markers),
         "stored_unit": array.voltage_unit,
         "counter": array.counter,
@@ -254,7 +260,7 @@ def open_recording(
     if source.mask:
         coords["mask"] = space.dims, _mask(opened, space), about("cortex")
     data = on_demand(movie.read, movie.shape, opened.array.dtype, lazy)
-    attrs = _attributes(opened, clock.start, every_frame.shape[0] / rate, origin)
+    attrs = _attributes(opened, clock.start, every_frame.shape[0] / rate, rate, origin)
     if space.is_scalp:
         attrs["is_scalp"] = 1
     recording = xr.DataArray(data, coords, dims, attrs=attrs)
@@ -262,6 +268,28 @@ def open_recording(
         str(file) for file in [*opened.array.other_files, *space.files]
     ]
     return recording
+
+
+def read_channel(source: Source, channel: str) -> np.ndarray:
+    """(sample,): by its name in any of the file's arrays, or by its number in the recording's."""
+    with without_warnings():
+        opened = _open(source, None)
+        holding = [
+            name for name, array in opened.arrays.items() if channel in (array.site_names or ())
+        ]
+        if holding and opened.name not in holding:
+            opened = _open(Source(path=source.path, variable=holding[0]), opened.arrays)
+    count = opened.length("r") if "r" in opened.axes else 0
+    names = [*(opened.array.site_names or ())] if holding else list(map(str, range(count)))
+    if channel not in names:
+        known = opened.array.site_names or names or ["none"]
+        raise InputError(f"{opened.path}: {unknown('channel', channel, known)}")
+    opened = opened._replace(array=replace(opened.array, unused_sites={}, invalid_times=[]))
+    clock = read_clock(opened.path, opened.array, opened.length("t"), opened.source.frame_rate)
+    rate = opened.source.frame_rate or clock.rate or 1
+    trace = _frames(opened, clock, rate, _Space((), {}, (names.index(channel),), ""))
+    parts = spans((*trace.shape, count))
+    return np.concatenate([trace.read(part.start, part.stop) for part in parts])
 
 
 def _positions_setting(positions: Any) -> Any:
@@ -299,7 +327,8 @@ def load_recording(
     frame_rate, pixel_size
         In Hz, and in mm. For a line of sites, `pixel_size` is their spacing.
     variable, axes
-        The array's name within the file, and the order of its axes, such as "yxt" or "tr".
+        The array's name within the file, and the order of its axes, such as "yxt" or "tr". An
+        axis "n" of trials becomes the axis `trial`.
     mask
         The cortex, as a variable of the file, another file, or `file:variable`.
     positions
@@ -333,4 +362,4 @@ def load_recording(
         "channel": channel,
         "reference": reference,
     }
-    return open_recording(Source.parse(settings), arrays=arrays)
+    return on_their_axis(open_recording(Source.parse(settings), arrays=arrays))

@@ -9,12 +9,13 @@ from fieldfilter.base.settings import Positive, Settings
 
 def _axis_order(axes: str) -> str:
     axes = axes.strip().lower()
-    if sorted(axes) not in (sorted("tyx"), sorted("tcyx"), sorted("tr"), sorted("tx")):
+    within = axes.replace("n", "", 1)
+    if sorted(within) not in (sorted("tyx"), sorted("tcyx"), sorted("tr"), sorted("tx")):
         raise ValueError(
             f"'{axes}' must order t, y and x (such as yxt, or tcyx with channels), or t and r for "
-            "electrodes"
+            "electrodes, and may have n for trials"
         )
-    return axes.replace("x", "r") if len(axes) == 2 else axes
+    return axes.replace("x", "r") if len(within) == 2 else axes
 
 
 Place = Annotated[float, Field(allow_inf_nan=True)]  # NaN leaves a site out
@@ -28,7 +29,8 @@ class Source(Settings):
     variable: str | None = None
     """The movie's name within the file, such as `dat.dfof`. `null`: the file's only movie."""
     axes: Annotated[str, AfterValidator(_axis_order)] | None = None
-    """The order of the stored axes, such as `tyx`, `yxt` or `tcyx`; `tr` or `rt` for electrodes."""
+    """The order of the stored axes, such as `tyx`, `yxt` or `tcyx`; `tr` or `rt` for electrodes.
+    An axis of trials is `n`, as in `ntyx`."""
     frame_rate: Positive | None = None
     """Frames per second, Hz. `null`: as the file states it."""
     pixel_size: Positive | None = None

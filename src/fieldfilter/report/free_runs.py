@@ -1,6 +1,6 @@
-"""A fitted model's free run, measured as the recording was, and held to the recording's waves."""
+"""A fitted model's free runs, held to the recording's rhythm and to its single waves."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,15 +8,23 @@ import pandas as pd
 import xarray as xr
 from scipy.special import bdtr
 
+from fieldfilter.base.errors import without_warnings
+from fieldfilter.report.likeness import ASPECTS, Yardstick
 from fieldfilter.waves.fronts import tables as of_fronts
+from fieldfilter.waves.fronts.find import find_fronts
+from fieldfilter.waves.rhythms.find import find_waves
 from fieldfilter.waves.rhythms.tables import rhythm_table
-from fieldfilter.waves.shared.circular import has_direction, turn
+from fieldfilter.waves.shared.circular import has_direction, mean_direction, turn
 
-FREQUENCY_RATIO, SPEED_RATIO, RATE_RATIO, DEGREES = 1.25, 1.5, 2, 30  # that still count as alike
+RUNS = 4
+SPEED_RATIO, DEGREES = 1.5, 30  # that still count as alike
 _LEVEL = 0.05
+_SCATTER = 2.5  # standard deviations between the runs
+_HOPELESS = 5  # times the recording's rate, or over it: further runs need not be searched
 _NO_STAGES = pd.DataFrame(columns=["start", "stop", "stage"])
 _RHYTHM = ["f", "direction", "speed"]
 _FRONTS = ["waves_a_minute", "waves_direction", "waves_speed"]
+_LIKENESS = [f"{aspect}_{kind}" for aspect in ASPECTS for kind in ("distance", "limit")]
 
 
 def _measures(row: pd.Series, first: str, names: list[str]) -> dict[str, float]:
@@ -24,65 +32,99 @@ def _measures(row: pd.Series, first: str, names: list[str]) -> dict[str, float]:
     return dict(zip(names, [row[first], direction, row.speed], strict=True))
 
 
-def measured(waves: xr.Dataset, fronts: xr.Dataset, near: float = np.nan) -> dict[str, float]:
-    """The strongest rhythm, or that whose frequency is `near`, and the single waves."""
-    row = dict.fromkeys(_RHYTHM, np.nan)
+def of_the_rhythm(waves: xr.Dataset, near: float = np.nan) -> dict[str, float]:
+    """The strongest one, or that whose frequency is `near`."""
     rhythms = rhythm_table(waves).query("kind == 'rhythm'").dropna(subset="f")
-    if len(rhythms):
-        merit = rhythms.share if np.isnan(near) else -np.log(rhythms.f.astype(float) / near).abs()
-        row = _measures(rhythms.loc[merit.idxmax()], "f", _RHYTHM)
+    if rhythms.empty:
+        return dict.fromkeys(_RHYTHM, np.nan)
+    merit = rhythms.share if np.isnan(near) else -np.log(rhythms.f.astype(float) / near).abs()
+    return _measures(rhythms.loc[merit.idxmax()], "f", _RHYTHM)
+
+
+def of_single_waves(fronts: xr.Dataset) -> dict[str, float]:
     single = of_fronts.stage_table(fronts, _NO_STAGES).iloc[0]
-    return row | _measures(single, "rate", _FRONTS) | single[["waves", "seconds"]].to_dict()
+    return _measures(single, "rate", _FRONTS) | single[["waves", "seconds"]].to_dict()
 
 
-def _counts_could_be_chance(own: Mapping[str, Any], recorded: Mapping[str, Any]) -> bool:
+def _counts_could_be_chance(runs: pd.DataFrame, recorded: Mapping[str, Any]) -> bool:
     """By the exact test of two Poisson counts: five waves against eleven show no difference."""
-    if not own["waves"] > 0:
-        return False
-    slower = min(own, recorded, key=lambda one: one["waves_a_minute"])
-    share_of_the_time = slower["seconds"] / (own["seconds"] + recorded["seconds"])
-    in_all = round(own["waves"] + recorded["waves"])
-    return bool(bdtr(slower["waves"], in_all, share_of_the_time) > _LEVEL / 2)
+    counts = [(runs.waves.sum(), runs.seconds.sum()), (recorded["waves"], recorded["seconds"])]
+    (fewer, seconds), (more, others) = sorted(counts, key=lambda one: one[0] / one[1])
+    return bool(bdtr(fewer, round(fewer + more), seconds / (seconds + others)) > _LEVEL / 2)
 
 
-def _differences(
-    own: Mapping[str, Any], recorded: Mapping[str, Any], names: list[str], ratio: float
-) -> list[str]:
-    """Those of the recording's measures that the free run lacks or misses."""
-    first, direction, speed = names
-    is_alike = {
-        first: 1 / ratio <= own[first] / recorded[first] <= ratio,
-        direction: abs(turn(own[direction], recorded[direction])) <= DEGREES,
-        speed: 1 / SPEED_RATIO <= abs(own[speed] / recorded[speed]) <= SPEED_RATIO,
+def judged_single_waves(
+    each: Sequence[Mapping[str, float]], recorded: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A measure is alike if it is near the recording's, or within the runs' own scatter of it."""
+    runs = pd.DataFrame(each).astype(float)
+    rate, direction, speed = _FRONTS
+    row: dict[str, Any] = {rate: runs[rate].mean(), speed: runs[speed].abs().median()}
+    row[direction] = (
+        mean_direction(runs[direction].dropna().to_numpy()) if runs[direction].count() else np.nan
+    )
+    if not recorded[rate] > 0:
+        return row | {"differs_in": ""}
+    errors = {
+        rate: (runs[rate] - recorded[rate], 0),
+        direction: (turn(runs[direction], recorded[direction]), DEGREES),
+        speed: (np.log(runs[speed].abs() / abs(recorded[speed])), np.log(SPEED_RATIO)),
     }
-    if names == _FRONTS:
-        is_alike[first] |= _counts_could_be_chance(own, recorded)
-    return [name for name in names if not np.isnan(recorded[name]) and not is_alike[name]]
+    is_alike = {}
+    for name, (own, tolerance) in errors.items():
+        own = pd.Series(own)
+        is_alike[name] = abs(own.mean()) <= np.fmax(tolerance, _SCATTER * own.std())
+    is_alike[rate] = runs.waves.any() and (
+        is_alike[rate] or _counts_could_be_chance(runs, recorded)
+    )
+    differing = [name for name in _FRONTS if not np.isnan(recorded[name]) and not is_alike[name]]
+    return row | {
+        "makes_single_waves": "no" if differing else "yes",
+        "differs_in": " ".join(differing),
+    }
+
+
+def held_to(
+    recording: xr.DataArray,
+    recorded: Mapping[str, Any],
+    run_freely: Callable[[int], xr.DataArray],
+    search: Mapping[str, Any],
+) -> tuple[xr.Dataset, dict[str, Any]]:
+    """The first run with the spectrum and the maps of all; and their row of the table.
+
+    `run_freely(seed)` is like the `recording`, whose own measures are `recorded`.
+    """
+    yardstick, first, singles = Yardstick(recording), run_freely(0), []
+
+    def runs() -> Iterator[xr.DataArray]:
+        for seed in range(RUNS):
+            free = run_freely(seed) if seed else first
+            ratio = (
+                singles[0]["waves_a_minute"] / (recorded["waves_a_minute"] or np.nan) if seed else 1
+            )
+            if 1 / _HOPELESS < ratio < _HOPELESS or (
+                seed and 0 < recorded["waves"] < 2 * _HOPELESS
+            ):
+                singles.append(of_single_waves(find_fronts(free, **search)))
+            yield free
+
+    with without_warnings():
+        features = yardstick.pooled(runs())
+        rhythm = of_the_rhythm(find_waves(first, band=search["band"]), recorded["f"])
+    of_rhythm, of_waves = yardstick.verdict(features), judged_single_waves(singles, recorded)
+    differs_in = f"{of_rhythm['differs_in']} {of_waves['differs_in']}".strip()
+    row = rhythm | of_rhythm | of_waves | {"differs_in": differs_in}
+    return yardstick.labelled(features).assign(movie=first).assign_attrs(simulated=1), row
 
 
 def beside_the_recording(
-    recorded: dict[str, float], free: Mapping[str, dict[str, float]]
+    recorded: dict[str, float], free: Mapping[str, dict[str, Any]]
 ) -> pd.DataFrame:
-    """`makes_rhythm` and `makes_single_waves` are blank where the recording has none."""
-    kinds = {
-        "makes_rhythm": (_RHYTHM, FREQUENCY_RATIO),
-        "makes_single_waves": (_FRONTS, RATE_RATIO),
-    }
+    """`makes_single_waves` is blank where the recording has none."""
     rows: list[dict[str, Any]] = [{"data": "the recording", "fit": None, **recorded}]
-    for fit, own in free.items():
-        row: dict[str, Any] = {
-            "data": "simulated",
-            "fit": fit,
-            **dict.fromkeys(recorded, np.nan),
-            **own,
-        }
-        missed = []
-        for column, (names, ratio) in kinds.items():
-            if recorded[names[0]] > 0:
-                differing = _differences(row, recorded, names, ratio)
-                row[column] = "no" if differing else "yes"
-                missed += differing
-        rows.append(row | {"differs_in": " ".join(missed)})
+    failed = {"makes_rhythm": "no", "makes_single_waves": "no" if recorded["waves"] > 0 else None}
+    rows += [{"data": "simulated", "fit": fit} | failed | own for fit, own in free.items()]
+    verdicts = ["makes_rhythm", "makes_single_waves", "differs_in"]
     return pd.DataFrame(
-        rows, columns=["data", "fit", *_RHYTHM, *_FRONTS, *kinds, "differs_in", "note"]
+        rows, columns=["data", "fit", *verdicts, *_LIKENESS, *_RHYTHM, *_FRONTS, "note"]
     )

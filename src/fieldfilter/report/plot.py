@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.migration import upgraded
+from fieldfilter.base.trials import end_to_end
 from fieldfilter.report.figures import diagnostics, fitted_fields, fronts, rhythms
 
 _NO_STAGES = pd.DataFrame(columns=["start", "stop", "stage"])
@@ -27,7 +28,10 @@ def plot(result: xr.Dataset, observed: xr.DataArray | None = None) -> Figure:
     A Matplotlib figure. Save it with its method `savefig`.
     """
     if isinstance(result, xr.Dataset):
-        result = upgraded(result)
+        result, observed = (
+            end_to_end(upgraded(result)),
+            observed if observed is None else end_to_end(observed),
+        )
         if "time_correlation" in result:
             return diagnostics.fit_checks(result)
         if "rhythm" in result.dims:

@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from fieldfilter.base.observations import gain_of
 from fieldfilter.base.periodograms import peak_frequency
 from fieldfilter.base.storage import about
 from fieldfilter.scores.parameters import inferred
@@ -54,7 +55,7 @@ def score(run: xr.Dataset, data: xr.Dataset) -> dict[str, float]:
     late, truth = settled(run), settled(data)
     scores = {
         "rmse": rms(y - run.state),
-        "rmse_through_gain": rms(y - run.gain * run.state),
+        "rmse_through_gain": rms(y - run.state * gain_of(run)),
         "rmse_forecast": rms(y - run.forecast),
         "peak_deviation": float(np.nanmean(gaps)),
         "evidence": float(late.log_evidence.sum() / truth.observed.count()),

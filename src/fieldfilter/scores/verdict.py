@@ -54,7 +54,10 @@ def _without_estimates(run: xr.Dataset, note: str) -> xr.Dataset:
             run[column].loc[{"parameter": name}] = value
         if not run[name].ndim:
             run[name].values = run[f"{name}_sd"].values = np.array(np.nan)
-    return run.assign(note=run.note.astype(str))
+    maps = [
+        f"{name}_map{ending}" for name in json.loads(run.attrs["maps"]) for ending in ("", "_sd")
+    ]
+    return run.assign({name: run[name] * np.nan for name in maps}, note=run.note.astype(str))
 
 
 def judged(run: xr.Dataset, observed: xr.DataArray) -> xr.Dataset:
@@ -63,10 +66,11 @@ def judged(run: xr.Dataset, observed: xr.DataArray) -> xr.Dataset:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # empty stretches
         if run.attrs["scheme"] != PAPERS_SCHEME:  # which always reports, as it is a reproduction
             checks = checks_of_forecasts(run, sensors)
+            is_worse = checks.rmse_late_forecast > checks.rmse_late_persistence
             if _has_mixed_references(sensors):
                 run = _without_estimates(run, "the channels share no reference")
                 run.attrs["fit_warnings"] = _MIXED_REFERENCES
-            elif checks.rmse_late_forecast > checks.rmse_late_persistence:
+            elif is_worse and run.attrs["method"] != "spectral":  # which fits only its band
                 run = _without_estimates(run, "the fit forecasts worse than persistence")
             if "r" not in run.dims:
                 found = [*doubts(checks, sensors.unit), run.attrs["fit_warnings"]]

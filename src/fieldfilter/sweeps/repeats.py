@@ -13,12 +13,16 @@ import xarray as xr
 from fieldfilter.base.errors import InputError, without_warnings
 from fieldfilter.base.progress import counted
 from fieldfilter.base.storage import data_label
+from fieldfilter.base.trials import end_to_end
 from fieldfilter.config.twins import simulate_experiment
 from fieldfilter.estimation import estimate
 from fieldfilter.fits.by_stage import fit_on_first_half
 from fieldfilter.inference.journal import Journal
 from fieldfilter.paper.radon.projection import project
 from fieldfilter.recordings.cleaning.prepare import prepare
+from fieldfilter.recordings.experiments.design import into_trials, with_design
+from fieldfilter.recordings.experiments.settings import Design
+from fieldfilter.recordings.settings import Source
 from fieldfilter.scores.seeds import summarise
 from fieldfilter.scores.settings import Scoring
 from fieldfilter.sweeps.runs import Runs, of_a_failure, of_a_line, of_fits
@@ -44,7 +48,9 @@ def _movie(point: Point, repeat: int) -> tuple[xr.DataArray, dict[str, float]]:
     settings = point.data["simulation"]
     simulation = Simulation.parse(settings | {"seed": settings["seed"] + repeat})
     movie = prepare(simulate_recording(simulation), **point.data["preparation"])
-    return movie, true_parameters(simulation)
+    return with_design(movie, Design.parse(point.data["design"]), Source()), true_parameters(
+        simulation
+    )
 
 
 def _line(point: Point, repeat: int) -> xr.Dataset:
@@ -64,7 +70,8 @@ def _timed(fit: Callable[..., xr.Dataset], seed: int) -> xr.Dataset:
 def _one_repeat(point: Point, repeat: int) -> Runs:
     """Data that cannot be made stop the job. A fit that fails is a finding."""
     if point.base == "fits":
-        observed, truth = _movie(point, repeat)
+        movie, truth = _movie(point, repeat)
+        observed = into_trials(movie)
     else:
         data = _line(point, repeat)
         observed = data.observed
@@ -79,7 +86,7 @@ def _one_repeat(point: Point, repeat: int) -> Runs:
     except InputError as error:
         return of_a_failure(str(error), data_label(observed))
     if point.base == "fits":
-        return of_fits(runs, observed, truth)
+        return of_fits(list(map(end_to_end, runs)), end_to_end(observed), truth)
     summary = summarise(data, runs, Scoring.parse(point.scoring))
     return of_a_line(summary.assign(seconds=("seed", [run.seconds for run in runs])), runs)
 

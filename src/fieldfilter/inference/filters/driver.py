@@ -56,7 +56,7 @@ class Filter(NamedTuple):
     def run(
         self, space: StateSpace, theta: Theta, belief: Any, block: Frames
     ) -> tuple[Any, Record]:
-        return _run(self.prepare, space, theta, self.tuning, belief, block)
+        return _run(self.start, self.prepare, space, theta, self.tuning, belief, block)
 
 
 @partial(jax.jit, static_argnums=0)
@@ -64,14 +64,35 @@ def _start(start: Callable, space: StateSpace, theta: Theta, tuning: Any) -> Any
     return start(space, theta, tuning)
 
 
-@partial(jax.jit, static_argnums=0)
+def _anew(space: StateSpace, belief: Any, first: Any) -> Any:
+    """At the start of a trial: as the `first` belief, but for what is known of the parameters."""
+    kept = space.outlasts_a_trial
+    masks = {"mean": kept, "members": kept, "states": kept, "covariance": np.outer(kept, kept)}
+    parts = zip(belief._fields, belief, first, strict=True)
+    return belief._make(
+        jnp.where(masks[name], own, new) if name in masks else own for name, own, new in parts
+    )
+
+
+@partial(jax.jit, static_argnums=(0, 1))
 def _run(
-    prepare: Callable, space: StateSpace, theta: Theta, tuning: Any, belief: Any, block: Frames
+    start: Callable,
+    prepare: Callable,
+    space: StateSpace,
+    theta: Theta,
+    tuning: Any,
+    belief: Any,
+    block: Frames,
 ) -> tuple[Any, Record]:
     assimilate = prepare(space, theta, tuning)
+    first = start(space, theta, tuning) if space.has_trials else None
 
     def unless_padding(before: Any, frame: Frames) -> tuple[Any, Record]:
         after, record = assimilate(before, frame)
+        if space.has_trials:
+            after = jax.tree.map(
+                partial(jnp.where, frame.moment[1]), _anew(space, before, first), after
+            )
         return jax.tree.map(partial(jnp.where, frame.is_padding), before, after), record
 
     return jax.lax.scan(unless_padding, belief, block)

@@ -41,9 +41,9 @@ def _prepare(space: StateSpace, theta: Theta, _: Any) -> Assimilate:
     early, late = exposure / 2, 1 - exposure / 2
     bridge = (exposure / 3 - exposure**2 / 4) * space.frame_step * root @ root.T
 
-    def predict(before: Gaussian, t: Array) -> Prediction:
-        mean, exposed = step(before.mean, t)
-        midway = jacobian(t - space.frame_step / 2, (before.mean + mean) / 2)
+    def predict(before: Gaussian, moment: Array) -> Prediction:
+        mean, exposed = step(before.mean, moment)
+        midway = jacobian(moment, (before.mean + mean) / 2)
         transition, added = discretise(midway, root, space.frame_step, space.substeps)
         lagged = transition @ before.covariance  # between this frame's state and the last one's
         covariance = lagged @ transition.T + added

@@ -63,14 +63,14 @@ def _start(space: StateSpace, theta: Theta, tuning: tuple[Array, int]) -> Ensemb
 def _prepare(space: StateSpace, theta: Theta, _: tuple[Array, int]) -> Assimilate:
     step, root, blur = space.step(theta), space.noise_root(theta), space.blur(theta)
 
-    def move(member: Array, t: Array, key: Array) -> tuple[Array, Array]:
-        after, exposed = step(member, t, space.white_noise(root, key))
+    def move(member: Array, moment: Array, key: Array) -> tuple[Array, Array]:
+        after, exposed = step(member, moment, space.white_noise(root, key))
         return after, space.observe(theta, exposed)
 
     def assimilate(before: Ensemble, frame: Frames) -> tuple[Ensemble, Record]:
         key, moving = jax.random.split(before.key)
         keys = jax.random.split(moving, len(before.members))
-        members, observed = jax.vmap(move, (0, None, 0))(before.members, frame.time, keys)
+        members, observed = jax.vmap(move, (0, None, 0))(before.members, frame.moment, keys)
         forecasts = observed @ frame.observation_matrix.T
         noise = sensor_covariance(theta, frame, blur)
         members, innovations = update(members, forecasts, frame.values, noise)

@@ -48,7 +48,7 @@ def with_update(
     blur = space.blur(theta)
 
     def assimilate(before: Gaussian, frame: Frames) -> tuple[Gaussian, Record]:
-        state, observed, cross, *transitions = predict(before, frame.time)
+        state, observed, cross, *transitions = predict(before, frame.moment)
         forecast = Gaussian(observed.mean, observed.covariance + blur)
         root = jnp.linalg.cholesky(sensor_covariance(theta, frame, forecast.covariance))
         error = frame.values - frame.observation_matrix @ forecast.mean

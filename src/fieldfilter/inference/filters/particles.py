@@ -80,11 +80,11 @@ def _start(space: StateSpace, theta: Theta, tuning: Tuning) -> Particles:
 def _prepare(space: StateSpace, theta: Theta, tuning: Tuning) -> Assimilate:
     root, blur = space.noise_root(theta), space.blur(theta)
 
-    def move_ensemble(states: Array, t: Array, keys: Array) -> tuple[Array, Array]:
+    def move_ensemble(states: Array, moment: Array, keys: Array) -> tuple[Array, Array]:
         shared, step = space.split(states[0]).augmented, space.step(theta)
 
         def move(state: Array, key: Array) -> tuple[Array, Array]:
-            after, exposed = step(state, t, space.white_noise(root, key), shared)
+            after, exposed = step(state, moment, space.white_noise(root, key), shared)
             return after, space.observe(theta, exposed)
 
         return jax.vmap(move)(states, keys)
@@ -93,7 +93,7 @@ def _prepare(space: StateSpace, theta: Theta, tuning: Tuning) -> Assimilate:
         key, jittering, moving, within, between = jax.random.split(before.key, 5)
         states = _jittered(space, before.states, tuning.jitter, jittering)
         keys = jax.random.split(moving, before.inner.shape)
-        moved, observed = jax.vmap(move_ensemble, (0, None, 0))(states, frame.time, keys)
+        moved, observed = jax.vmap(move_ensemble, (0, None, 0))(states, frame.moment, keys)
         is_sound = jnp.isfinite(moved).all(axis=2)
         states = jnp.where(is_sound[..., None], moved, states)
         observed = jnp.where(is_sound[..., None], observed, 0)

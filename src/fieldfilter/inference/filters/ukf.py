@@ -33,15 +33,15 @@ def _prepare(space: StateSpace, theta: Theta, _: Any) -> Assimilate:
     # A variable without noise can be known exactly, and its covariance then has no Cholesky factor.
     floor = 1e-14 * jnp.sum(space.initial(theta)[1] ** 2, axis=1) + 1e-24
 
-    def move(state: Array, t: Array, steady: Array, trend: Array) -> Array:
-        after, exposed = step(state, t, lambda _, at: steady + jnp.outer(2 * at - 1, trend))
+    def move(state: Array, moment: Array, steady: Array, trend: Array) -> Array:
+        after, exposed = step(state, moment, lambda _, at: steady + jnp.outer(2 * at - 1, trend))
         return jnp.concatenate([after, space.observe(theta, exposed)])
 
-    def predict(before: Gaussian, t: Array) -> Prediction:
+    def predict(before: Gaussian, moment: Array) -> Prediction:
         jitter = jnp.diag(1e-9 * jnp.abs(jnp.diag(before.covariance)) + floor)
         factor = jnp.linalg.cholesky(before.covariance + jitter)
         points = before.mean + of_state @ factor.T
-        moved = jax.vmap(move, (0, None, 0, 0))(points, t, *pushes)
+        moved = jax.vmap(move, (0, None, 0, 0))(points, moment, *pushes)
         mean = moved.mean(axis=0)
         anomalies = moved - mean
         covariance = anomalies.T @ anomalies / len(moved)

@@ -12,6 +12,7 @@ from fieldfilter.inference.filters.driver import Filter, Innovations
 from fieldfilter.inference.filters.ekf import EKF
 from fieldfilter.inference.filters.ukf import UKF
 from fieldfilter.inference.fitting.likelihood import Likelihood, log_likelihood
+from fieldfilter.inference.fitting.map_spreads import fit_maps
 from fieldfilter.inference.fitting.noise_sources import Start, may_have_lasting_noise
 from fieldfilter.inference.fitting.optimiser import (
     CLOSELY,
@@ -43,9 +44,10 @@ class Fit(NamedTuple):
     likelihood: Likelihood
     point: np.ndarray
     others: list[OtherOptimum]
-    starts: int
-    is_confirmed: bool  # by a second start
-    with_sigma_points: Innovations | None = None  # of the first frames, if `ekf` passed its test
+    map_doubt: np.ndarray
+    starts: int = 1
+    is_confirmed: bool = False  # by a second start
+    better: Innovations | None = None  # of the first frames, with a better filter than the fit's
 
 
 def first_likelihood(problem: Problem, method: Filter) -> Likelihood:
@@ -63,14 +65,18 @@ def _with_further_noise(
     """Lasting noise makes the state larger, so it is a candidate only where the data hint at it."""
     unknowns = likelihood.unknowns
     is_open = "lasting_noise" in unknowns.names and not likelihood.space.has_lasting_noise
-    if is_open and may_have_lasting_noise(likelihood, best.point):
+    if (
+        is_open
+        and likelihood.filter in (EKF, UKF)
+        and may_have_lasting_noise(likelihood, best.point)
+    ):
         larger = replace(likelihood, space=replace(likelihood.space, has_lasting_noise=True))
         best = select(larger, best.point, journal, larger.fittable())
         return larger if unknowns.values(best.point)["lasting_noise"] else likelihood, best
     return likelihood, select(likelihood, best.point, journal, likelihood.fittable())
 
 
-def _contenders(
+def sorted_out(
     likelihood: Likelihood, optima: Sequence[Optimum], margin: float
 ) -> tuple[list[Optimum], list[OtherOptimum]]:
     """Of the distinct optima, those that a longer stretch must judge, and those that are beaten."""
@@ -124,10 +130,27 @@ def _stages(first: Likelihood) -> Iterator[tuple[Likelihood, bool]]:
     yield first.on(problem.basis, problem.fit_frames), True
 
 
+def finished(
+    likelihood: Likelihood,
+    contenders: Sequence[Optimum],
+    beaten: list[OtherOptimum],
+    journal: Journal,
+) -> Fit:
+    """The maps and the optional noise join the best, and all are optimised closely."""
+    likelihood, point, doubt = fit_maps(likelihood, contenders[0].point, journal)
+    likelihood, best = _with_further_noise(likelihood, Optimum(point, -np.inf), journal)
+    points = [best.point, *_with_noise_of(likelihood, best, contenders[1:])]
+    found = [
+        optimise(likelihood, point, journal, CLOSELY, likelihood.fittable()) for point in points
+    ]
+    (best,), more = sorted_out(likelihood, found, -np.inf)
+    return Fit(likelihood, best.point, more + beaten, doubt)
+
+
 def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: Journal) -> Fit:
     likelihood, optima = starts.explore(first_likelihood(starts.problem, method), first)
     was_confirmed = is_confirmed(likelihood, optima)
-    contenders, _ = _contenders(likelihood, optima, likelihood.margin)
+    contenders, _ = sorted_out(likelihood, optima, likelihood.margin)
     stages = list(_stages(likelihood.adapted(contenders[0].point)))
     beaten: list[OtherOptimum] = []
     for likelihood, with_late in stages:
@@ -143,16 +166,12 @@ def _fit_with(method: Filter, starts: Starts, first: Sequence[Start], journal: J
         found += [
             optimise(likelihood, one.point, journal, ROUGHLY, free, bar=bar) for one in others
         ]
-        contenders, more = _contenders(likelihood, found, _STILL_IN_THE_RACE)
+        contenders, more = sorted_out(likelihood, found, _STILL_IN_THE_RACE)
         beaten += [other for other in more if other.deficit < likelihood.margin]
 
-    likelihood, best = _with_further_noise(likelihood, contenders[0], journal)
-    points = [best.point, *_with_noise_of(likelihood, best, contenders[1:])]
-    found = [
-        optimise(likelihood, point, journal, CLOSELY, likelihood.fittable()) for point in points
-    ]
-    (best,), more = _contenders(likelihood, found, -np.inf)
-    return Fit(likelihood, best.point, more + beaten, len(optima), was_confirmed)
+    return finished(likelihood, contenders, beaten, journal)._replace(
+        starts=len(optima), is_confirmed=was_confirmed
+    )
 
 
 def _with_sigma_points(fit: Fit) -> Innovations:
@@ -181,5 +200,5 @@ def fit(problem: Problem, method: Filter, journal: Journal, most_starts: int) ->
     here = found.likelihood.innovations(found.point).whitened[: len(there.whitened)]
     change = np.sqrt(np.sum((there.whitened - here) ** 2) / np.count_nonzero(here))
     if change < _LINEAR_ENOUGH:
-        return found._replace(with_sigma_points=there)
+        return found._replace(better=there)
     return _fit_with(UKF, starts, [{name: values[name] for name in problem.parameters}], journal)

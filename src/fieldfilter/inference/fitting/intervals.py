@@ -4,7 +4,6 @@ The likelihood's curvature holds only the noise. Three more things widen it: err
 does not expect, the filter's approximations, and whatever the optimiser has left undone.
 """
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
@@ -48,11 +47,8 @@ def _inverse(information: np.ndarray, precision: float) -> np.ndarray:
 
 
 def _sandwich(covariance: np.ndarray, scores: np.ndarray) -> np.ndarray:
-    """The factor by which Huber's sandwich widens each standard error, where it does."""
-    # Over stretches that are long enough to be independent.
-    stretches = np.array_split(scores, max(2, math.isqrt(scores.shape[1]) // 2), axis=1)
-    pulls = covariance @ np.array([stretch.sum(axis=1) for stretch in stretches]).T
-    empirical = len(stretches) * pulls.var(axis=1, ddof=1)
+    """The factor by which Huber's sandwich widens each standard error, from scores by stretch."""
+    empirical = scores.shape[1] * (covariance @ scores).var(axis=1, ddof=1)
     return np.sqrt(np.maximum(1, empirical / np.diag(covariance)))
 
 
@@ -83,16 +79,13 @@ def _finer(likelihood: Likelihood, point: np.ndarray, factor: float) -> tuple[Li
 
 
 def _refinements(fit: Fit, derivatives: Derivatives, here: Innovations) -> list[np.ndarray]:
-    """How far a finer grid and step move the optimum, and how far sigma points do."""
+    """How far a finer grid and step move the optimum, and how far a better filter does."""
     finer, substeps = _finer(fit.likelihood, fit.point, _MORE_MODES)
     refined = finer.innovations_of(finer.unknowns.values(fit.point), substeps)
-    if not np.isfinite(log_likelihood(refined)):
+    better = [refined, *filter(None, [fit.better])]
+    if not np.isfinite(list(map(log_likelihood, better))).all():
         return [np.full(fit.point.size, np.nan)]
-    return [
-        _shift(derivatives, here, there, fit.point)
-        for there in (refined, fit.with_sigma_points)
-        if there
-    ]
+    return [_shift(derivatives, here, there, fit.point) for there in better]
 
 
 def _twins(likelihood: Likelihood, point: np.ndarray) -> Iterator[Likelihood]:
@@ -101,10 +94,10 @@ def _twins(likelihood: Likelihood, point: np.ndarray) -> Iterator[Likelihood]:
     values = likelihood.unknowns.values(point)
     space, theta = finer.space_at(values, 2 * substeps), likelihood.problem.theta(values)
     blocks = jax.device_get(finer.blocks)
-    times = np.concatenate([block.time for block in blocks])
+    moments = np.concatenate([block.moment for block in blocks])
     for seed in range(_REPLICATES):
         rng = np.random.default_rng(seed)
-        _, signal = run_freely(space, theta, initial_mean(space, theta), times, seed)
+        _, signal = run_freely(space, theta, initial_mean(space, theta), moments, seed)
         signal = with_blur(space, theta, signal, rng)
         simulated = []
         for block, own in zip(blocks, np.split(signal, len(blocks)), strict=True):
@@ -124,7 +117,7 @@ def _on_twins(
         if not np.isfinite(twin(point)):
             return np.full(point.size, np.nan), np.ones(point.size)
         derivatives = twin.derivatives(point, free)
-        scores.append(derivatives.scores(twin.innovations(point)))
+        scores.append(twin.scores_by_stretch(point, derivatives))
         information += derivatives.information
     covariance = _inverse(information, _REPLICATES * UNIFORM_PRECISION)
     pooled = np.hstack(scores)
@@ -161,7 +154,7 @@ def uncertainty(fit: Fit) -> Uncertainty:
     derivatives = likelihood.derivatives(point, free)
     information, scores = derivatives.information, derivatives.scores(here)
     curvature = _inverse(information, UNIFORM_PRECISION)
-    widening = _sandwich(curvature, scores)
+    widening = _sandwich(curvature, likelihood.scores_by_stretch(point, derivatives))
     covariance = _with_strides(curvature * np.outer(widening, widening), derivatives.strides)
     sd, score = np.sqrt(np.diag(covariance)), scores.sum(axis=1)
     steadied = information + UNIFORM_PRECISION * np.diag(free)

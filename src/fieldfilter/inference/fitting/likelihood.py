@@ -1,9 +1,10 @@
 """The likelihood of the opening frames as a function of the unknowns, and its derivatives."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import jax
 import numpy as np
@@ -16,7 +17,6 @@ from fieldfilter.inference.state_space import StateSpace
 from fieldfilter.inference.time_step import accurate_substeps
 from fieldfilter.models.priors import Unknowns
 
-_SETTLING_FRAMES = 5  # these show the guess of the first state more than they show the model
 _STEEPEST = 1e4  # standard deviations of an innovation, over a prior's range
 _STRIDES = (0.04, 0.16)  # of a prior's range
 
@@ -58,15 +58,38 @@ class Likelihood:
     frames: int
     spanning: np.ndarray | None = None  # the observation matrix whose channels are compared
     simulated: list[np.ndarray] | None = None  # each block's values, in place of the data's
+    map_spreads: Any = 0  # (unknown,): the prior deviation of each map's weights, if it is not flat
 
-    def on(self, basis: Basis, frames: int) -> "Likelihood":
+    def on(self, basis: Basis, frames: int) -> Self:
         space = replace(self.space, cortex=basis.cortex, white_root=basis.white_root)
         return replace(self, space=space, basis=basis, frames=frames)
 
     def fittable(self, with_late: bool = True) -> np.ndarray:
         """The unknowns that it can fit."""
         absent = [] if self.space.has_lasting_noise else ["lasting_noise"]
-        return ~self.unknowns.among(absent) & (with_late | ~self.unknowns.is_late)
+        is_flat = self.unknowns.among(self.problem.map_weights) & (self.map_spreads == 0)
+        return ~self.unknowns.among(absent) & ~is_flat & (with_late | ~self.unknowns.is_late)
+
+    @property
+    def map_precisions(self) -> np.ndarray:
+        spreads = np.broadcast_to(self.map_spreads, self.unknowns.zero.shape)
+        return np.where(spreads, spreads, np.inf) ** -2.0
+
+    def with_map_priors(self, innovations: Innovations, values: Mapping[str, Any]) -> Innovations:
+        """The priors of the maps' weights, as so many further observations in the first rows."""
+        if not np.any(self.map_spreads):
+            return innovations
+        errors = (self.unknowns.point(values) - self.unknowns.zero) * self.map_precisions**0.5
+        width = innovations.whitened.shape[1]
+        rows = np.pad(errors, (0, -errors.size % width)).reshape(-1, width)
+        return Innovations(*map(np.vstack, zip((rows, 0 * rows), innovations, strict=True)))
+
+    def scores_by_stretch(self, point: np.ndarray, derivatives: Derivatives) -> np.ndarray:
+        """(unknown, stretch), without the priors. The stretches are about independent."""
+        frames = self.basis.sensors.have_settled(self.frames).sum()
+        scores = derivatives.scores(self.innovations(point))[:, -frames:]
+        stretches = np.array_split(scores, max(2, math.isqrt(frames) // 2), axis=1)
+        return np.transpose([stretch.sum(axis=1) for stretch in stretches])
 
     @cached_property
     def blocks(self) -> list[Frames]:
@@ -107,8 +130,11 @@ class Likelihood:
         def stable_substeps() -> int:
             probe = problem.probe(theta, replace(probed, rest=rest))
             states = np.tile(probe.start, (3, 1))
-            probed.split(states).fields[0][1:] = problem.extreme_frames
-            states[1:, 0] -= theta["offset"]
+            if problem.equations.has_observe:
+                states[1:, 0] += probed.sizes[0] * np.array([2, -2])
+            else:
+                probed.split(states).fields[0][1:] = problem.extreme_frames
+                states[1:, 0] -= theta["offset"]
             return probe.stable_substeps(states)
 
         substeps = substeps or problem.resolution.substeps
@@ -132,12 +158,12 @@ class Likelihood:
         self, values: Mapping[str, Any], substeps: int | None = None, rest: np.ndarray | None = None
     ) -> Innovations:
         """Each is (frame, channel)."""
-        settling = min(_SETTLING_FRAMES, self.frames // 4)
+        settled = self.basis.sensors.have_settled(self.frames)
         space = self.space_at(values, substeps)
         if rest is not None:
             space = replace(space, rest=rest)
         whitened, log_scales = self._recorded(values, space, lambda record: record.innovations)
-        return Innovations(whitened[settling:], log_scales[settling:])
+        return self.with_map_priors(Innovations(whitened[settled], log_scales[settled]), values)
 
     def _at(self, point: np.ndarray) -> dict[Any, Any]:
         """What is known at this point. Only the latest point is remembered."""
@@ -237,11 +263,12 @@ class Likelihood:
             away = mean[late] - rest * np.eye(mean.shape[1])[0]
             squares.append((away**2 + variance[late]).sum(axis=1).mean())
         sizes = np.sqrt(np.clip(squares, (1e-6 * self.space.sizes) ** 2, None))
-        sizes[0] = max(sizes[0], self.problem.scales.size)
+        if not space.equations.has_observe:
+            sizes[0] = max(sizes[0], self.problem.scales.size)
         substeps = space.substeps
         if not self.problem.resolution.substeps:
-            times = self.basis.sensors.time[1 : self.frames]
-            substeps = accurate_substeps(space, self.problem.theta(values), means[:-1], times)
+            moments = self.basis.sensors.moments[1 : self.frames]
+            substeps = accurate_substeps(space, self.problem.theta(values), means[:-1], moments)
         fewest = substeps if substeps > space.substeps else 1
         return replace(self, space=replace(self.space, sizes=sizes, substeps=fewest))
 

@@ -117,7 +117,8 @@ def place_noise(
         whitened, short.observations
     )
     if likelihood.filter is EKF and not is_adequate:
-        for name in [one for one in names if one != "process_noise"]:
+        is_hidden = likelihood.problem.equations.has_observe
+        for name in [one for one in names if one != "process_noise" or is_hidden]:
             trial = trials[name]
             if not trial.likelihood.nonlinearity(trial.scanned) < _NONLINEAR:
                 trials[name] = attempt(UKF, name)

@@ -26,7 +26,19 @@ _GENERATIONS_PER_UNKNOWN = 2
 _PINNED = 0.005  # of a prior's range, to either side
 AVOIDED = 0.15  # likewise
 _WEAKEST_NUDGE = 0.03
+_DAMPING = 0.01
 _BLOWN_UP = 1e100
+
+
+def _corrected(space: StateSpace, theta: Theta, state: Array, correction: Array) -> Array:
+    """By a step of steepest descent, which is damped where the signal saturates."""
+    if not space.equations.has_observe:
+        return state.at[: correction.size].add(correction)
+    _, derivative = jax.linearize(partial(space.signal, theta), state)
+    (direction,) = jax.linear_transpose(derivative, state)(correction)
+    effect = derivative(direction)
+    steadied = effect @ effect + _DAMPING * direction @ direction + 1e-300
+    return state + direction * (correction @ effect) / steadied
 
 
 @jax.jit
@@ -39,11 +51,11 @@ def _misfit(
     step = space.step(theta)
 
     def nudge(state: Array, frame: tuple) -> tuple[Array, Array]:
-        time, y, matrix, gain, first_strength = frame
-        state, _ = step(state, time)
+        moment, y, matrix, gain, first_strength = frame
+        state, _ = step(state, moment)
         error = y - matrix @ space.observe(theta, state)
         correction = jnp.maximum(strength, first_strength) * (gain @ error)
-        return state.at[: correction.size].add(correction), (error @ error) * (first_strength < 0.3)
+        return _corrected(space, theta, state, correction), (error @ error) * (first_strength < 0.3)
 
     return jax.lax.scan(nudge, space.initial(theta)[0], frames)[1].sum()
 
@@ -84,8 +96,10 @@ class Search:
         shown = cross @ of_modes.transpose(0, 2, 1)
         steadied = shown + 0.03 * shown.diagonal(axis1=1, axis2=2).mean() * np.eye(shown.shape[1])
         gain = np.linalg.solve(steadied, cross).transpose(0, 2, 1)
-        first_strength = 1 / frames.is_seen.any(axis=1).cumsum().clip(1)  # the first are averaged
-        own = frames.time, frames.values, frames.observation_matrix, gain, first_strength
+        seen = frames.is_seen.any(axis=1).cumsum()
+        seen -= np.maximum.accumulate(seen * (frames.moment[:, 1] > 0))  # within each trial
+        first_strength = 1 / seen.clip(1)  # the first are averaged
+        own = frames.moment, frames.values, frames.observation_matrix, gain, first_strength
         return jax.device_put(own)
 
     def _misfits(

@@ -66,7 +66,8 @@ class Starts:
         if not (prior and prior.is_optional):
             return {}
         values = likelihood.unknowns.values(likelihood.unknowns.point(start))
-        gap = scales.mean - likelihood.space_at(values).rest[0]
+        probe = self.problem.probe(self.problem.theta(values), likelihood.space_at(values))
+        gap = scales.mean - probe.signals(probe.start[None])[0, 0]
         return {"offset": gap if abs(gap) > 2 * scales.size and turn % 2 == 0 else 0.0}
 
     def _searched(self, turn: int, pins: np.ndarray, avoided: list, thoroughness: int = 1) -> Start:
@@ -76,7 +77,7 @@ class Starts:
         )
         return self.search.unknowns.values(points[0])
 
-    def _guesses(self) -> list[Start]:
+    def guesses(self) -> list[Start]:
         """The user's start and the model's own, if they cover every parameter."""
         priors = self.search.priors
         if any(prior.guess is None for prior in priors.values()):
@@ -92,11 +93,11 @@ class Starts:
     def _starts(self, given: Sequence[Start], optima: list[Optimum]) -> Iterator[Start]:
         """A search keeps away from the best of the `optima` so far, and so may find another."""
         yield from given
-        for turn in count() if self.search.count and len(self._guesses()) < 2 else ():
+        for turn in count() if self.search.count and len(self.guesses()) < 2 else ():
             best = [one.point[: self.search.count] for one in optima[:1]]
             yield self._searched(turn, self.search.pins(turn), best)
 
-    def _optimised(self, likelihood: Likelihood, start: Start, best: Optimum) -> Optimum:
+    def optimised(self, likelihood: Likelihood, start: Start, best: Optimum) -> Optimum:
         """From the noise of the `best`, which is fitted first, or it would bend the parameters."""
         early, unknowns = likelihood.fittable(with_late=False), likelihood.unknowns
         point = unknowns.point(unknowns.values(best.point) | dict(start))
@@ -113,7 +114,7 @@ class Starts:
         (errors,) = self.journal.once(_relative_errors, likelihood, optimum.point)
         errors, places = errors[: self.search.count], optimum.point[: self.search.count]
         found = self._searched(1, np.where(errors < np.median(errors), places, np.nan), [], 2)
-        return ranked(likelihood, [optimum, self._optimised(likelihood, found, optimum)])[0]
+        return ranked(likelihood, [optimum, self.optimised(likelihood, found, optimum)])[0]
 
     def _likeliest(self, likelihood: Likelihood, start: Start, turn: int, best: Optimum) -> Start:
         """Of a search's start and a few others. The search cannot judge what only noise drives."""
@@ -131,7 +132,7 @@ class Starts:
     ) -> tuple[Likelihood, list[Optimum]]:
         """The likelihood as adapted on the way, and where each start ended, the best first."""
         optima: list[Optimum] = []
-        given = [*first, *self._guesses()]
+        given = [*first, *self.guesses()]
         early = likelihood.fittable(with_late=False)
         starts = self._starts(given, optima)
         start = next(starts)
@@ -149,7 +150,7 @@ class Starts:
         for turn, start in zip(range(1, most), starts, strict=False):
             if turn >= len(given) and (turn > 1 or likelihood.filter is not EKF):
                 start = self._likeliest(likelihood, start, turn, optima[0])
-            optimum = self._optimised(likelihood, {**start, **self._offset(start, turn)}, optima[0])
+            optimum = self.optimised(likelihood, {**start, **self._offset(start, turn)}, optima[0])
             is_settled = is_confirmed(likelihood, ranked(likelihood, [*optima, optimum]))
             if turn >= len(given) and self.search.count >= _MANY_PARAMETERS and not is_settled:
                 optimum = self._completed(likelihood, optimum)

@@ -15,6 +15,7 @@ from fieldfilter.base.errors import InputError, SettingNeeded
 from fieldfilter.base.frames import MIN_FRAMES, Stream, on_demand, spans
 from fieldfilter.base.geometry import even_spacing, pixel_size, rising, time_first
 from fieldfilter.base.storage import POSITION, about, provenance
+from fieldfilter.base.trials import on_their_axis, one_after_another
 from fieldfilter.base.units import MILLIVOLTS, factor
 from fieldfilter.recordings.cleaning import filtering, second_channel
 from fieldfilter.recordings.cleaning.binning import binned, kept_bins
@@ -223,7 +224,7 @@ def prepare(movie: xr.DataArray, *, mask: ArrayLike | None = None, **settings: A
     Parameters
     ----------
     movie
-        A movie or electrodes, as `load_recording` gives them.
+        A movie or electrodes, as `load_recording` gives them. Trials are cleaned end to end.
     mask
         1 on the cortex. Without it, the movie's `mask` coordinate or an automatic one is used.
     signal
@@ -247,4 +248,11 @@ def prepare(movie: xr.DataArray, *, mask: ArrayLike | None = None, **settings: A
     A DataArray in which the frames that were taken out are NaN. Its attribute `preparation` lists
     what was applied.
     """
-    return prepare_with_quality(movie, Preparation.parse(settings), mask).movie
+    options = Preparation.parse(settings)
+    if "trial" not in getattr(movie, "dims", ()):
+        return prepare_with_quality(movie, options, mask).movie
+    prepared = on_their_axis(prepare_with_quality(one_after_another(movie), options, mask).movie)
+    kept = movie.isel(time=slice(None, None, options.decimate)).coords
+    return prepared.assign_coords(
+        {name: kept[name].variable for name in kept if {*kept[name].dims} & {"trial", "time"}}
+    )

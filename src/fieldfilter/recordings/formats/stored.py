@@ -21,6 +21,7 @@ _AXIS_NAMES = {
     "x": ("x", "ml", "col", "cols", "column", "columns", "width"),
     "r": ("r", "position", "depth", "site", "sites", "electrode", "electrodes"),
     "c": ("c", "channel", "channels", "wavelength", "colour", "color"),
+    "n": ("trial", "trials"),
     "z": ("z", "plane", "planes", "slice"),
 }
 _LETTERS = {name: letter for letter, names in _AXIS_NAMES.items() for name in names}
@@ -33,7 +34,7 @@ class Stored:
     shape: tuple[int, ...]
     dtype: np.dtype
     read: Callable[[Key], np.ndarray]
-    axes: str | None = None  # letters of "tyxrcz", or "?", in the order of `shape`
+    axes: str | None = None  # letters of "tyxrczn", or "?", in the order of `shape`
     time_is_usually_last: bool = False
     backwards: tuple[int, ...] = ()  # the axes whose coordinate decreases
 
@@ -60,6 +61,7 @@ class Stored:
     monitors: dict[int, str] = field(default_factory=dict)  # the channels that are eog or emg
 
     voltage_unit: str | None = None  # as the file names it; `read` gives mV
+    trial_frames: int | None = None  # of each of the trials that it holds end to end
     counter: tuple[float, float] | None = None  # the least and most that its integers can mean
 
     other_files: list[Path] = field(default_factory=list)  # that reading it opens
@@ -110,6 +112,38 @@ def squeezed(array: Stored) -> Stored:
         read=read,
         axes=array.axes and "".join(array.axes[axis] for axis in kept),
         backwards=tuple(kept.index(axis) for axis in array.backwards if axis in kept),
+    )
+
+
+def trials_joined(array: Stored, axes: str) -> Stored:
+    """Without its axis n, whose trials follow each other in time."""
+    trials, length = (array.shape[axes.index(axis)] for axis in "nt")
+    within = axes.replace("n", "")
+
+    def read(key: Key) -> np.ndarray:
+        start, stop, _ = key[within.index("t")].indices(trials * length)
+        parts = []
+        for trial in range(start // length, -(-stop // length)):
+            own = dict(zip(within, key, strict=True)) | {"n": slice(trial, trial + 1)}
+            own["t"] = slice(max(0, start - trial * length), min(length, stop - trial * length))
+            parts.append(np.squeeze(array.read(tuple(own[axis] for axis in axes)), axes.index("n")))
+        return np.concatenate(parts, within.index("t"))
+
+    def continued(stamps: np.ndarray | None) -> np.ndarray | None:
+        if stamps is None or len(stamps) != length:
+            return None
+        return np.add.outer(np.arange(trials) * length * np.diff(stamps).mean(), stamps).ravel()
+
+    sizes = dict(zip(axes, array.shape, strict=True)) | {"t": trials * length}
+    return replace(
+        array,
+        shape=tuple(sizes[axis] for axis in within),
+        read=read,
+        axes=within,
+        backwards=tuple(within.index(axes[axis]) for axis in array.backwards if axes[axis] != "n"),
+        timestamps=continued(array.timestamps),
+        ticks=continued(array.ticks),
+        trial_frames=length,
     )
 
 

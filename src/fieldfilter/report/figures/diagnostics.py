@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fieldfilter.report.figures import style
+from fieldfilter.report.figures.stability import draw_dispersion
 from fieldfilter.report.figures.style import COLOURS, ESTIMATE, GREY
 
 _IDEAL = {"color": GREY, "ls": "--", "label": "if the model holds", "zorder": 0}
@@ -44,9 +45,28 @@ def _trade_offs(axes: Axes, checks: xr.Dataset) -> None:
     axes.set_axis_off()
 
 
+def _at_rest(axes: Axes, checks: xr.Dataset) -> None:
+    lines = [
+        f"{style.plain(name)} rests at {one:.3g}" for name, one in checks.rest.to_series().items()
+    ]
+    lines += ["", "Of the draws:", *checks.attrs["regime_shares"].split(", ")]
+    axes.text(0, 1, "\n".join(lines), va="top", fontsize=7, in_layout=False)
+    axes.set_title(f"the field: {checks.attrs['regime']}", loc="left")
+    axes.set_axis_off()
+
+
 def fit_checks(checks: xr.Dataset) -> Figure:
     title = f"Checks of {style.plain(checks.attrs['model'])}, on the second half"
-    figure, ((tails, time, space), (first, last, pairs)) = style.canvas(2, 3, title, checks, 2.1)
+    figure, grid = style.canvas(2 + ("regime" in checks.attrs), 3, title, checks, 2.1)
+    (tails, time, space), (first, last, pairs), *below = grid
+    for *panels, words in below:
+        draw_dispersion(
+            panels,
+            checks[[name for name in checks if "wavelength" in checks[name].dims]]
+            .to_dataframe()
+            .reset_index(),
+        )
+        _at_rest(words, checks)
     tails.plot(checks.normal, checks.normal, **_IDEAL)
     tails.plot(checks.normal, checks.innovation_quantile, ".", ms=3, label="found")
     tails.set(xlabel="normal quantile", ylabel="innovations' quantile", xmargin=0.05)

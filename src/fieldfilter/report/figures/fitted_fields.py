@@ -180,7 +180,7 @@ def free_runs(observed: xr.DataArray, free: Mapping[str, xr.DataArray]) -> Figur
     ):
         field = _as_read(_held_out(whole))
         for axes, frame in zip(row, _about_the_peak(field), strict=True):
-            _draw_frame(axes, field[frame], limit)
+            image = _draw_frame(axes, field[frame], limit)
             axes.set_title(f"{float(field.time[frame]):.6g} s", fontsize=6, pad=1)
         row[0].set_ylabel(label, fontsize=7)
         trace.plot(
@@ -189,6 +189,9 @@ def free_runs(observed: xr.DataArray, free: Mapping[str, xr.DataArray]) -> Figur
         trace.set(ylim=(-1.5 * limit, 1.5 * limit), ylabel=observed.attrs["units"])
         spectra.loglog(*_spectrum(whole), color=colour, label=label.replace("\n", " "))
     trace.set_xlabel(TIME_LABEL)
+    above.colorbar(
+        image, ax=grid[:, :-1], label=observed.attrs["units"], aspect=12 * len(grid), pad=0.01
+    )
     spectra.set(xlabel="frequency (Hz)", ylabel=f"power ({observed.attrs['units']}$^2$/Hz)")
     style.legend(figure)
     return figure

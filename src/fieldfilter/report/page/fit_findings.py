@@ -5,16 +5,27 @@ from typing import Any
 import pandas as pd
 
 from fieldfilter.report import free_runs
-from fieldfilter.report.page.wording import Finding, degrees, figures, listed
+from fieldfilter.report.likeness import LEEWAY
+from fieldfilter.report.page.wording import Finding, degrees, figures, listed, percent
 
+MAKES_WAVES, SAYS = "Which fitted field makes the waves?", "What do the fitted fields say?"
 _LEVEL = 0.05
-_KINDS = {"makes_rhythm": "strongest rhythm", "makes_single_waves": "single waves"}
+_KINDS = {
+    "makes_rhythm": "spectrum and maps of phase and size",
+    "makes_single_waves": "single waves",
+}
 _ALIKE = (
-    f"Alike means a frequency within a factor of {free_runs.FREQUENCY_RATIO}, a rate within "
-    f"{free_runs.RATE_RATIO} or within chance, a speed within {free_runs.SPEED_RATIO}, and a "
-    f"direction within {free_runs.DEGREES} degrees. Making the waves does not show that the cortex "
+    f"Over {free_runs.RUNS} runs, each of the first three must lie within {LEEWAY} times the usual "
+    "distance between two halves of the recording. Making the waves does not show that the cortex "
     "works this way."
 )
+_REGIMES = {
+    "damped": "is damped",
+    "resonant": "is resonant: it rings, and comes to rest",
+    "oscillating": "oscillates by itself",
+    "unstable": "leaves its rest, without oscillating there",
+    "without a rest": "has no rest",
+}
 
 
 def _of_the_ranking(comparison: pd.DataFrame, forecasts: pd.DataFrame) -> Finding:
@@ -40,20 +51,50 @@ def _of_the_ranking(comparison: pd.DataFrame, forecasts: pd.DataFrame) -> Findin
     return Finding(sentence, trust, is_headline=True)
 
 
-def _of_the_free_runs(waves: pd.DataFrame) -> Finding:
-    sentences = []
+def _of_the_free_runs(waves: pd.DataFrame) -> list[Finding]:
+    sentences, runs = [], waves.dropna(subset="fit")
     for column, kind in _KINDS.items():
-        makers = list(waves.fit[waves[column] == "yes"])
-        if makers:
-            who = f"{listed(makers)} {'makes' if len(makers) == 1 else 'make'}"
-            sentences.append(f"In a free run, {who} the recording's {kind}.")
-        elif waves[column].notna().any():
-            sentences.append(f"In a free run, no model makes the recording's {kind}.")
-    if not sentences:
-        return Finding(
-            "The recording has no rhythm or single waves to hold a free run to.", is_headline=True
+        makers = list(runs.fit[runs[column] == "yes"])
+        if len(makers) > 1:
+            sentences.append(
+                f"In a free run, {listed(makers)} all make the recording's {kind}, so that does not "
+                "choose between their mechanisms."
+            )
+        elif runs[column].notna().any():
+            sentences.append(
+                f"In a free run, {[*makers, 'no model'][0]} makes the recording's {kind}."
+            )
+    misses = [
+        Finding(f"The free runs of {row.fit} differ in: {', '.join(row.differs_in.split())}.")
+        for row in runs.dropna(subset="differs_in").itertuples()
+    ]
+    return [Finding(" ".join(sentences), _ALIKE, is_headline=True), *misses]
+
+
+def _of_the_medium(checks: pd.DataFrame) -> list[Finding]:
+    found = []
+    for row in checks[checks.stage == "all"].itertuples():
+        sentence = f"The data leave open what kind of medium {row.fit} is."
+        if row.regime in _REGIMES:
+            sentence = f"The field of {row.fit} {_REGIMES[row.regime]}."
+        found.append(
+            Finding(
+                sentence, f"Of the posterior's draws: {row.regime_shares}. At rest, {row.rest}."
+            )
         )
-    return Finding(" ".join(sentences), _ALIKE, is_headline=True)
+    return found
+
+
+def _of_predictions(predictions: pd.DataFrame) -> list[Finding]:
+    found = []
+    for fit, own in predictions.groupby("fit", sort=False):
+        sentence = f"From the inputs alone, {fit} explains {percent(own.explained.mean())} of a held-out trial's power"
+        if own.explained_by_trials.notna().all():
+            sentence += f", and the fitted trials with the same inputs {percent(own.explained_by_trials.mean())}"
+        found.append(
+            Finding(f"{sentence}.", f"These are means over {len(own)} trials.", is_headline=True)
+        )
+    return found
 
 
 def _of_failures(parameters: pd.DataFrame) -> list[Finding]:
@@ -97,20 +138,28 @@ def _of_a_difference(row: Any) -> Finding:
     change = f"{figures(abs(row.difference))}{unit} {'higher' if row.difference > 0 else 'lower'}"
     sentence = f"In {row.fit}, {row.parameter} is {change} in {row.second} than in {row.first}."
     trust = (
-        f"95 %: {_interval(row)}; p = {row.p_holm:.1g} after Holm's correction. This compares one "
-        "bout of each, and holds only as far as the model does."
+        f"95 %: {_interval(row)}; p = {row.p_holm:.1g} after Holm's correction. This is of one "
+        "recording, and holds only as far as the model does."
     )
     return Finding(sentence, trust)
 
 
-def of_fits(table: Any) -> list[Finding]:
-    """`table(name)` reads one of the fits' tables."""
-    comparison, differences = table("comparison"), table("differences")
-    found = [_of_the_ranking(comparison, table("forecasts")), _of_the_free_runs(table("waves"))]
-    found += _of_failures(table("parameters")) + _of_travelling_inputs(table("parameters"))
-    return found + [
-        _of_a_difference(row) for row in differences[differences.p_holm < _LEVEL].itertuples()
-    ]
+def of_fits(table: Any) -> dict[str, list[Finding]]:
+    """By the question that they answer. `table(name)` reads one of the fits' tables."""
+    differences = table("differences")
+    return {
+        "Which fitted field forecasts best?": [
+            _of_the_ranking(table("comparison"), table("forecasts")),
+            *_of_predictions(table("predictions")),
+            *_of_failures(table("parameters")),
+        ],
+        MAKES_WAVES: _of_the_free_runs(table("waves")),
+        SAYS: [
+            *_of_the_medium(table("checks")),
+            *_of_travelling_inputs(table("parameters")),
+            *map(_of_a_difference, differences[differences.p_holm < _LEVEL].itertuples()),
+        ],
+    }
 
 
 def doubts_of_fits(parameters: pd.DataFrame) -> list[str]:

@@ -13,7 +13,7 @@ import pandas as pd
 from fieldfilter.base.storage import open_result, read_table
 from fieldfilter.config.sweeps import describe
 from fieldfilter.report.page import findings, glance
-from fieldfilter.report.page.fit_findings import doubts_of_fits, of_fits
+from fieldfilter.report.page.fit_findings import MAKES_WAVES, SAYS, doubts_of_fits, of_fits
 from fieldfilter.report.page.front_findings import of_fronts
 from fieldfilter.report.page.paper import chirp_beside_paper, sobol_beside_paper
 from fieldfilter.report.page.rhythm_findings import of_waves
@@ -55,6 +55,7 @@ class Overview:
     members: dict[str, Glance] = field(default_factory=dict)  # the study's recordings
     earlier: list[str] = field(default_factory=list)  # the results of other targets
     findings: dict[str, list[Finding]] = field(default_factory=dict)  # by heading
+    illustrations: dict[str, list[str]] = field(default_factory=dict)  # likewise
     doubts: list[str] = field(default_factory=list)  # about the findings
     filter_doubts: list[str] = field(default_factory=list)  # about the fitted models alone
     fit_checks: pd.DataFrame | None = None
@@ -201,9 +202,14 @@ def gather(folder: Path, files: list[str]) -> Overview:
             overview.filter_doubts += _filter_doubts(table("recording", name), "the recording")
             break
     if table("fits", "comparison") is not None:
-        overview.findings["The neural fields that were fitted to it"] = of_fits(
-            partial(table, "fits")
+        overview.findings |= of_fits(partial(table, "fits"))
+        has_maps = any(
+            own.get("maps") for file, own in overview.made_with.items() if file.startswith("fits/")
         )
+        overview.illustrations = {
+            MAKES_WAVES: ["fits/figures/likeness.png"],
+            SAYS: ["fits/figures/dispersion.png", *["fits/figures/maps.png"] * has_maps],
+        }
         overview.fit_checks = table("fits", "checks").query("stage == 'all'").drop(columns="stage")
         overview.filter_doubts += doubts_of_fits(table("fits", "parameters"))
     if table("study", "pooled") is not None:

@@ -1,0 +1,1 @@
+"""The method `spectral`: a model at rest, fitted to the cross-spectrum of a recording."""
