@@ -23,15 +23,23 @@ class DenseLine:
     y = np.zeros(146)
     dimensions = 1
     distances = np.abs(np.subtract.outer(x, x))
+    trapezium = x[1] * np.r_[0.5, np.ones(144), 0.5]
 
-    def kernel(self, weight: Callable[[Any], Any]) -> Callable[[Any], Any]:
-        trapezium = np.full(self.x.size, self.x[1])
-        trapezium[[0, -1]] /= 2
-        matrix = weight(self.distances) * trapezium
+    def connections(self, weight: Callable[..., Any]) -> Callable[[Any], Any]:
+        matrix = weight(self.x[:, None], 0, self.x, 0) * self.trapezium
         return lambda rate: matrix @ rate
 
+    def kernel(self, weight: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        return self.connections(lambda *_: weight(self.distances))
 
-def observe_twin(
+    def mean(self, field: Any) -> Any:
+        return self.trapezium @ field / 10
+
+    def laplacian(self, field: Any) -> Any:
+        return jnp.diff(jnp.pad(field, 1, "reflect"), 2) / self.x[1] ** 2
+
+
+def twin(
     model: Callable[..., Any],
     values: Mapping[str, Any],
     noise: Mapping[str, float],
@@ -39,33 +47,61 @@ def observe_twin(
     frames: int,
     sensor_noise: float,
     seed: int,
-    start: Mapping[str, float] | None = None,
+    start: Mapping[str, Any] | None = None,
     steps: int = _STEPS,
-) -> xr.DataArray:
-    """`noise` is what a frame adds to each field, with a correlation length of 1 mm."""
+    inputs: Mapping[str, Any] | None = None,
+    settling: int = _SETTLING,
+) -> xr.Dataset:
+    """`observed`, and each variable. `noise` is what a frame adds to each, with a correlation length
+    of 1 mm. A scalar is held as a uniform field. An input is 0 while the twin settles."""
     line, rng, h = DenseLine(), np.random.default_rng(seed), frame_step / steps
     variances, axes = np.linalg.eigh(np.exp(-(line.distances**2) / 2))
     root = axes[:, variances > 1e-6] * np.sqrt(variances[variances > 1e-6] / steps)
-    time = frame_step * np.arange(-_SETTLING, frames)
+    time = frame_step * np.arange(-settling, frames)
+    inputs = {name: np.broadcast_to(one, frames) for name, one in (inputs or {}).items()}
     with jax.enable_x64():
-        rates = model(line, **values)
-        names = list(inspect.signature(rates).parameters)[1:]
-        levels = np.array([noise.get(name, 0) for name in names])[:, None]
+        made = model(line, **values)
+        rates, observe = made if isinstance(made, tuple) else (made, lambda first, *_: first)
+        _, *arguments = inspect.signature(rates).parameters.values()
+        is_field = {
+            one.name: one.default is one.empty for one in arguments if one.name not in inputs
+        }
+        levels = np.array([noise.get(name, 0) for name in is_field])[:, None]
+        has_nodes = np.array(list(is_field.values()))[:, None]
 
-        def velocity(t: Any, state: Any) -> Any:
-            return jnp.stack(jnp.broadcast_arrays(*rates(t, *state)))
+        def variables(state: Any) -> list:
+            return [
+                own if wide else own[0] for own, wide in zip(state, is_field.values(), strict=True)
+            ]
+
+        def velocity(t: Any, state: Any, given: dict) -> Any:
+            return jnp.stack(
+                jnp.broadcast_arrays(line.x, *rates(t, *variables(state), **given))[1:]
+            )
 
         def heun(state: Any, step: tuple) -> tuple[Any, Any]:
-            t, normals = step
-            kick = levels * (normals @ root.T)
-            early = velocity(t + 1e-9, state)
-            late = velocity(t + h - 1e-9, state + h * early + kick)
+            t, normals, given = step
+            kick = levels * jnp.where(has_nodes, normals @ root.T, normals[:, :1] / steps**0.5)
+            early = velocity(t + 1e-9, state, given)
+            late = velocity(t + h - 1e-9, state + h * early + kick, given)
             state = state + h * (early + late) / 2 + kick
-            return state, state[0, ::5]
+            return state, jnp.vstack([observe(*variables(state)), state])[:, ::5]
 
         starts = (time[:, None] - frame_step + h * np.arange(steps)).ravel()
-        normals = rng.standard_normal((starts.size, len(names), root.shape[1]))
-        first = np.outer([(start or {}).get(name, 0) for name in names], np.ones(line.x.size))
-        seen = np.asarray(jax.lax.scan(heun, first, (starts, normals))[1])[steps - 1 :: steps]
-    observed = seen[_SETTLING:] + rng.normal(0, sensor_noise, (frames, seen.shape[1]))
-    return xr.DataArray(observed, {"time": time[_SETTLING:], "r": line.x[::5]})
+        normals = rng.standard_normal((starts.size, len(is_field), root.shape[1]))
+        given = {name: np.pad(one, (settling, 0)).repeat(steps) for name, one in inputs.items()}
+        first = np.array([(start or {}).get(name, 0) + 0 * line.x for name in is_field])
+        seen = np.asarray(jax.lax.scan(heun, first, (starts, normals, given))[1])[
+            steps - 1 :: steps
+        ]
+    signal, *hidden = seen[settling:].transpose(1, 0, 2)
+    found = {"observed": signal + rng.normal(0, sensor_noise, signal.shape), "signal": signal}
+    found |= dict(zip(is_field, hidden, strict=True))
+    coords = {"time": time[settling:], "r": line.x[::5]} | {
+        name: ("time", one) for name, one in inputs.items()
+    }
+    return xr.Dataset({name: (("time", "r"), one) for name, one in found.items()}, coords)
+
+
+def observe_twin(*arguments: Any, **settings: Any) -> xr.DataArray:
+    return twin(*arguments, **settings).observed

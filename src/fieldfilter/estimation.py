@@ -95,8 +95,8 @@ def estimate(
     checkpoint, checkpoint_interval
         A file in which the run saves itself every so many seconds. The same call resumes it.
     **settings
-        `priors`, `drift`, `maps`, `offset`, `taper`, values of the model's parameters, and the method's own
-        settings, as the config's keys are.
+        `priors`, `drift`, `maps`, `offset`, `taper`, values of the model's parameters, and the
+        method's own settings, as the config's keys are.
 
     Returns
     -------

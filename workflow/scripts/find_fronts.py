@@ -4,7 +4,8 @@ job = start()
 
 
 from fieldfilter.base.storage import open_result, save_compressed
+from fieldfilter.base.trials import with_pauses
 from fieldfilter.waves.fronts.find import find_fronts
 
 with open_result(job.input.movie) as prepared:
-    save_compressed(find_fronts(prepared.movie, **job.params.settings), job.output[0])
+    save_compressed(find_fronts(with_pauses(prepared.movie), **job.params.settings), job.output[0])

@@ -10,7 +10,7 @@ from fieldfilter.base.storage import save
 from fieldfilter.config import made_from
 from fieldfilter.recordings.cleaning.prepare import prepare_with_quality
 from fieldfilter.recordings.cleaning.settings import Preparation
-from fieldfilter.recordings.experiments.design import with_design
+from fieldfilter.recordings.experiments.design import with_design, with_exclusions
 from fieldfilter.recordings.experiments.settings import Design
 from fieldfilter.recordings.load import open_recording
 from fieldfilter.recordings.settings import Source
@@ -26,8 +26,9 @@ else:
     source["mask"] = downloaded(job, "recording.mask", source["mask"])
     source["positions"] = downloaded(job, "recording.positions", source["positions"])
     movie = open_recording(Source.parse(source))
-prepared = prepare_with_quality(movie, Preparation.parse(settings["preparation"]))
 design = Design.parse(settings["design"])
+preparation = with_exclusions(Preparation.parse(settings["preparation"]), design.trials, movie)
+prepared = prepare_with_quality(movie, preparation)
 save_movie(with_design(prepared.movie, design, Source.parse(source)), job.output.movie)
 save(prepared.quality.assign_attrs(warnings=json.dumps(warnings)), job.output.quality)
 if "source" in settings:

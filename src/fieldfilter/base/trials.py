@@ -116,3 +116,19 @@ def one_after_another(trials: xr.DataArray) -> xr.DataArray:
         time=("time", step * np.arange(index[0].size), TIME)
     )
     return flat.assign_attrs(trial_seconds=step * frames)
+
+
+def with_pauses(recording: xr.DataArray) -> xr.DataArray:
+    """Each of a file's trials is followed by a gap as long, so that no wave is seen in a join."""
+    if "trial_seconds" not in recording.attrs:
+        return recording
+    trials = on_their_axis(
+        recording.drop_vars(
+            [name for name in recording.coords if name != "time" and "time" in recording[name].dims]
+        )
+    )
+    step, frames = even_step(trials.time.values), trials.time.size
+    padded = trials.pad(time=(0, frames), keep_attrs=True).assign_coords(
+        time=step * np.arange(2 * frames)
+    )
+    return one_after_another(padded)[:-frames].assign_attrs(recording.attrs)

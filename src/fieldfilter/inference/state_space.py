@@ -166,7 +166,7 @@ class StateSpace:
         return jacobian
 
     def step(self, theta: Theta) -> Step:
-        """(state, moment, push) -> the state at that frame, and its mean over that frame's exposure.
+        """(state, moment, push) -> the state at that frame, and its mean over the exposure.
 
         It takes classical Runge-Kutta steps. `push` is a further velocity, which is the noise.
         States that share their `augmented` parameters can say so, and then share their kernels.

@@ -88,8 +88,9 @@ class Tracks:
         record = jax.device_get(record)
         has_blown_up = ~np.isfinite(record.log_density) & ~block.is_padding
         if has_blown_up.any():
+            time = block.moment[has_blown_up.argmax(), 0]
             raise InputError(
-                f"The model blows up at t = {block.moment[has_blown_up.argmax(), 0]:g} s, or its rates "
+                f"The model blows up at t = {time:g} s, or its rates "
                 "are not finite there. Mark an artefact as NaN, check its equations, or raise "
                 "`substeps`."
             )

@@ -24,7 +24,7 @@ from fieldfilter.base.trials import on_their_axis
 from fieldfilter.recordings import channels
 from fieldfilter.recordings.arrangement import arrange, choose_array
 from fieldfilter.recordings.clock import Clock, read_clock
-from fieldfilter.recordings.companions import read_mask
+from fieldfilter.recordings.companions import find_companion, read_mask
 from fieldfilter.recordings.formats.catalogue import arrays_in, listing, reading
 from fieldfilter.recordings.formats.mne_raw import from_raw
 from fieldfilter.recordings.formats.stored import Stored, trials_joined
@@ -268,6 +268,16 @@ def open_recording(
         str(file) for file in [*opened.array.other_files, *space.files]
     ]
     return recording
+
+
+def read_variable(source: Source, setting: str) -> np.ndarray:
+    """Numbers or text that lie beside the recording."""
+    with without_warnings():
+        opened = _open(source, None)
+    arrays = opened.arrays | opened.array.texts
+    file, array = find_companion("variable", setting, opened.path, arrays, set())
+    with reading(file):
+        return np.squeeze(array.whole())
 
 
 def read_channel(source: Source, channel: str) -> np.ndarray:

@@ -17,7 +17,7 @@ from fieldfilter.waves.rhythms.tables import rhythm_table
 from fieldfilter.waves.shared.circular import has_direction, mean_direction, turn
 
 RUNS = 4
-SPEED_RATIO, DEGREES = 1.5, 30  # that still count as alike
+_RATE_RATIO, _SPEED_RATIO, _DEGREES = 1.25, 1.5, 30  # that still count as alike
 _LEVEL = 0.05
 _SCATTER = 2.5  # standard deviations between the runs
 _HOPELESS = 5  # times the recording's rate, or over it: further runs need not be searched
@@ -46,17 +46,17 @@ def of_single_waves(fronts: xr.Dataset) -> dict[str, float]:
     return _measures(single, "rate", _FRONTS) | single[["waves", "seconds"]].to_dict()
 
 
-def _counts_could_be_chance(runs: pd.DataFrame, recorded: Mapping[str, Any]) -> bool:
+def _p_of_counts(own: Any, recorded: Mapping[str, Any]) -> float:
     """By the exact test of two Poisson counts: five waves against eleven show no difference."""
-    counts = [(runs.waves.sum(), runs.seconds.sum()), (recorded["waves"], recorded["seconds"])]
+    counts = [(own.waves, own.seconds), (recorded["waves"], recorded["seconds"])]
     (fewer, seconds), (more, others) = sorted(counts, key=lambda one: one[0] / one[1])
-    return bool(bdtr(fewer, round(fewer + more), seconds / (seconds + others)) > _LEVEL / 2)
+    return 2 * float(bdtr(fewer, round(fewer + more), seconds / (seconds + others)))
 
 
 def judged_single_waves(
     each: Sequence[Mapping[str, float]], recorded: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """A measure is alike if it is near the recording's, or within the runs' own scatter of it."""
+    """A measure is alike if it is near the recording's, or if chance could make the difference."""
     runs = pd.DataFrame(each).astype(float)
     rate, direction, speed = _FRONTS
     row: dict[str, Any] = {rate: runs[rate].mean(), speed: runs[speed].abs().median()}
@@ -66,17 +66,19 @@ def judged_single_waves(
     if not recorded[rate] > 0:
         return row | {"differs_in": ""}
     errors = {
-        rate: (runs[rate] - recorded[rate], 0),
-        direction: (turn(runs[direction], recorded[direction]), DEGREES),
-        speed: (np.log(runs[speed].abs() / abs(recorded[speed])), np.log(SPEED_RATIO)),
+        direction: (turn(runs[direction], recorded[direction]), _DEGREES),
+        speed: (np.log(runs[speed].abs() / abs(recorded[speed])), np.log(_SPEED_RATIO)),
     }
     is_alike = {}
     for name, (own, tolerance) in errors.items():
         own = pd.Series(own)
         is_alike[name] = abs(own.mean()) <= np.fmax(tolerance, _SCATTER * own.std())
-    is_alike[rate] = runs.waves.any() and (
-        is_alike[rate] or _counts_could_be_chance(runs, recorded)
+    could_be_chance = np.mean([_p_of_counts(one, recorded) > _LEVEL for one in runs.itertuples()])
+    is_near = 1 / _RATE_RATIO < row[rate] / recorded[rate] < _RATE_RATIO
+    is_alike[rate] = is_near or (
+        could_be_chance >= 0.5 and _p_of_counts(runs.sum(), recorded) > _LEVEL / 10
     )
+    is_alike[rate] &= runs.waves.any()
     differing = [name for name in _FRONTS if not np.isnan(recorded[name]) and not is_alike[name]]
     return row | {
         "makes_single_waves": "no" if differing else "yes",

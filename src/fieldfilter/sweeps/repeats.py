@@ -19,8 +19,9 @@ from fieldfilter.estimation import estimate
 from fieldfilter.fits.by_stage import fit_on_first_half
 from fieldfilter.inference.journal import Journal
 from fieldfilter.paper.radon.projection import project
-from fieldfilter.recordings.cleaning.prepare import prepare
-from fieldfilter.recordings.experiments.design import into_trials, with_design
+from fieldfilter.recordings.cleaning.prepare import prepare_with_quality
+from fieldfilter.recordings.cleaning.settings import Preparation
+from fieldfilter.recordings.experiments.design import into_trials, with_design, with_exclusions
 from fieldfilter.recordings.experiments.settings import Design
 from fieldfilter.recordings.settings import Source
 from fieldfilter.scores.seeds import summarise
@@ -47,10 +48,12 @@ def _movie(point: Point, repeat: int) -> tuple[xr.DataArray, dict[str, float]]:
         return point.movie, {}
     settings = point.data["simulation"]
     simulation = Simulation.parse(settings | {"seed": settings["seed"] + repeat})
-    movie = prepare(simulate_recording(simulation), **point.data["preparation"])
-    return with_design(movie, Design.parse(point.data["design"]), Source()), true_parameters(
-        simulation
+    movie, design = simulate_recording(simulation), Design.parse(point.data["design"])
+    preparation = with_exclusions(
+        Preparation.parse(point.data["preparation"]), design.trials, movie
     )
+    prepared = prepare_with_quality(movie, preparation).movie
+    return with_design(prepared, design, Source()), true_parameters(simulation)
 
 
 def _line(point: Point, repeat: int) -> xr.Dataset:

@@ -2,7 +2,6 @@
 
 import json
 import logging
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -11,11 +10,10 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import MIN_FRAMES
 from fieldfilter.base.observations import even_step
 from fieldfilter.base.storage import TIME, about
-from fieldfilter.recordings.companions import find_companion
+from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.experiments.events import Events, by_frame, matches
 from fieldfilter.recordings.experiments.settings import Design, Input, Trials
-from fieldfilter.recordings.formats.catalogue import arrays_in
-from fieldfilter.recordings.load import read_channel
+from fieldfilter.recordings.load import read_channel, read_variable
 from fieldfilter.recordings.settings import Source
 
 _log = logging.getLogger(__name__)
@@ -67,10 +65,7 @@ def _of_the_file(given: Input, movie: xr.DataArray, source: Source) -> np.ndarra
             raise InputError(f"{given.channel} is a site too. Leave it out of `positions`.")
         values = read_channel(source, given.channel)
     else:
-        path = Path(source.path).expanduser()
-        values = np.squeeze(
-            find_companion("variable", str(given.variable), path, arrays_in(path), set())[1].whole()
-        )
+        values = read_variable(source, str(given.variable))
     if given.equals is not None:
         values = matches(values, given.equals)
     if values.dtype.kind not in "biuf":
@@ -129,7 +124,19 @@ def _trials(design: Design, movie: xr.DataArray) -> dict | None:
         _log.warning("%d trial(s) reach past the recording, and are left out.", (~is_whole).sum())
     found = {"firsts": firsts[is_whole].tolist(), "frames": [int(first), int(stop)]}
     found["conditions"] = {name: one[is_whole].tolist() for name, one in conditions.items()}
-    return found | trials.model_dump(include={"baseline", "exclude"})
+    return found | {"baseline": trials.baseline}
+
+
+def with_exclusions(
+    preparation: Preparation, trials: Trials, recording: xr.DataArray
+) -> Preparation:
+    """What is left out of each trial is taken out by the cleaning, so that no analysis sees it."""
+    onsets = Events.read(trials.events).onsets if trials.events else _stored_onsets(recording)
+    stretches = [
+        (onset + start, onset + stop) for onset in onsets for start, stop in trials.exclude
+    ]
+    within = [one for one in stretches if one[1] > 0 and one[0] < float(recording.time[-1])]
+    return preparation.model_copy(update={"exclude": [*preparation.exclude, *within]})
 
 
 def with_design(movie: xr.DataArray, design: Design, source: Source) -> xr.DataArray:
@@ -166,8 +173,6 @@ def into_trials(movie: xr.DataArray) -> xr.DataArray:
     )
     conditions = {name: ("trial", values) for name, values in trials["conditions"].items()}
     cut = cut.assign_coords({"time": ("time", time, TIME), **conditions}).load()
-    for start, stop in trials["exclude"]:
-        cut = cut.where((cut.time < start) | (cut.time > stop))
     if trials["baseline"]:
         baseline = cut.sel(time=slice(*trials["baseline"]))
         if not baseline.count():

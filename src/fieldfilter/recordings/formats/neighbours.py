@@ -69,6 +69,8 @@ def _with_neighbour(array: Stored, full_name: str, other: Stored) -> Stored:
     name = _plain(leaf)
     size = math.prod(other.shape)
     is_text = other.dtype.kind in "SU"
+    if is_text:
+        array = replace(array, texts=array.texts | {full_name: other})
     is_list = len(other.long_axes) == 1
     if is_text and size == 1 and name in ("unit", "units") and not array.voltage_unit:
         return calibrated(array, unit=other.whole().item())

@@ -57,6 +57,7 @@ class Stored:
     line_order: list[int] | None = None  # of the channels along a probe
     position_tables: list[Path] = field(default_factory=list)  # that belong to it
     site_names: list[str] | None = None
+    texts: dict[str, "Stored"] = field(default_factory=dict)  # beside it, such as conditions
     unused_sites: dict[int, str] = field(default_factory=dict)  # with the reason
     monitors: dict[int, str] = field(default_factory=dict)  # the channels that are eog or emg
 

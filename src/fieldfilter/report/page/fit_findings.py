@@ -57,8 +57,8 @@ def _of_the_free_runs(waves: pd.DataFrame) -> list[Finding]:
         makers = list(runs.fit[runs[column] == "yes"])
         if len(makers) > 1:
             sentences.append(
-                f"In a free run, {listed(makers)} all make the recording's {kind}, so that does not "
-                "choose between their mechanisms."
+                f"In a free run, {listed(makers)} all make the recording's {kind}, so that does "
+                "not choose between their mechanisms."
             )
         elif runs[column].notna().any():
             sentences.append(
@@ -88,11 +88,16 @@ def _of_the_medium(checks: pd.DataFrame) -> list[Finding]:
 def _of_predictions(predictions: pd.DataFrame) -> list[Finding]:
     found = []
     for fit, own in predictions.groupby("fit", sort=False):
-        sentence = f"From the inputs alone, {fit} explains {percent(own.explained.mean())} of a held-out trial's power"
-        if own.explained_by_trials.notna().all():
-            sentence += f", and the fitted trials with the same inputs {percent(own.explained_by_trials.mean())}"
+        model, trials = own.explained.mean(), own.explained_by_trials.mean(skipna=False)
+        sentence = f"From the inputs alone, {fit} explains {percent(model)} of a held-out trial"
+        if pd.notna(trials):
+            sentence += f", and the fitted trials with the same inputs explain {percent(trials)}"
         found.append(
-            Finding(f"{sentence}.", f"These are means over {len(own)} trials.", is_headline=True)
+            Finding(
+                f"{sentence}.",
+                f"These are shares of its power, over {len(own)} trials.",
+                is_headline=True,
+            )
         )
     return found
 
