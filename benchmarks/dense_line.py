@@ -52,8 +52,11 @@ def twin(
     inputs: Mapping[str, Any] | None = None,
     settling: int = _SETTLING,
 ) -> xr.Dataset:
-    """`observed`, and each variable. `noise` is what a frame adds to each, with a correlation length
-    of 1 mm. A scalar is held as a uniform field. An input is 0 while the twin settles."""
+    """`observed`, and each variable. A scalar is held as a uniform field.
+
+    `noise` is what a frame adds to each, with a correlation length of 1 mm. An input is 0 while the
+    twin settles.
+    """
     line, rng, h = DenseLine(), np.random.default_rng(seed), frame_step / steps
     variances, axes = np.linalg.eigh(np.exp(-(line.distances**2) / 2))
     root = axes[:, variances > 1e-6] * np.sqrt(variances[variances > 1e-6] / steps)

@@ -48,7 +48,7 @@ TWINS: dict[str, tuple] = {
 
 
 def intervals(seed: int) -> dict[str, Any]:
-    """A tenth of the frames are missing. Only a parameter with an estimate counts as held or not."""
+    """A tenth of the frames are missing. Only parameters with an estimate are counted."""
     row = {}
     for name, (model, truth, priors, noise, step) in TWINS.items():
         observed = observe_twin(model, truth, noise, step, 3000, 0.05, seed, steps=40)

@@ -184,7 +184,7 @@ def _ensemble(
         point = optimise(longer, point, journal, _ENSEMBLE_TOLERANCE, is_drift).point
     doubt = np.zeros((point.size, point.size))
     if problem.maps:
-        likelihood, point, doubt = fit_maps(
+        likelihood, point, doubt, _ = fit_maps(
             replace(likelihood, frames=problem.fit_frames), point, journal
         )
     tracks = _tracks(likelihood, point, journal)

@@ -84,8 +84,11 @@ def _of_a_paced_field(scales: Scales) -> dict[str, Prior]:
     pace = scales.size * np.sqrt(2 * f * scales.frame_step)  # the oscillator has the data's size
     return priors | {
         "excitation": Prior(0, 0.95, 0.3),
-        "coherence_time": Prior(0.1 / f, 300 / f, 1 / f),
-        "in_phase": Prior(-4, 4, 1),
+        "coherence_time": Prior(0.5 / f, 300 / f, 1 / f),
+        "adaptation": Prior(0, 20, 0, {"resonant": 6}, is_optional=True),
+        "adaptation_time": Prior(0.4 / f, 0.4 / f),
+        "tau": priors["tau"]._replace(other_guesses={"resonant": 3 / (2 * np.pi * f)}),
+        "in_phase": Prior(-4, 4, 1, {"resonant": 0.05}),
         "cosine_noise": Prior(pace, pace),
         "sine_noise": Prior(pace, pace),
         "process_noise": Prior(0, 0),

@@ -191,6 +191,8 @@ def paced(
     tau: float = 0.03,
     excitation: float = 0.5,
     length: float = 1.0,
+    adaptation: float = 0.0,
+    adaptation_time: float = 0.3,
     input_time: float = 0.1,
     f: float = 1.0,
     coherence_time: float = 2.0,
@@ -200,16 +202,17 @@ def paced(
 ) -> tuple[Rates, Observe]:
     """The paper's hypothesis for a wave of any shape: a hidden, noisy oscillator drives the field.
 
-    Its two phases act through the maps `in_phase` and `quadrature`.
+    Its two phases act through the maps `in_phase` and `quadrature`. The field can resonate by
+    itself, or else the oscillator would have to mimic any rhythm, and give it a direction.
     """
     connect, turning = _gaussian(cortex, excitation, length), 2 * jnp.pi * f
 
     def rates(
-        t: Array, u: Array, drive: Array, cosine: float = 0.0, sine: float = 0.0
+        t: Array, u: Array, a: Array, drive: Array, cosine: float = 0.0, sine: float = 0.0
     ) -> tuple[Array | float, ...]:
-        of_u = -u + connect(u) + drive + in_phase * cosine + quadrature * sine
+        of_u = -u + connect(u) - adaptation * a + drive + in_phase * cosine + quadrature * sine
         of_cosine = -turning * sine - cosine / coherence_time
         of_sine = turning * cosine - sine / coherence_time
-        return of_u / tau, -drive / input_time, of_cosine, of_sine
+        return of_u / tau, (u - a) / adaptation_time, -drive / input_time, of_cosine, of_sine
 
-    return rates, lambda u, drive, cosine, sine: gain * u
+    return rates, lambda u, a, drive, cosine, sine: gain * u

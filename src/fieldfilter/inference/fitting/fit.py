@@ -137,7 +137,13 @@ def finished(
     journal: Journal,
 ) -> Fit:
     """The maps and the optional noise join the best, and all are optimised closely."""
-    likelihood, point, doubt = fit_maps(likelihood, contenders[0].point, journal)
+    doubt, point = np.zeros((len(likelihood.unknowns.names),) * 2), contenders[0].point
+    if likelihood.problem.maps:  # they may serve one that was behind better than the leader
+        mapped = [fit_maps(likelihood, one.point, journal) for one in contenders]
+        winner = int(np.argmax([one.evidence for one in mapped]))
+        likelihood, point, doubt, _ = mapped[winner]
+        contenders = [contenders[winner], *contenders[:winner], *contenders[winner + 1 :]]
+        beaten = [] if np.any(likelihood.map_spreads) else beaten  # their deficits are out of date
     likelihood, best = _with_further_noise(likelihood, Optimum(point, -np.inf), journal)
     points = [best.point, *_with_noise_of(likelihood, best, contenders[1:])]
     found = [

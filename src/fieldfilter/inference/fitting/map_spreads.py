@@ -25,6 +25,7 @@ class Mapped(NamedTuple):
     likelihood: Likelihood
     point: np.ndarray
     doubt: np.ndarray  # (unknown, unknown): of the weights, over all spreads that the data allow
+    evidence: float  # the log-likelihood, less what the maps had to gain
 
 
 class _Proposal(NamedTuple):
@@ -88,6 +89,7 @@ def _proposal(likelihood: Likelihood, point: np.ndarray) -> _Proposal:
 def fit_maps(likelihood: Likelihood, point: np.ndarray, journal: Journal) -> Mapped:
     """From an optimum with flat maps. The other unknowns follow."""
     doubt, zero = np.zeros((point.size, point.size)), likelihood.unknowns.zero
+    paid = 0.0
     for _ in range(_ROUNDS if likelihood.problem.maps and np.isfinite(likelihood(point)) else 0):
         spreads, penalty, doubt = journal.once(_proposal, likelihood, point)
         if (spreads <= 2 * likelihood.map_spreads).all():
@@ -97,5 +99,5 @@ def fit_maps(likelihood: Likelihood, point: np.ndarray, journal: Journal) -> Map
         found = optimise(mapped, start, journal, ROUGHLY / 4, mapped.fittable(), _STEPS, bar)
         if not found.log_likelihood > bar:
             break
-        likelihood, point = mapped, found.point
-    return Mapped(likelihood, point, doubt)
+        likelihood, point, paid = mapped, found.point, paid + float(penalty)
+    return Mapped(likelihood, point, doubt, likelihood(point) - paid)

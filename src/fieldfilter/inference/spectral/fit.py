@@ -22,6 +22,7 @@ from fieldfilter.inference.spectral.whittle import Whittle
 from fieldfilter.models.priors import Unknowns
 
 _SCREENED, _SCANNED = 32, 3  # starts
+_IN_THE_RACE, _WITH_MAPS = 10, 100  # nats behind the best
 _SETTLING = 500  # frames of a free run
 _TWINS, _MOST_TWIN_FRAMES = 6, 60_000
 _NOT_A_FILTER = EKF._replace(name="spectral")
@@ -114,7 +115,8 @@ def fit_spectrum(problem: Problem, frames: int, options: SpectralOptions, journa
         optima = ranked(whittle, [*optima, starts.optimised(whittle, start, optima[0])])
         if turn + 1 >= len(given) and is_confirmed(whittle, optima):
             break
-    found = finished(whittle, *sorted_out(whittle, optima, 10), journal)
+    margin = _WITH_MAPS if problem.maps else _IN_THE_RACE
+    found = finished(whittle, *sorted_out(whittle, optima, margin), journal)
     found = found._replace(starts=len(optima), is_confirmed=is_confirmed(whittle, optima))
     (added,) = journal.once(_without_linearising, found.likelihood, found.point)
     if not added.size:
