@@ -41,8 +41,13 @@ def trials(seed: int, count: int = 16) -> Experiment:
     doses = np.arange(count) * 2 // count
     for dose in doses:
         start = {"u": 2 * np.sin(0.8 * DenseLine.x + rng.uniform(0, 2 * np.pi))}
-        settings = {"start": start, "steps": 4, "inputs": {"dose": dose}, "settling": 0}
-        own = twin(dosed, truth, {"u": 0.03}, 0.02, 39, 0.05, rng.integers(2**31), **settings)
+        settings: dict[str, Any] = {
+            "start": start,
+            "steps": 4,
+            "inputs": {"dose": dose},
+            "settling": 0,
+        }
+        own = twin(dosed, truth, {"u": 0.03}, 0.02, 39, 0.05, int(rng.integers(2**31)), **settings)
         each.append(own.drop_vars("dose"))
     data = xr.concat(each, "trial").assign_coords(dose=("trial", doses))
     priors = {"tau": (0.05, 2), "slowing": (-0.5, 3)}
@@ -68,7 +73,7 @@ def damped_wave(cortex: Any, gamma: float, speed: float) -> Any:
 
 
 def conduction(seed: int) -> Experiment:
-    truth = {"gamma": 10, "speed": 20}
+    truth = {"gamma": 10.0, "speed": 20.0}
     data = twin(damped_wave, truth, {"v": 10}, 0.01, 600, 0.05, seed, steps=40)
     priors = {"gamma": (2, 40), "speed": (4, 80)}
     return Experiment(data, damped_wave, truth, {"priors": priors, "modes": 14})

@@ -11,9 +11,9 @@ from scipy import signal, stats
 
 import fieldfilter as ff
 from fieldfilter.base.autoregression import ar2_forecasts
-from fieldfilter.fits.by_stage import longest_bouts
+from fieldfilter.fits.by_stage import bouts_by_stage
 from fieldfilter.fits.comparison import ranked, stage_differences
-from fieldfilter.report.free_runs import beside_the_recording
+from fieldfilter.report.free_runs import judged_single_waves
 from fieldfilter.study.parameters import parameter_contrasts, pooled_parameters
 from fieldfilter.waves.scenes import excitable_sheet
 from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
@@ -133,24 +133,16 @@ def test_a_study_contrasts_parameters_with_the_subject_as_the_unit():
     assert pooled_parameters(twice).estimate.tolist() == pytest.approx(values.mean(axis=0))
 
 
-def test_a_free_run_must_match_each_measure_that_the_recording_has():
-    recorded = {
-        "f": 1.4,
-        "direction": 350,
-        "speed": 37,
-        "waves_a_minute": 0,
-        "waves_direction": np.nan,
-        "waves_speed": np.nan,
-    }
-    free = {
-        "same": recorded | {"direction": 10},
-        "uniform": recorded | {"speed": np.nan},
-        "blown": {"note": "It blows up."},
-    }
-    table = beside_the_recording(recorded, free).set_index("fit")
-    assert table.makes_rhythm[1:].tolist() == ["yes", "no", "no"]
-    assert table.differs_in["uniform"] == "speed"
-    assert table.makes_single_waves.isna().all()
+def test_a_free_run_must_match_each_measure_of_the_recordings_single_waves():
+    recorded = {"waves": 30, "seconds": 60, "waves_a_minute": 30}
+    recorded |= {"waves_direction": 350, "waves_speed": 37}
+    same = judged_single_waves([recorded | {"waves_direction": 10}], recorded)
+    assert same["makes_single_waves"] == "yes"
+    uniform = judged_single_waves([recorded | {"waves_speed": np.nan}], recorded)
+    assert (uniform["makes_single_waves"], uniform["differs_in"]) == ("no", "waves_speed")
+    assert "makes_single_waves" not in judged_single_waves(
+        [recorded], recorded | {"waves_a_minute": 0}
+    )
 
 
 @pytest.mark.parametrize(("count", "seconds"), [(5, 20), (2, 20), (30, 120), (3, 20), (24, 20)])
@@ -160,12 +152,12 @@ def test_few_single_waves_differ_in_their_rate_only_beyond_chance(count, seconds
         rate = {"waves": count, "seconds": seconds, "waves_a_minute": 60 * count / seconds}
         return lacking | rate | {"waves_speed": 40}
 
-    table = beside_the_recording(measures(11, 20), {"mine": measures(count, seconds)})
+    row = judged_single_waves([measures(count, seconds)], measures(11, 20))
     share, interval = seconds / (seconds + 20), stats.binomtest(count, count + 11).proportion_ci()
-    assert (table.makes_single_waves[1] == "yes") == (interval.low < share < interval.high)
+    assert (row["makes_single_waves"] == "yes") == (interval.low < share < interval.high)
 
 
-def test_each_stage_is_fitted_on_its_longest_bout():
+def test_each_stages_bouts_are_listed_with_the_longest_first():
     stages = pd.DataFrame(
         {
             "start": [0, 2, 3, 8],
@@ -173,7 +165,7 @@ def test_each_stage_is_fitted_on_its_longest_bout():
             "stage": ["SWS", "REM", "SWS", "unclassified"],
         }
     )
-    assert longest_bouts(np.arange(100) / 10, stages) == {
-        "SWS": slice(30, 80),
-        "REM": slice(20, 30),
+    assert bouts_by_stage(np.arange(100) / 10, stages) == {
+        "SWS": [range(30, 80), range(20)],
+        "REM": [range(20, 30)],
     }

@@ -32,7 +32,8 @@ def fitting_order(data: xr.DataArray | xr.Dataset) -> np.ndarray:
             codes, kinds = pd.factorize(pd.Series([repr(row.tolist()) for row in rows]))
             labels += [codes] if len(kinds) < count else []
     conditions = pd.Series(0, range(count)).groupby([np.zeros(count), *labels])
-    return np.argsort(conditions.cumcount() / conditions.transform("size"), kind="stable").values
+    progress = conditions.cumcount() / conditions.transform("size")
+    return np.argsort(progress.to_numpy(), kind="stable")
 
 
 def joined(data: Data, pieces: Sequence[dict[str, np.ndarray]], step: float) -> Data:
@@ -80,10 +81,8 @@ def by_trial(flat: Data, like: xr.DataArray | xr.Dataset) -> Data:
     frames = length * np.argsort(fitting_order(like))[:, None] + np.arange(1, length)
     flat = flat.drop_vars([name for name in flat.coords if "time" in flat[name].dims])
     cut = flat.isel(time=xr.Variable(("trial", "_"), frames)).rename({"_": "time"})
-    own = {
-        name: one.variable for name, one in like.coords.items() if {"trial", "time"} & {*one.dims}
-    }
-    return cut.assign_coords(own)
+    own = [name for name in like.coords if {"trial", "time"} & set(like[name].dims)]
+    return cut.assign_coords({name: like[name].variable for name in own})
 
 
 def with_held_out(run: xr.Dataset) -> xr.Dataset:

@@ -1,5 +1,7 @@
 """Held-out trials, predicted from their inputs alone."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -25,7 +27,8 @@ def prediction_table(run: xr.Dataset, observed: xr.DataArray, model: str) -> pd.
     names = run.attrs["inputs_used"].split()
     if "trial" not in run.dims or not names:
         return pd.DataFrame(columns=COLUMNS)
-    silence = {name: 0 for name in FitRecord.of(run).values if name.endswith("_noise")}
+    levels = [name for name in FitRecord.of(run).values if name.endswith("_noise")]
+    silence: dict[str, Any] = dict.fromkeys(levels, 0)
     predicted, y = _as_read(simulate(run, model=model, **silence).observed), _as_read(observed)
     like = run.log_evidence
     inputs = np.stack([run[name].broadcast_like(like).transpose(*like.dims) for name in names], 2)

@@ -68,10 +68,8 @@ class Sensors:
         self.outliers = np.empty((0, 2), int)  # (outlier, its frame and its sensor)
         self.unit = str(self.observed.attrs.get("units", "mV"))
         self.has_trials = IS_BLANK in self.observed.coords
-        self.is_blank, clock = (
-            np.zeros(self.time.size, bool),
-            np.linspace(*self.time[[0, -1]], self.time.size),
-        )
+        self.is_blank = np.zeros(self.time.size, bool)
+        clock = np.linspace(self.time[0], self.time[-1], self.time.size)
         if self.has_trials:
             self.is_blank, clock = self.observed[IS_BLANK].values, self.observed[CLOCK].values
         # What a model is told of each frame: its time, whether it starts anew, and its inputs.
@@ -114,7 +112,8 @@ class Sensors:
         ends = np.append(np.flatnonzero(self.is_blank), self.time.size)[1:]
         if ends.size < 2:
             return frames + self.has_trials
-        return int(ends[max(1, np.sum(ends - np.arange(1, ends.size + 1) <= frames)) - 1])
+        count = int(np.sum(ends - np.arange(1, ends.size + 1) <= frames))
+        return int(ends[max(1, count) - 1])
 
     def have_settled(self, frames: int) -> np.ndarray:
         """Which of the opening frames lie far enough from a start."""

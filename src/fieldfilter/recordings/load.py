@@ -287,12 +287,14 @@ def read_channel(source: Source, channel: str) -> np.ndarray:
         holding = [
             name for name, array in opened.arrays.items() if channel in (array.site_names or ())
         ]
+        if not holding and channel in opened.array.other_channels:
+            return opened.array.other_channels[channel]().ravel()
         if holding and opened.name not in holding:
             opened = _open(Source(path=source.path, variable=holding[0]), opened.arrays)
     count = opened.length("r") if "r" in opened.axes else 0
     names = [*(opened.array.site_names or ())] if holding else list(map(str, range(count)))
     if channel not in names:
-        known = opened.array.site_names or names or ["none"]
+        known = [*(opened.array.site_names or names), *opened.array.other_channels] or ["none"]
         raise InputError(f"{opened.path}: {unknown('channel', channel, known)}")
     opened = opened._replace(array=replace(opened.array, unused_sites={}, invalid_times=[]))
     clock = read_clock(opened.path, opened.array, opened.length("t"), opened.source.frame_rate)

@@ -96,7 +96,8 @@ def held_to(
 
     `run_freely(seed)` is like the `recording`, whose own measures are `recorded`.
     """
-    yardstick, first, singles = Yardstick(recording), run_freely(0), []
+    yardstick, first = Yardstick(recording), run_freely(0)
+    singles: list[dict[str, float]] = []
 
     def runs() -> Iterator[xr.DataArray]:
         for seed in range(RUNS):

@@ -51,7 +51,10 @@ def _stable_starts(whittle: Whittle, starts: Starts) -> tuple[list[Start], list[
     """Those that were given, and those of a screening of the priors."""
     problem, search = whittle.problem, starts.search
     places = 0.1 + 0.8 * qmc.Sobol(max(1, search.count), rng=0).random(_SCREENED)[:, : search.count]
-    screened = [{}, *map(search.unknowns.values, places[: _SCREENED * bool(search.count)])]
+    screened: list[Start] = [
+        {},
+        *map(search.unknowns.values, places[: _SCREENED * bool(search.count)]),
+    ]
     found: tuple[list[Start], list[Start]] = [], []
     for own, candidates in zip(found, (starts.guesses(), screened), strict=True):
         for start in candidates:

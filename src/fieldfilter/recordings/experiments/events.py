@@ -44,6 +44,11 @@ class Events(NamedTuple):
             raise InputError(
                 f"{path} needs a column `onset`, in seconds, and a row for each event."
             )
+        filled = max(sum(map(bool, row.cells)) for row in sheet.rows)
+        if sheet.separator == " " and filled < len(sheet.header):  # as in `onset (ms)`
+            if filled > 1:
+                raise InputError(f"{path} has spaces within its headings. Save it with commas.")
+            sheet = sheet._replace(header=[" ".join(sheet.header)])
         return cls(sheet)
 
     def _numbers(self, column: int, may_be_blank: bool = False) -> np.ndarray:

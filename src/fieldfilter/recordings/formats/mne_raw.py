@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -150,6 +151,11 @@ def described(array: Stored, raw: Any, annotations: list[Annotation]) -> Stored:
     return replace(
         array,
         positions=positions if (~is_blank).sum() >= 3 else None,
+        other_channels={
+            name: partial(raw.get_data, [name], verbose="error")
+            for name in raw.ch_names
+            if name not in channels
+        },
         unused_sites=unused,
         monitors=_monitors(channels, kinds, raw.info["bads"]),
         is_upright=True,

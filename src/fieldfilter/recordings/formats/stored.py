@@ -58,6 +58,7 @@ class Stored:
     position_tables: list[Path] = field(default_factory=list)  # that belong to it
     site_names: list[str] | None = None
     texts: dict[str, "Stored"] = field(default_factory=dict)  # beside it, such as conditions
+    other_channels: dict[str, Callable[[], np.ndarray]] = field(default_factory=dict)  # no sites
     unused_sites: dict[int, str] = field(default_factory=dict)  # with the reason
     monitors: dict[int, str] = field(default_factory=dict)  # the channels that are eog or emg
 
