@@ -10,7 +10,7 @@ def examples(language):
     return [
         pytest.param(block, id=f"{page.relative_to(ROOT)}-{index}")
         for page in PAGES
-        if page.name != "own-model.md"  # which has a test of its own, as a whole
+        if page.name not in ("own-model.md", "sweeps.md")  # each is run whole, by its own test
         for index, block in enumerate(
             re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
         )

@@ -108,3 +108,29 @@ def test_a_stored_whole_fit_gives_its_own_forecast_and_checks_again(folder):
     np.testing.assert_allclose(again.time_correlation, stored.time_correlation, atol=1e-4)
     drawn = ff.plot(stored).axes[1].lines[-1].get_ydata()
     np.testing.assert_array_equal(drawn, stored.time_correlation)
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_a_stored_spectral_fit_gives_its_own_stability_again(folder):
+    fit = xr.load_dataset(folder / "spectral_fit.nc")
+    stored, again = load(folder / "checks_with_stability.nc"), ff.diagnose(fit, fit.observed)
+    np.testing.assert_allclose(again.growth, stored.growth, rtol=1e-4)
+    assert "damped" in ff.plot(stored).axes[-2].get_title("left")
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_a_stored_fit_keeps_its_trials_inputs_and_map(folder):
+    def lit(cortex, tau=0.05):
+        return lambda t, u, *, light: ((light - u) / tau,)
+
+    fit = xr.load_dataset(folder / "fit_of_trials.nc")
+    np.testing.assert_allclose(fit.tau_map, np.linspace(0.03, 0.09, 10), rtol=0.2)
+    again = ff.simulate(fit, model=lit).true_state
+    assert (again - fit.observed).std() < 0.3 * fit.observed.std()
+
+
+@pytest.mark.parametrize("folder", FORMATS, ids=lambda folder: folder.name)
+def test_a_stored_sweeps_parameters_keep_their_points(folder):
+    table = read_table(folder / "sweep_parameters.csv")
+    np.testing.assert_allclose(table.estimate - table.truth, table.bias, atol=1e-7)
+    assert table["model.use"].nunique() == 2

@@ -60,6 +60,8 @@ def reference() -> str:
     text = table("Top level", rows(Config, default))
     for name in "model", "synthetic", "recording", "study", "analysis", "sensitivity":
         section = getattr(default, name)
+        if name == "recording":  # the simulated run has smaller settings of its own
+            section = own.model_copy(update={"path": None})
         lines = rows(type(section), section)
         shared = tuple(f"| `{key}{end}" for key in Filters.model_fields for end in "`.")
         text += table(f"`{name}`", (row for row in lines if not row.startswith(shared)))

@@ -119,9 +119,9 @@ class Probe:
         """
         moved, near, here = (self.velocities(means + share * errors) for share in (1, 1e-3, 0))
         missed = (moved - here - (near - here) / 1e-3) * self.space.frame_step
-        ratios = self.space.norms(missed) / (
-            self.space.norms(errors) + 1e-9 * self.space.norms(means)
-        )
+        sizes = self.space.norms(errors) + 1e-9 * self.space.norms(means)
+        with np.errstate(invalid="ignore"):  # a variable that never leaves 0
+            ratios = self.space.norms(missed) / sizes
         moved, near, here = (self.signals(means + share * errors) for share in (1, 1e-3, 0))
         linear = (near - here) / 1e-3
         of_the_signal = np.linalg.norm(moved - here - linear) / (np.linalg.norm(linear) + 1e-300)

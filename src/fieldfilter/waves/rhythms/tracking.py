@@ -22,7 +22,7 @@ from fieldfilter.waves.rhythms.templates import Templates
 
 _LEAST_PHASE_SPREAD = 0.01  # radians over the sites; less is within any amplifier's tolerance
 _LEEWAYS = (1, 4, 16)  # factors on the noise
-_BLUR = 0.6  # of a track's bend: the error that the band-pass makes of it, by the benchmark
+_BLUR = 0.6  # of a track's bend: the error that the band-pass makes of it
 _MARGIN = 1.2  # on the variance of k: a wave may drift, where the pooling expects jumps
 _NUMERICAL = 0.003  # relative error of a wave vector that has no noise
 
