@@ -64,6 +64,7 @@ def test_the_band_and_the_fit_come_from_the_fitted_frames_alone():
             {},
             "change with the time",
         ),
+        (lambda cortex, tau=1.0, floor=0.0: lambda t, u: (floor - u / tau,), {}, "rename that"),
         (leak, {"band": (40, 50)}, "`band` must hold"),
         (leak, {"fit_frames": 30}, "needs 64"),
         (leak, {"drift": ["tau"]}, "do not drift"),

@@ -106,6 +106,8 @@ def _without_linearising(whittle: Whittle, point: np.ndarray) -> tuple[np.ndarra
 
 def fit_spectrum(problem: Problem, frames: int, options: SpectralOptions, journal: Journal) -> Fit:
     """`frames` are pooled, though the `problem` holds only the first of them."""
+    for name in {"band", "floor"} & set(problem.model.defaults):
+        raise InputError(f"`spectral` has a setting {name}, so rename that parameter of the model.")
     first = _whittle(problem, frames, options)
     starts = Starts(first, journal, options.starts)
     given, screened = _stable_starts(first, starts)
