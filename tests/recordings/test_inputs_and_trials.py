@@ -12,7 +12,7 @@ from fieldfilter.base.trials import with_pauses
 from fieldfilter.config.settings import Recording
 from fieldfilter.recordings.cleaning.prepare import prepare_with_quality
 from fieldfilter.recordings.experiments.design import into_trials, with_design, with_exclusions
-from fieldfilter.recordings.experiments.events import Events, by_frame
+from fieldfilter.recordings.experiments.events import Events, by_frame, matches
 from fieldfilter.recordings.load import open_recording
 
 TRIALS = np.random.default_rng(0).standard_normal((4, 20, 5, 6))
@@ -129,3 +129,9 @@ def test_events_that_are_not_clear_are_refused(tmp_path, text, design, cause):
     inputs = {"light": {"events": saved(tmp_path, "a.csv", text), **design}}
     with pytest.raises(ff.InputError, match=cause):
         designed(path=str(tmp_path / "a.nc"), inputs=inputs, **PLAIN)
+
+
+def test_a_condition_matches_however_it_is_typed():
+    typed = np.array(["Saline ", "saline.", "\uff53aline", "saline+", "drug"])
+    assert matches(typed, "saline").tolist() == [1, 1, 1, 0, 0]
+    assert matches(np.array([b"a", b"b"]), "b").tolist() == [0, 1]

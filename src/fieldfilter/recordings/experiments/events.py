@@ -1,5 +1,6 @@
 """A table of events, and the input that it stands for."""
 
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,7 +9,7 @@ import numpy as np
 from fieldfilter.base import sheets
 from fieldfilter.base.errors import InputError
 from fieldfilter.base.settings import unknown
-from fieldfilter.base.units import SECONDS, factor
+from fieldfilter.base.units import SECONDS, as_text, factor
 
 _ONSET, _DURATION, _STOP = ("onset", "start"), ("duration",), ("stop", "end", "offset")
 
@@ -19,6 +20,10 @@ def _column(header: list[str], names: tuple[str, ...]) -> int | None:
     )
 
 
+def _plain(text: object) -> str:
+    return unicodedata.normalize("NFKC", as_text(text)).strip().rstrip(".").casefold()
+
+
 def matches(values: np.ndarray, wanted: str) -> np.ndarray:
     """As 1 and 0. Text matches in any case, and a number in any spelling."""
     if values.dtype.kind in "biuf":
@@ -26,8 +31,8 @@ def matches(values: np.ndarray, wanted: str) -> np.ndarray:
             return np.isclose(values, float(wanted)).astype(float)
         except ValueError:
             return np.zeros(values.shape)
-    return (np.char.lower(np.char.strip(values.astype(str))) == wanted.strip().lower()).astype(
-        float
+    return np.array([_plain(text) == _plain(wanted) for text in values.flat], float).reshape(
+        values.shape
     )
 
 
