@@ -16,7 +16,8 @@ import fieldfilter as ff
 from fieldfilter.fits.by_stage import scores_by_stage
 from fieldfilter.inference.linear import Linear
 from fieldfilter.inference.spectral.whittle import autocovariance
-from fieldfilter.report.free_runs import judged_single_waves
+from fieldfilter.report.free_runs import has_its_shape, judged_single_waves
+from fieldfilter.report.likeness import Yardstick
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "benchmarks"))
 import experiment_twins as twins
@@ -156,6 +157,17 @@ def test_counts_of_single_waves_differ_only_beyond_chance(counts, recorded, verd
 
     row = judged_single_waves(list(map(measures, counts)), measures(recorded))
     assert row["makes_single_waves"] == verdict
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_smooth_noise_does_not_pass_for_sharp_waves(seed):
+    smooth, other = (leaky_line(2 * seed + one, frames=2000) for one in (0, 1))
+    sharp, as_sharp = (one.clip(one.std().item()) for one in (smooth, other))
+    skews = Yardstick(sharp).skews
+    assert has_its_shape(skews(as_sharp), skews(sharp))
+    assert has_its_shape(skews(other), skews(smooth))
+    assert not has_its_shape(skews(other), skews(sharp))
+    assert not has_its_shape(skews(-as_sharp), skews(sharp))
 
 
 @pytest.mark.parametrize("lag", [None, 0.2])

@@ -9,7 +9,7 @@ import xarray as xr
 from scipy.special import bdtr
 
 from fieldfilter.base.errors import without_warnings
-from fieldfilter.report.likeness import ASPECTS, Yardstick
+from fieldfilter.report.likeness import ASPECTS, LEEWAY, Yardstick
 from fieldfilter.waves.fronts import tables as of_fronts
 from fieldfilter.waves.fronts.find import find_fronts
 from fieldfilter.waves.rhythms.find import find_waves
@@ -18,6 +18,7 @@ from fieldfilter.waves.shared.circular import has_direction, mean_direction, tur
 
 RUNS = 4
 _RATE_RATIO, _SPEED_RATIO, _DEGREES = 1.25, 1.5, 30  # that still count as alike
+_SKEW = 0.05  # a difference in L-skewness that does so too
 _LEVEL = 0.05
 _SCATTER = 2.5  # standard deviations between the runs
 _HOPELESS = 5  # times the recording's rate, or over it: further runs need not be searched
@@ -53,8 +54,14 @@ def _p_of_counts(own: Any, recorded: Mapping[str, Any]) -> float:
     return 2 * float(bdtr(fewer, round(fewer + more), seconds / (seconds + others)))
 
 
+def has_its_shape(skews: np.ndarray, recorded: np.ndarray) -> bool:
+    """Smooth noise can match the rate and the speed of sharp waves, but not their skew."""
+    between_halves = 2 * recorded.std(ddof=1) / np.sqrt(recorded.size)
+    return bool(abs(skews.mean() - recorded.mean()) <= max(_SKEW, LEEWAY * between_halves))
+
+
 def judged_single_waves(
-    each: Sequence[Mapping[str, float]], recorded: Mapping[str, Any]
+    each: Sequence[Mapping[str, float]], recorded: Mapping[str, Any], is_shaped_alike: bool = True
 ) -> dict[str, Any]:
     """A measure is alike if it is near the recording's, or if chance could make the difference."""
     runs = pd.DataFrame(each).astype(float)
@@ -80,6 +87,7 @@ def judged_single_waves(
     )
     is_alike[rate] &= runs.waves.any()
     differing = [name for name in _FRONTS if not np.isnan(recorded[name]) and not is_alike[name]]
+    differing += [] if is_shaped_alike else ["waves_shape"]
     return row | {
         "makes_single_waves": "no" if differing else "yes",
         "differs_in": " ".join(differing),
@@ -98,6 +106,7 @@ def held_to(
     """
     yardstick, first = Yardstick(recording), run_freely(0)
     singles: list[dict[str, float]] = []
+    skews: list[np.ndarray] = []
 
     def runs() -> Iterator[xr.DataArray]:
         for seed in range(RUNS):
@@ -109,12 +118,15 @@ def held_to(
                 seed and 0 < recorded["waves"] < 2 * _HOPELESS
             ):
                 singles.append(of_single_waves(find_fronts(free, **search)))
+            skews.append(yardstick.skews(free))
             yield free
 
     with without_warnings():
         features = yardstick.pooled(runs())
         rhythm = of_the_rhythm(find_waves(first, band=search["band"]), recorded["f"])
-    of_rhythm, of_waves = yardstick.verdict(features), judged_single_waves(singles, recorded)
+    of_rhythm = yardstick.verdict(features)
+    is_shaped_alike = has_its_shape(np.concatenate(skews), yardstick.skews(recording))
+    of_waves = judged_single_waves(singles, recorded, is_shaped_alike)
     differs_in = f"{of_rhythm['differs_in']} {of_waves['differs_in']}".strip()
     row = rhythm | of_rhythm | of_waves | {"differs_in": differs_in}
     return yardstick.labelled(features).assign(movie=first).assign_attrs(simulated=1), row

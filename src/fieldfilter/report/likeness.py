@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
-from scipy import signal
+from scipy import signal, stats
 from scipy.spatial import KDTree
 
 from fieldfilter.base.storage import about
@@ -101,6 +101,12 @@ class Yardstick:
             variance = 2 * self.transform.delta_f * (np.abs(band) ** 2).sum(axis=0).mean(axis=1)
             found.append((2 * (np.abs(own) ** 2).mean(axis=(1, 2)), cross, variance))
         return Features._make(map(np.array, zip(*found, strict=True)))
+
+    def skews(self, movie: xr.DataArray) -> np.ndarray:
+        """(stretch,): L-skewness, which is 0 for any linear field and large for sharp waves."""
+        stretches = np.array_split(self._traces(movie)[:, self.is_used], _STRETCHES)
+        moments = [stats.lmoment(one, [2, 3], standardize=False).sum(axis=1) for one in stretches]
+        return np.array([third / second for second, third in moments if second > 0])
 
     def pooled(self, movies: Iterable[xr.DataArray]) -> Features:
         each = [self.describe(movie).pooled() for movie in movies]

@@ -15,7 +15,7 @@ from fieldfilter.config.sweeps import describe
 from fieldfilter.report.page import findings, glance
 from fieldfilter.report.page.fit_findings import MAKES_WAVES, SAYS, doubts_of_fits, of_fits
 from fieldfilter.report.page.front_findings import of_fronts
-from fieldfilter.report.page.paper import chirp_beside_paper, sobol_beside_paper
+from fieldfilter.report.page.paper import chirp_beside_paper, is_narrower, sobol_beside_paper
 from fieldfilter.report.page.rhythm_findings import of_waves
 from fieldfilter.report.page.study_findings import of_a_study, of_parameters
 from fieldfilter.report.page.sweep_findings import of_a_sweep
@@ -58,6 +58,8 @@ class Overview:
     illustrations: dict[str, list[str]] = field(default_factory=dict)  # likewise
     doubts: list[str] = field(default_factory=list)  # about the findings
     filter_doubts: list[str] = field(default_factory=list)  # about the fitted models alone
+    sweep_doubts: list[str] = field(default_factory=list)  # about single points of a sweep
+    has_narrower_priors: bool = False  # than the paper has for its chirp
     fit_checks: pd.DataFrame | None = None
     recordings: list[Provenance] = field(default_factory=list)
     beside_paper: dict[str, pd.DataFrame] = field(default_factory=dict)  # by heading
@@ -150,6 +152,11 @@ def _add_synthetic(overview: Overview, errors: pd.DataFrame) -> None:
     )
     is_the_papers = is_chirp and {"error_A", "error_nu"} <= set(errors)
     beside_paper = chirp_beside_paper(errors) if is_the_papers else None
+    overview.has_narrower_priors = any(
+        is_narrower(own.get("priors") or {})
+        for file, own in overview.made_with.items()
+        if file.startswith("synthetic/")
+    )
     overview.glances[heading] = Glance("synthetic/figures/parameters.png", beside_paper)
     overview.findings[heading] = findings.of_the_chirp(errors, twin, is_the_papers)
     overview.filter_doubts += _filter_doubts(errors, f"the {twin}")
@@ -222,7 +229,7 @@ def gather(folder: Path, files: list[str]) -> Overview:
         if file.match("sweeps/*/tables/errors.csv"):
             sweep, errors = file.parts[1], read_table(folder / file)
             overview.sweeps[sweep] = _sweep_at_a_glance(errors)
-            overview.filter_doubts += _filter_doubts(errors, f"the sweep '{sweep}'")
+            overview.sweep_doubts += _filter_doubts(errors, f"the sweep '{sweep}'")
             is_simulated = bool((errors.data == "simulated").all())
             found = overview.findings.setdefault("Sweeps" + " on simulated data" * is_simulated, [])
             found.append(of_a_sweep(sweep, partial(table, f"sweeps/{sweep}")))

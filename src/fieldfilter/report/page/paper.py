@@ -17,6 +17,16 @@ _SOBOL = {
 }
 _QUANTITIES = ["eta1", "k90", "R1", "T1"]
 _PARAMETERS = ["A", "nu", "f"]
+_PRIOR_WIDTHS = {"A": 10, "nu": 1, "f": 1}
+
+
+def is_narrower(priors: dict[str, list[float]]) -> bool:
+    """Whether any of these is narrower than the paper's prior for its chirp."""
+    return any(
+        priors[name][1] - priors[name][0] < width
+        for name, width in _PRIOR_WIDTHS.items()
+        if priors.get(name)
+    )
 
 
 def chirp_beside_paper(errors: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from PIL import Image
 
 from fieldfilter.base.version import VERSION
 from fieldfilter.report.page.overview import Overview
+from fieldfilter.report.page.wording import listed
 
 _SECTIONS = {
     "study": "The study",
@@ -62,6 +63,11 @@ def _by_folder(files: list[str]) -> dict[str, list[str]]:
     return folders
 
 
+def _title(overview: Overview) -> str:
+    first, *others = list(overview.glances or overview.findings) or ["Results"]
+    return listed([first, *(one[0].lower() + one[1:] for one in others)])
+
+
 def page(folder: Path, overview: Overview, captions: dict[str, str]) -> str:
     """`captions` names each figure and table to show, by its path within the `folder`."""
     exhibits = [{"file": file, "caption": caption} for file, caption in captions.items()]
@@ -79,6 +85,7 @@ def page(folder: Path, overview: Overview, captions: dict[str, str]) -> str:
         exhibits=exhibits,
         captions=captions,
         earlier=_by_folder(overview.earlier),
+        title=_title(overview),
         name=folder.name,
         made_with=overview.made_with,
         version=VERSION,
@@ -101,6 +108,11 @@ def closing_words(folder: Path, overview: Overview) -> str:
     if overview.filter_doubts:
         count = len(overview.filter_doubts)
         doubts.append(f"  The page has warnings on {count} of the fits.")
+    if overview.sweep_doubts:
+        count = len(overview.sweep_doubts)
+        doubts.append(
+            f"  Within the sweeps, which may try poor settings, {count} fit(s) have warnings."
+        )
     if doubts:
         lines += ["Doubts", *doubts]
     return "\n".join([*lines, f"The results are on {folder / 'index.html'}", ""])
