@@ -57,7 +57,7 @@ def _of_the_free_runs(waves: pd.DataFrame) -> list[Finding]:
         makers = list(runs.fit[runs[column] == "yes"])
         if len(makers) > 1:
             sentences.append(
-                f"In a free run, {listed(makers)} all make the recording's {kind}, so that does "
+                f"In a free run, {listed(makers)} each make the recording's {kind}, so that does "
                 "not choose between their mechanisms."
             )
         elif runs[column].notna().any():
