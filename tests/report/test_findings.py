@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fieldfilter.report.page.paper import is_narrower
 from fieldfilter.report.page.rhythm_findings import of_waves
 
 CLEAR = {
@@ -71,3 +72,8 @@ def test_no_rhythm_is_a_finding():
     nothing = pd.DataFrame(columns=list(CLEAR))
     (finding,) = of_waves(nothing, nothing, is_line=False)
     assert finding.is_headline and "No rhythm" in finding.sentence
+
+
+def test_priors_are_called_narrower_only_if_one_is():
+    assert is_narrower({"A": [0, 2], "nu": [0, 1]})
+    assert not is_narrower({"A": [0, 10], "nu": [0, 1], "f": [-10, 10], "tau": [0.1, 0.2]})
