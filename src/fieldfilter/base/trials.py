@@ -121,11 +121,8 @@ def with_pauses(recording: xr.DataArray) -> xr.DataArray:
     """Each of a file's trials is followed by a gap as long, so that no wave is seen in a join."""
     if "trial_seconds" not in recording.attrs:
         return recording
-    trials = on_their_axis(
-        recording.drop_vars(
-            [name for name in recording.coords if name != "time" and "time" in recording[name].dims]
-        )
-    )
+    on_time = [name for name in recording.coords if "time" in recording[name].dims]
+    trials = on_their_axis(recording.drop_vars(set(on_time) - {"time"}))
     step, frames = even_step(trials.time.values), trials.time.size
     padded = trials.pad(time=(0, frames), keep_attrs=True).assign_coords(
         time=step * np.arange(2 * frames)

@@ -9,6 +9,7 @@ from jax import Array
 
 from fieldfilter.inference.state_space import StateSpace, Theta
 
+NEUTRAL = 1e-9  # of the fastest rate: a slower one neither grows nor decays
 _RELAXATIONS = 30
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from fieldfilter.base.storage import about
-from fieldfilter.inference.linear import Linear, linearised
+from fieldfilter.inference.linear import NEUTRAL, Linear, linearised
 from fieldfilter.inference.probing import Probe
 from fieldfilter.inference.state_space import StateSpace, Theta
 from fieldfilter.inference.tracks import Tracks
@@ -15,7 +15,6 @@ from fieldfilter.inference.tracks import Tracks
 UNDECIDED = "undecided"
 _DRAWS = 40
 _AGREEING = 0.95
-_NEUTRAL = 1e-9  # of the fastest rate
 
 
 def _at_rest(space: StateSpace, theta: Theta, moment: np.ndarray) -> Linear | None:
@@ -37,7 +36,7 @@ def _regime(space: StateSpace, linear: Linear | None) -> str:
         return "without a rest"
     own = _of_the_field(space, linear.jacobian)
     rates = np.linalg.eigvals(linear.jacobian[np.ix_(own, own)])
-    leading, neutral = rates[rates.real.argmax()], _NEUTRAL * np.abs(rates).max()
+    leading, neutral = rates[rates.real.argmax()], NEUTRAL * np.abs(rates).max()
     if leading.real > neutral:
         return "oscillating" if abs(leading.imag) > 1e3 * neutral else "unstable"
     return "resonant" if (np.abs(rates.imag) > np.abs(rates.real) + neutral).any() else "damped"

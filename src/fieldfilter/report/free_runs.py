@@ -94,6 +94,13 @@ def judged_single_waves(
     }
 
 
+def _could_be_alike(first: Mapping[str, float], recorded: Mapping[str, Any]) -> bool:
+    """Whether further runs are worth searching for single waves, after the `first`."""
+    ratio = first["waves_a_minute"] / (recorded["waves_a_minute"] or np.nan)
+    are_few = 0 < recorded["waves"] < 2 * _HOPELESS
+    return are_few or 1 / _HOPELESS < ratio < _HOPELESS
+
+
 def held_to(
     recording: xr.DataArray,
     recorded: Mapping[str, Any],
@@ -111,12 +118,7 @@ def held_to(
     def runs() -> Iterator[xr.DataArray]:
         for seed in range(RUNS):
             free = run_freely(seed) if seed else first
-            ratio = (
-                singles[0]["waves_a_minute"] / (recorded["waves_a_minute"] or np.nan) if seed else 1
-            )
-            if 1 / _HOPELESS < ratio < _HOPELESS or (
-                seed and 0 < recorded["waves"] < 2 * _HOPELESS
-            ):
+            if not singles or _could_be_alike(singles[0], recorded):
                 singles.append(of_single_waves(find_fronts(free, **search)))
             skews.append(yardstick.skews(free))
             yield free

@@ -17,12 +17,11 @@ from scipy.linalg import expm, solve_continuous_lyapunov
 
 from fieldfilter.inference.filters.driver import Innovations
 from fieldfilter.inference.fitting.likelihood import Derivatives, Likelihood
-from fieldfilter.inference.linear import Linear, linearised
+from fieldfilter.inference.linear import NEUTRAL, Linear, linearised
 from fieldfilter.inference.spectral.cross_spectra import CrossSpectra
 from fieldfilter.inference.state_space import StateSpace
 
 _STEP = 1e-6  # of a prior's range
-_NEUTRAL = 1e-9  # of the fastest rate
 
 
 class Expected(NamedTuple):
@@ -63,6 +62,11 @@ def autocovariance(
     return np.vstack([same + same.T, later]).reshape(lags, len(seen), len(seen))
 
 
+def _is_stable(linear: Linear) -> bool:
+    rates = np.linalg.eigvals(linear.jacobian)
+    return bool(rates.real.max() < -NEUTRAL * np.abs(rates).max())
+
+
 def _is_positive(matrices: np.ndarray) -> bool:
     largest = np.abs(matrices).max()
     return bool(np.isfinite(largest) and np.linalg.eigvalsh(matrices).min() > 1e-13 * largest)
@@ -95,10 +99,7 @@ class Whittle(Likelihood):
         theta, (space, moment) = self.problem.theta(values), self.on_device
         start = near.rest if near else self.problem.probe(theta, self.space_at(values, 1)).start
         linear = linearised(space, theta, moment, start)
-        if linear is None:
-            return None
-        rates = np.linalg.eigvals(linear.jacobian) if near is None else np.array([-1])
-        if not rates.real.max() < -_NEUTRAL * np.abs(rates).max():
+        if linear is None or (near is None and not _is_stable(linear)):
             return None
         root, windows = linear.noise_root, self.spectra.lag_windows
         covariance = solve_continuous_lyapunov(linear.jacobian, -root @ root.T)

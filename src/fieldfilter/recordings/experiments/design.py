@@ -22,11 +22,9 @@ _log = logging.getLogger(__name__)
 def _stored_onsets(movie: xr.DataArray) -> np.ndarray:
     """Of the trials on the file's own axis, which the recording holds end to end."""
     length = movie.attrs.get("trial_seconds")
-    return (
-        length * np.arange(round(movie.attrs["recorded_seconds"] / length))
-        if length
-        else np.empty(0)
-    )
+    if not length:
+        return np.empty(0)
+    return length * np.arange(round(movie.attrs["recorded_seconds"] / length))
 
 
 def _of_events(given: Input, movie: xr.DataArray) -> np.ndarray:
@@ -70,11 +68,8 @@ def _of_the_file(given: Input, movie: xr.DataArray, source: Source) -> np.ndarra
         values = matches(values, given.equals)
     if values.dtype.kind not in "biuf":
         raise InputError(f"{given.variable} holds text. Choose one of its values with `equals`.")
-    time, seconds, starts = (
-        movie.time.values,
-        movie.attrs["recorded_seconds"],
-        _stored_onsets(movie),
-    )
+    time, seconds = movie.time.values, movie.attrs["recorded_seconds"]
+    starts = _stored_onsets(movie)
     if given.variable and values.shape == starts.shape:
         return values[np.searchsorted(starts, time + 1e-6 * time[1]) - 1].astype(float)
     frames = round(seconds * movie.attrs["recorded_rate"])
