@@ -249,3 +249,13 @@ def test_a_clean_recording_of_smooth_noise_gets_no_warning(kind, seed, caplog):
     values = counts(light() * (1 + 0.01 * drift))
     prepared = ff.prepare(movie(values if kind == "raw" else values / REST - 1), signal=kind)
     assert not missing(prepared) and not caplog.text
+
+
+@pytest.mark.parametrize("mains", [50, 60])
+def test_strong_mains_is_removed_unasked_and_a_rhythm_beside_it_is_not(mains):
+    signal = wave(1.5, 250) + 0.1 * np.random.default_rng(mains).normal(size=(2000, 12))
+    hum = np.sin(2 * np.pi * mains * np.arange(2000)[:, None] / 250) * np.linspace(1, 4, 12)
+    found = ff.prepare(line(signal + hum, 250), signal="millivolt")
+    assert np.abs(found - signal)[250:-250].max() < 0.1
+    gamma = signal + 3 * wave(mains - 6, 250)
+    np.testing.assert_allclose(ff.prepare(line(gamma, 250), signal="millivolt"), gamma, atol=1e-6)

@@ -201,8 +201,18 @@ def test_a_marker_among_stages_is_named_until_it_has_a_code(duration, caplog):
     marked = raw(annotations=mne.Annotations([0, 50, 100], duration, ["NREM", "QW", "REM"]))
     assert bouts(marked, codes={"QW": "Wake"})[:2] == [(0, 50, "SWS"), (50, 100, "Wake")]
     assert "QW" not in caplog.text
-    bouts(marked)
-    assert "end none: QW" in caplog.text
+    assert bouts(marked, codes={"REM": "REM"})[0] == (0, 50 if duration else 100, "SWS")
+    assert "not used as stages: QW" in caplog.text
+
+
+def test_an_open_marker_that_could_be_a_stage_is_refused_and_an_event_is_not():
+    def marked(time):
+        return raw(annotations=mne.Annotations([0, time, 60, 90], 0, ["N2", "IS", "N3", "REM"]))
+
+    with pytest.raises(ff.InputError, match=r"IS could be stages.*stages\.codes"):
+        bouts(marked(30))
+    for time in 41.3, 60:
+        assert bouts(marked(time)) == [(0, 60, "N2"), (60, 90, "N3")]
 
 
 def test_starts_alone_mark_changes_or_epochs_in_any_order(tmp_path):

@@ -268,3 +268,10 @@ def test_an_edf_start_keeps_its_fraction_of_a_second(tmp_path):
     edf.write(tmp_path / "a.edf")
     loaded = ff.load_recording(tmp_path / "a.edf", positions="standard")
     assert loaded.start_date == start.isoformat()
+
+
+@pytest.mark.parametrize("shape", [(256, 64, 100), (60, 80, 100)])
+def test_an_array_that_could_be_a_movie_either_way_round_needs_its_axes(tmp_path, shape):
+    np.save(tmp_path / "m.npy", np.random.default_rng(0).random(shape, np.float32))
+    with pytest.raises(ff.InputError, match="Set `axes`"):
+        ff.load_recording(tmp_path / "m.npy", frame_rate=25, pixel_size=0.1)

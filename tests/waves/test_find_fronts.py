@@ -216,3 +216,14 @@ def test_public_recordings(public_data, file, loading, signal, count, direction,
     assert direction is None or abs(turn(row.direction, direction)) < 20
     if "paced" in file:
         assert np.hypot(row.origin_x - 0.3, row.origin_y - 5.9) < 1
+
+
+def test_a_long_recording_is_averaged_only_as_far_as_its_waves_allow(monkeypatch):
+    recording, truth = simulate_train(Train(next(iter(WAVEFORMS)), 1), SHORT, seed=3)
+    patch_values = 100 * recording.time.size
+    monkeypatch.setattr("fieldfilter.waves.fronts.find._TRACE_VALUES", patch_values // 2)
+    assert matched(ff.find_fronts(recording), truth).speed.median() == pytest.approx(25, rel=0.1)
+    monkeypatch.setattr("fieldfilter.waves.fronts.find._TRACE_VALUES", patch_values // 16)
+    for search in {}, {"band": (1, 1.5)}:
+        with pytest.raises(ff.InputError, match="too few for waves"):
+            ff.find_fronts(recording, **search)

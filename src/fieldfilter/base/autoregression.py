@@ -3,13 +3,13 @@
 import numpy as np
 
 
-def ar2_terms(values: np.ndarray, frames: np.ndarray) -> list[np.ndarray]:
-    """The change that leads to each of `frames`, the value before it, and the change before that.
+def ar2_terms(values: np.ndarray) -> list[np.ndarray]:
+    """From the third frame on: the change that leads to it, the last value, and the last change.
 
     Single precision keeps changes, where the products of a smooth signal's values would cancel.
     """
-    latest = values[frames - 1]
-    return [values[frames] - latest, latest, latest - values[frames - 2]]
+    changes = np.diff(values, axis=0)
+    return [changes[1:], values[1:-1], changes[:-1]]
 
 
 def error_weights(products: np.ndarray) -> np.ndarray:
@@ -27,7 +27,7 @@ def ar2_forecasts(y: np.ndarray, training: int, horizons: tuple[int, ...]) -> di
     """Each sensor's own AR(2), fitted on the first `training` frames, and iterated."""
     means = np.nansum(y[:training], axis=0) / np.isfinite(y[:training]).sum(axis=0).clip(1)
     y = y - means
-    terms = np.stack(ar2_terms(y, np.arange(2, training)), axis=-1)
+    terms = np.stack(ar2_terms(y[:training]), axis=-1)
     terms[np.isnan(terms).any(axis=-1)] = 0
     _, of_value, of_change = error_weights(np.einsum("tsi,tsj->sij", terms, terms)).T
     latest, before, found = y, delayed(y, 1), {}

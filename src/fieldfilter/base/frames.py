@@ -29,9 +29,13 @@ class Stream(NamedTuple):
     shape: tuple[int, ...]  # time first
 
 
+def _span_length(shape: tuple[int, ...]) -> int:
+    return max(1, _CHUNK_VALUES // math.prod(shape[1:]))
+
+
 def spans(shape: tuple[int, ...]) -> Iterator[slice]:
     """Consecutive runs of frames, each of some megabytes."""
-    step = max(1, _CHUNK_VALUES // math.prod(shape[1:]))
+    step = _span_length(shape)
     return (slice(start, min(start + step, shape[0])) for start in range(0, shape[0], step))
 
 
@@ -53,6 +57,13 @@ def evenly_spread(count: int) -> np.ndarray:
     return np.arange(count) * (np.sqrt(5) - 1) / 2 % 1
 
 
+def _numbers(key: Any, frames: int) -> np.ndarray:
+    """Of the frames that `key` picks. A short read of a long movie must not list them all."""
+    if isinstance(key, slice):
+        return np.arange(*key.indices(frames))
+    return np.arange(frames)[key]
+
+
 class _Frames(BackendArray):
     def __init__(self, read: ReadFrames, shape: tuple[int, ...], dtype: np.dtype) -> None:
         self.read, self.shape, self.dtype = read, shape, dtype
@@ -63,16 +74,17 @@ class _Frames(BackendArray):
 
     def select(self, key: tuple[Any, ...]) -> np.ndarray:
         """Index as NumPy does, reading one span of frames at a time."""
-        wanted = np.atleast_1d(np.arange(self.shape[0])[key[0]])
+        wanted = np.atleast_1d(_numbers(key[0], self.shape[0]))
         within_frames = (slice(None), *key[1:])
         no_frames = np.empty((0, *self.shape[1:]))[within_frames]
         selected = np.empty((wanted.size, *no_frames.shape[1:]), self.dtype)
-        for span in spans(self.shape):
-            rows = np.flatnonzero((span.start <= wanted) & (wanted < span.stop))
-            if rows.size:
-                first = wanted[rows].min()
-                frames = self.read(first, wanted[rows].max() + 1)
-                selected[rows] = frames[wanted[rows] - first][within_frames]
+        of_span = wanted // _span_length(self.shape)
+        for span in np.unique(of_span):
+            rows = np.flatnonzero(of_span == span)
+            first = wanted[rows].min()
+            frames = self.read(first, wanted[rows].max() + 1)
+            is_a_run = len(frames) == rows.size and (np.diff(wanted[rows]) == 1).all()
+            selected[rows] = (frames if is_a_run else frames[wanted[rows] - first])[within_frames]
         is_one_frame = isinstance(key[0], int | np.integer)
         return selected[0] if is_one_frame else selected
 

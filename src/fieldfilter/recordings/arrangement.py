@@ -12,6 +12,8 @@ from fieldfilter.recordings.formats.catalogue import listing
 from fieldfilter.recordings.formats.stored import Stored, squeezed
 
 _LAYOUTS = (sorted("tr"), sorted("tyx"), sorted("tcyx"))
+_BRIEF = 50  # frames: nobody looks for waves in fewer
+_OBLONG = 4  # the ratio of an image's sides, at most
 _log = logging.getLogger(__name__)
 
 
@@ -85,12 +87,14 @@ def stated_axes(array: Stored) -> str | None:
 
 
 def usual_axes(array: Stored) -> str | None:
-    """The format's convention, but only if the time axis is then by far the longest."""
+    """The format's convention, where the array could be no movie with time at its other end."""
     if len(array.shape) != 3 or (array.axes or "").strip("?"):
         return None
-    axes = "yxt" if array.time_is_usually_last else "tyx"
-    lengths = dict(zip(axes, array.shape, strict=True))
-    return axes if lengths["t"] >= 2 * max(lengths["y"], lengths["x"]) else None
+    frames, middle, far = array.shape[::-1] if array.time_is_usually_last else array.shape
+    could_be_reversed = far != middle and far >= _BRIEF and frames <= _OBLONG * middle
+    if could_be_reversed or frames < 2 * max(middle, far):
+        return None
+    return "yxt" if array.time_is_usually_last else "tyx"
 
 
 def _unsettled(path: Path, array: Stored) -> InputError:
@@ -128,17 +132,7 @@ def arrange(path: Path, array: Stored, axes: str | None) -> tuple[Stored, str]:
         )
     if axes and stated not in (None, axes):
         _log.warning("%s states the axes %s; the setting %s is used.", path, stated, axes)
-    settled = axes or stated
-    if settled:
-        return array, settled
-    usual = usual_axes(array)
-    if usual is None:
+    settled = axes or stated or usual_axes(array)
+    if settled is None:
         raise _unsettled(path, array)
-    _log.warning(
-        "%s does not state its axes. Its shape %s is read as %s, as is usual for the format. "
-        "Set `axes` to confirm or change that.",
-        path,
-        array.shape,
-        usual,
-    )
-    return array, usual
+    return array, settled

@@ -16,20 +16,19 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from fieldfilter.base.errors import InputError, without_warnings
-from fieldfilter.base.frames import Stream, on_demand, spans
-from fieldfilter.base.settings import unknown
+from fieldfilter.base.errors import InputError
+from fieldfilter.base.frames import on_demand
 from fieldfilter.base.storage import POSITION, TIME, about
 from fieldfilter.base.trials import on_their_axis
 from fieldfilter.recordings import channels
-from fieldfilter.recordings.arrangement import arrange, choose_array
 from fieldfilter.recordings.clock import Clock, read_clock
-from fieldfilter.recordings.companions import find_companion, read_mask
-from fieldfilter.recordings.formats.catalogue import arrays_in, listing, reading
+from fieldfilter.recordings.companions import read_mask
+from fieldfilter.recordings.formats.catalogue import listing
 from fieldfilter.recordings.formats.mne_raw import from_raw
-from fieldfilter.recordings.formats.stored import Stored, trials_joined
+from fieldfilter.recordings.formats.stored import Stored
+from fieldfilter.recordings.opened import Opened, frames_of, open_file
 from fieldfilter.recordings.settings import Source
-from fieldfilter.recordings.sites import Sites, find_sites, warn_of_unused
+from fieldfilter.recordings.sites import Sites, find_sites
 
 if TYPE_CHECKING:
     import mne
@@ -37,18 +36,6 @@ if TYPE_CHECKING:
 _WIDEST_CORTEX = 300  # mm
 _UNITS = {"frame_rate": "Hz", "pixel_size": "mm"}
 _log = logging.getLogger(__name__)
-
-
-class _Opened(NamedTuple):
-    source: Source
-    path: Path
-    arrays: dict[str, Stored]  # all that the file holds
-    name: str
-    array: Stored  # the recording
-    axes: str  # as stored
-
-    def length(self, axis: str) -> int:
-        return self.array.shape[self.axes.index(axis)]
 
 
 class _Space(NamedTuple):
@@ -60,21 +47,7 @@ class _Space(NamedTuple):
     is_scalp: bool = False
 
 
-def _open(source: Source, arrays: dict[str, Stored] | None) -> _Opened:
-    path = Path(str(source.path)).expanduser()
-    arrays = arrays or arrays_in(path)
-    wanted = source.axes or ("tr" if source.positions is not None else None)
-    name = choose_array(path, arrays, source.variable, wanted)
-    array, axes = arrange(path, arrays[name], source.axes)
-    if "n" in axes:
-        array, axes = trials_joined(array, axes), axes.replace("n", "")
-    if array.note:
-        _log.warning("%s: %s", path, array.note)
-    warn_of_unused(path, array)
-    return _Opened(source, path, arrays, name, array, axes)
-
-
-def _settle(opened: _Opened, key: str, stated: float | None) -> float:
+def _settle(opened: Opened, key: str, stated: float | None) -> float:
     """The setting if there is one, and otherwise what the file states."""
     given = getattr(opened.source, key)
     if given and stated and not np.isclose(given, stated, rtol=1e-2):
@@ -91,7 +64,7 @@ def _settle(opened: _Opened, key: str, stated: float | None) -> float:
     raise InputError(f"{message} {cure}.\nIt holds:\n{listing(opened.arrays)}")
 
 
-def _even_space(opened: _Opened) -> _Space:
+def _even_space(opened: Opened) -> _Space:
     """Pixels, or sites along a line. An axis whose coordinate decreases is turned round."""
     dims = ("r",) if "r" in opened.axes else ("y", "x")
     size = _settle(opened, "pixel_size", opened.array.pixel_size)
@@ -124,19 +97,18 @@ def _site_space(sites: Sites) -> _Space:
     return _Space((dim,), coords, (sites.channels,), description, sites.files, sites.is_scalp)
 
 
-def _space(opened: _Opened) -> _Space:
+def _space(opened: Opened) -> _Space:
     source, path, arrays, _, array, axes = opened
     if "r" not in axes:
         if source.positions is not None:
             raise InputError(f"`positions` are for electrodes, but {path} holds a movie.")
         return _even_space(opened)
     sites = find_sites(source, path, arrays, array, opened.length("r"))
-    if sites is None and "positions" in array.unclear:
-        advice = f"{path} seems to hold the electrodes' positions. To use them, set "
-        advice += f"`positions: {array.unclear['positions']}`."
-        if not (source.pixel_size or array.pixel_size):
-            raise InputError(f"{advice} For an evenly spaced line, set `pixel_size`.")
-        _log.warning("%s The sites are read as an evenly spaced line.", advice)
+    if sites is None and "positions" in array.unclear and not source.pixel_size:
+        raise InputError(
+            f"{path} seems to hold the electrodes' positions. To use them, set `positions: "
+            f"{array.unclear['positions']}`. For an evenly spaced line, set `pixel_size`."
+        )
     if sites is None:
         return _even_space(opened)
     if source.pixel_size and source.positions is None:
@@ -150,48 +122,18 @@ def _space(opened: _Opened) -> _Space:
     return _site_space(sites)
 
 
-def _frames(opened: _Opened, clock: Clock, rate: float, space: _Space) -> Stream:
-    """Time first, then any channels, then space. Dropped and invalid frames are NaN."""
-    array = opened.array
-    order = [opened.axes.index(axis) for axis in "tcyxr" if axis in opened.axes]
-    no_frames = np.empty((0, *(array.shape[axis] for axis in order[1:])))
-    frame_shape = no_frames[(..., *space.order)].shape[1:]
-
-    def read(start: int, stop: int) -> np.ndarray:
-        first, last = map(int, np.searchsorted(clock.places, [start, stop]))
-        dtype = np.result_type(array.dtype, np.float32)
-        frames = np.full((stop - start, *frame_shape), np.nan, dtype)
-        time = (clock.start or 0) + np.arange(start, stop) / rate
-        if last > first:
-            key = tuple(slice(first, last) if axis == "t" else slice(None) for axis in opened.axes)
-            with reading(opened.path):
-                stored = array.read(key).transpose(order)
-            if array.unused_sites or array.invalid_sites:
-                stored = np.array(stored, dtype)
-                stored[:, list(array.unused_sites)] = np.nan
-                stamps = time[clock.places[first:last] - start]
-                for begin, end, site in array.invalid_sites:
-                    stored[slice(*np.searchsorted(stamps, [begin, end])), site] = np.nan
-            frames[clock.places[first:last] - start] = stored[(..., *space.order)]
-        for begin, end in np.searchsorted(time, np.reshape(array.invalid_times, (-1, 2))):
-            frames[begin:end] = np.nan
-        return frames
-
-    return Stream(read, (int(clock.places[-1]) + 1, *frame_shape))
-
-
-def _monitors(opened: _Opened, clock: Clock, rate: float) -> dict[str, tuple]:
+def _monitors(opened: Opened, clock: Clock, rate: float) -> dict[str, tuple]:
     """The EOG and EMG channels, as coordinates on time that are read only if they are used."""
     every_channel = opened._replace(array=replace(opened.array, unused_sites={}))
     coords = {}
     for channel, kind in opened.array.monitors.items():
-        trace = _frames(every_channel, clock, rate, _Space((), {}, (channel,), ""))
+        trace = frames_of(every_channel, clock, rate, (channel,))
         values = on_demand(trace.read, trace.shape, opened.array.dtype, lazy=True)
         coords[f"{kind}_{channel}"] = "time", values, about(kind.upper(), "mV")
     return coords
 
 
-def _mask(opened: _Opened, space: _Space) -> np.ndarray:
+def _mask(opened: Opened, space: _Space) -> np.ndarray:
     stored_space = "".join(axis for axis in opened.axes if axis in "yxr")
     shape = tuple(opened.length(axis) for axis in "yxr" if axis in opened.axes)
     setting = str(opened.source.mask)
@@ -200,7 +142,7 @@ def _mask(opened: _Opened, space: _Space) -> np.ndarray:
 
 
 def _attributes(
-    opened: _Opened, start: float | None, seconds: float, rate: float, origin: str
+    opened: Opened, start: float | None, seconds: float, rate: float, origin: str
 ) -> dict[str, Any]:
     array = opened.array
     attrs: dict[str, Any] = about("recorded signal", "mV" if array.voltage_unit else "1")
@@ -228,11 +170,11 @@ def open_recording(
 
     `arrays` stand in for the file's own.
     """
-    opened = _open(source, arrays)
+    opened = open_file(source, arrays)
     clock = read_clock(opened.path, opened.array, opened.length("t"), source.frame_rate)
     rate = _settle(opened, "frame_rate", clock.rate)
     space = _space(opened)
-    every_frame = _frames(opened, clock, rate, space)
+    every_frame = frames_of(opened, clock, rate, space.order)
     movie = channels.separate(opened.path, source, every_frame)
 
     origin = f"{opened.path.name} {opened.name}".strip()
@@ -268,40 +210,6 @@ def open_recording(
         str(file) for file in [*opened.array.other_files, *space.files]
     ]
     return recording
-
-
-def read_variable(source: Source, setting: str) -> np.ndarray:
-    """Numbers or text that lie beside the recording."""
-    with without_warnings():
-        opened = _open(source, None)
-    arrays = opened.arrays | opened.array.texts
-    file, array = find_companion("variable", setting, opened.path, arrays, set())
-    with reading(file):
-        return np.squeeze(array.whole())
-
-
-def read_channel(source: Source, channel: str) -> np.ndarray:
-    """(sample,): by its name in any of the file's arrays, or by its number in the recording's."""
-    with without_warnings():
-        opened = _open(source, None)
-        holding = [
-            name for name, array in opened.arrays.items() if channel in (array.site_names or ())
-        ]
-        if not holding and channel in opened.array.other_channels:
-            return opened.array.other_channels[channel]().ravel()
-        if holding and opened.name not in holding:
-            opened = _open(Source(path=source.path, variable=holding[0]), opened.arrays)
-    count = opened.length("r") if "r" in opened.axes else 0
-    names = [*(opened.array.site_names or ())] if holding else list(map(str, range(count)))
-    if channel not in names:
-        known = [*(opened.array.site_names or names), *opened.array.other_channels] or ["none"]
-        raise InputError(f"{opened.path}: {unknown('channel', channel, known)}")
-    opened = opened._replace(array=replace(opened.array, unused_sites={}, invalid_times=[]))
-    clock = read_clock(opened.path, opened.array, opened.length("t"), opened.source.frame_rate)
-    rate = opened.source.frame_rate or clock.rate or 1
-    trace = _frames(opened, clock, rate, _Space((), {}, (names.index(channel),), ""))
-    parts = spans((*trace.shape, count))
-    return np.concatenate([trace.read(part.start, part.stop) for part in parts])
 
 
 def _positions_setting(positions: Any) -> Any:

@@ -99,10 +99,11 @@ def match(path: Path, listed: Listed, channels: list[str] | None, count: int) ->
                 _log.warning("%s has no channel for these positions: %s", path, ", ".join(absent))
             return rows
     for column in listed.columns:
-        if channels and column.is_usual:
+        if channels:
             raise InputError(
                 f"The names in `positions` ({', '.join(column.cells[:5])}, ...) must be distinct, "
-                f"and be those of the channels of {path} ({', '.join(channels[:5])}, ...)."
+                f"and be those of the channels of {path} ({', '.join(channels[:5])}, ...). If its "
+                f"rows are in the channels' order, remove the column '{column.heading}'."
             )
     if len(listed.positions) != count:
         raise InputError(
@@ -117,11 +118,4 @@ def match(path: Path, listed: Listed, channels: list[str] | None, count: int) ->
                 f"order than its rows, but not from 0 or 1 to the {count} channels of {path}. "
                 "Number them so, or remove the column if the rows are in the channels' order."
             )
-    if listed.columns:
-        _log.warning(
-            "The column '%s' of `positions` matches no names in %s, so its rows are taken to be in "
-            "the order of the channels.",
-            listed.columns[0].heading,
-            path,
-        )
     return np.arange(count)

@@ -4,7 +4,6 @@ A rhythm of the cortex wanders in frequency, and reaches the sites at different 
 the heartbeat hardly do either.
 """
 
-import logging
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,6 @@ _STEADY = 0.01  # of its frequency: the most that a line wanders; a rhythm wande
 _IN_STEP = 0.99  # 1 if the sites have one phase
 PULSE = (5, 13)  # Hz: the heart rates of rats and mice
 _SLOWEST = 0.8  # Hz: a human heart at rest
-_log = logging.getLogger(__name__)
 
 
 class Spectrum(NamedTuple):
@@ -50,8 +48,9 @@ def opening_spectrum(movie: Stream, cortex: np.ndarray, rate: float) -> Spectrum
     return Spectrum(frequency[1:], power[1:].mean(axis=1), shared[1:])
 
 
-def warn_of_line_noise(spectrum: Spectrum, is_optical: bool) -> None:
-    """A pulse shows in light, and wanders as a rhythm does. So it is only suspected."""
+def common_lines(spectrum: Spectrum, is_optical: bool) -> list[float]:
+    """Hz. The pulse shows in light, and there a line may wander at a rodent's heart rate."""
+    lines = []
     frequency, power, shared = spectrum
     unexplained = np.where(frequency >= _SLOWEST, power, 0)
     for _ in range(5):
@@ -69,18 +68,7 @@ def warn_of_line_noise(spectrum: Spectrum, is_optical: bool) -> None:
         middle = np.average(frequency[in_line], weights=power[in_line])
         is_at_the_top = np.abs(frequency - middle) <= max(_STEADY * middle, 1.5 * frequency[0])
         is_steady = power[is_at_the_top].sum() > 0.8 * power[in_line].sum()
-        if is_optical and not is_steady and PULSE[0] <= middle <= PULSE[1]:
-            _log.warning(
-                "A strong rhythm at %.3g Hz is the same everywhere. It may be neural. Only if it "
-                "is this animal's heart rate, set `notch: %.3g`.",
-                middle,
-                middle,
-            )
-        elif is_steady:
-            _log.warning(
-                "A strong, narrow line at %.3g Hz is the same everywhere, as mains or a heartbeat "
-                "is. Remove it with `notch: %.3g`.",
-                middle,
-                middle,
-            )
+        if is_steady or (is_optical and PULSE[0] <= middle <= PULSE[1]):
+            lines.append(float(middle))
         unexplained[in_line] = 0
+    return lines

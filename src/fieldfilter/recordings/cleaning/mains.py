@@ -33,6 +33,11 @@ def mains_lines(frequency: np.ndarray, power: np.ndarray) -> list[tuple[int, int
     return lines
 
 
+def is_at_mains(line: float, bin_width: float) -> bool:
+    """A line that sampling has folded could be a rhythm, and does not count."""
+    return any(abs(line - mains) <= _tolerance(mains, bin_width) for mains in _MAINS)
+
+
 def without_line(power: np.ndarray, start: int, stop: int) -> np.ndarray:
     beside = np.append(power[max(1, 2 * start - stop) : start], power[stop : 2 * stop - start])
     return np.concatenate([power[:start], np.full(stop - start, beside.mean()), power[stop:]])

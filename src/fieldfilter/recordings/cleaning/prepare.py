@@ -21,10 +21,12 @@ from fieldfilter.recordings.cleaning import filtering, second_channel
 from fieldfilter.recordings.cleaning.binning import binned, kept_bins
 from fieldfilter.recordings.cleaning.cleaning import clean
 from fieldfilter.recordings.cleaning.drift import HIGH_PASS
-from fieldfilter.recordings.cleaning.line_noise import opening_spectrum, warn_of_line_noise
+from fieldfilter.recordings.cleaning.line_noise import common_lines, opening_spectrum
+from fieldfilter.recordings.cleaning.mains import is_at_mains
 from fieldfilter.recordings.cleaning.quality import quality
 from fieldfilter.recordings.cleaning.settings import Preparation
 
+_SHOWS_MAINS = 100  # frames a second
 _log = logging.getLogger(__name__)
 
 
@@ -105,6 +107,20 @@ def _corrected(
     if options.correction == "divide":
         return second_channel.divided(signal, shared), "divided by the reference channel"
     return second_channel.regressed(signal, shared), "reference channel regressed out"
+
+
+def _with_mains_notched(
+    options: Preparation, stream: Stream, kept: np.ndarray, rate: float
+) -> Preparation:
+    """Only what would outlast the decimation needs a notch."""
+    if rate / options.decimate <= _SHOWS_MAINS:
+        return options
+    spectrum = opening_spectrum(stream, kept, rate)
+    lines = common_lines(spectrum, is_optical=False)
+    lines = [round(line) for line in lines if is_at_mains(line, spectrum.frequency[0])]
+    for line in lines:
+        _log.warning("Mains at %g Hz is removed. To keep it, set `artefacts: false`.", line)
+    return options.model_copy(update={"notch": lines})
 
 
 def _filtered(stream: Stream, rate: float, options: Preparation) -> tuple[Stream, list[str]]:
@@ -190,6 +206,8 @@ def prepare_with_quality(
         other = recording.isel(channel=1, drop=True)
         stream, correction = _corrected(stream, other, cleaned.cortex, options)
         steps.append(correction)
+    if options.artefacts and not options.notch:
+        options = _with_mains_notched(options, stream, kept, rate)
     stream, filter_steps = _filtered(stream, rate, options)
     steps += filter_steps
 
@@ -200,7 +218,10 @@ def prepare_with_quality(
         steps.append(f"multiplied by {scale:g} to give mV")
     stream = _scaled(stream, scale, kept)
     spectrum = opening_spectrum(stream, kept, rate / options.decimate)
-    warn_of_line_noise(spectrum, is_optical=options.signal == "raw")
+    for line in common_lines(spectrum, is_optical=options.signal == "raw"):
+        kept_line = f"line at {line:.3g} Hz, which has one phase everywhere, is kept"
+        steps.append(f"a {kept_line}")
+        _log.warning("A %s. To remove it, set `notch: %.3g`.", kept_line, line)
 
     history = provenance(movie) | {"preparation": "; ".join(steps)}
     if cleaned.has_lost_drift:

@@ -30,7 +30,7 @@ class Preparation(Settings):
     resolution: Positive = 0.3
     """The model's node spacing, mm. Pixels are binned by the whole factor that comes nearest."""
     notch: list[Positive] = []
-    """Frequencies to remove, such as mains or a heartbeat, Hz."""
+    """Frequencies to remove, such as a heartbeat, Hz. With none, strong mains is removed."""
     notch_width: Positive = 2
     """Width of each notch, Hz; at most a third of its frequency is used."""
     decimate: Annotated[int, Field(ge=1)] = 1

@@ -13,7 +13,7 @@ from fieldfilter.base.storage import TIME, about
 from fieldfilter.recordings.cleaning.settings import Preparation
 from fieldfilter.recordings.experiments.events import Events, by_frame, matches
 from fieldfilter.recordings.experiments.settings import Design, Input, Trials
-from fieldfilter.recordings.load import read_channel, read_variable
+from fieldfilter.recordings.experiments.signals import read_channel, read_variable
 from fieldfilter.recordings.settings import Source
 
 _log = logging.getLogger(__name__)

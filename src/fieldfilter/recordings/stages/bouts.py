@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,9 @@ from fieldfilter.recordings.stages.stored_scores import read_stored_scores
 
 _TOUCHING = 1e-3  # s
 _ROUNDED = 1.01  # s: a stop may name the last whole second
+_TICK = 0.1  # s: markers are compared to the nearest
+_LONGEST_EPOCH = 30  # s
+_BRIEF = 3  # letters
 _OF_MNE = ("bad", "edge", "new segment")  # its markers of bad stretches and of joins
 _log = logging.getLogger(__name__)
 
@@ -153,6 +157,20 @@ def _could_join(rows: list[Annotation], others: list[Annotation]) -> list[Annota
     return [one for one, time in middles.items() if not ((start <= time) & (time < stop)).any()]
 
 
+def _on_the_scorers_clock(rows: list[Annotation], others: list[Annotation]) -> set[str]:
+    """The labels of open markers that could be stages: each begins an epoch that has no other.
+
+    One event can do so by chance, so its label must also recur, or be as brief as a stage's code.
+    """
+    ticks = np.rint(np.sort([one.start for one in rows]) / _TICK).astype(int)
+    epoch = np.gcd.reduce([*np.diff(ticks), round(_LONGEST_EPOCH / _TICK)])
+    within = {one: round(one.start / _TICK) for one in others if not one.lasts}
+    within = {one: tick for one, tick in within.items() if ticks[0] < tick < ticks[-1]}
+    events = {one.label for one, at in within.items() if (at - ticks[0]) % epoch or at in ticks}
+    counts = Counter(one.label for one in within if one.label not in events)
+    return {label for label, count in counts.items() if count > 1 or len(label) <= _BRIEF}
+
+
 def _among(path: Path, annotations: list[Annotation], coded: dict[str, str]) -> Scores | None:
     """Those that name a stage, and those that `stages.codes` gives a meaning."""
     rows = scored(annotations)
@@ -160,15 +178,18 @@ def _among(path: Path, annotations: list[Annotation], coded: dict[str, str]) -> 
     rows += _could_join(rows, [one for one in others if names.key(one.label) in coded])
     if not rows:
         return None
-    left = {one.label for one in _could_join(rows, others) if names.key(one.label) not in coded}
-    left = {label for label in left if not label.lower().startswith(_OF_MNE)}
-    if left:
-        _log.warning(
-            "%s: these markers count as no stage, and end none: %s. If one is a stage, say which "
-            "in `stages.codes`.",
-            path,
-            ", ".join(sorted(left)[:12]),
+    left = [one for one in _could_join(rows, others) if names.key(one.label) not in coded]
+    left = [one for one in left if not one.label.lower().startswith(_OF_MNE)]
+    doubtful = sorted(_on_the_scorers_clock(rows, left))
+    if doubtful and not coded:
+        raise SettingNeeded(
+            f"{path}: the markers {', '.join(doubtful[:12])} could be stages, and would then end "
+            f"the stage before them. Say so in `stages.codes`, as in {{{doubtful[0]}: Wake}}. If "
+            "they are none, give the code of any stage there, such as {REM: REM}."
         )
+    if left:
+        labels = ", ".join(sorted({one.label for one in left})[:12])
+        _log.warning("%s: these markers are not used as stages: %s.", path, labels)
     return _annotated(rows)
 
 

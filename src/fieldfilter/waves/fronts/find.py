@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import on_demand
 from fieldfilter.base.geometry import rising, time_first
 from fieldfilter.base.storage import attributes, provenance
@@ -23,6 +24,7 @@ from fieldfilter.waves.fronts.measurement import Detected
 from fieldfilter.waves.fronts.patches import PATCHES
 from fieldfilter.waves.fronts.referencing import allowing_for_the_reference
 from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.fronts.wavelets import NARROWEST, Wavelet
 from fieldfilter.waves.shared.modes import take_sample
 from fieldfilter.waves.shared.reference import has_reference
 from fieldfilter.waves.shared.sampling import frame_rate
@@ -38,11 +40,7 @@ def _within_bounds(recording: xr.DataArray, rate: float) -> tuple[xr.DataArray, 
     block = math.ceil(frames * min(PATCHES, math.prod(space)) / _TRACE_VALUES)
     if block == 1:
         return recording, rate
-    _log.warning(
-        "The recording is long, so single waves are sought at %.3g frames a second. For briefer "
-        "waves than that can show, analyse a part of it.",
-        rate / block,
-    )
+    _log.warning("The recording is long, so its frames are averaged in blocks of %d.", block)
 
     def read(start: int, stop: int) -> np.ndarray:
         values = recording.variable[start * block : stop * block].values
@@ -52,6 +50,16 @@ def _within_bounds(recording: xr.DataArray, rate: float) -> tuple[xr.DataArray, 
     means = on_demand(read, kept.shape, recording.dtype, lazy=True)
     coords = dict(kept.coords) | {"time": kept.time + (block - 1) / 2 / rate}
     return xr.DataArray(means, coords, kept.dims, attrs=kept.attrs), rate / block
+
+
+def _require_resolved(frequency: float, rate: float) -> None:
+    """Waves that the narrowest wavelet fits best may be briefer than a block of frames."""
+    highest = rate / Wavelet("peak", NARROWEST).period
+    if frequency >= highest * (1 - 1e-9):
+        raise InputError(
+            f"So long a recording is searched at {rate:.3g} frames a second, which is too few for "
+            f"waves of {frequency:.3g} Hz. Analyse it in parts, or set a lower `band`."
+        )
 
 
 def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
@@ -76,7 +84,10 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     search = FrontSearch.parse(settings)
     recording = rising(time_first(recording))
     rate = frame_rate(recording, search.band)
+    recorded_rate = rate
     recording, rate = _within_bounds(recording, rate)
+    if rate < recorded_rate and search.band:
+        _require_resolved(search.band[0], rate)
     sample = take_sample(recording)
     sample = sample._replace(
         values=sample.values[:: 1 + len(sample.values) // _COMPARED_FRAMES].copy()
@@ -85,4 +96,6 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
         fronts = allowing_for_the_reference(recording, sample, search, rate)
     else:
         fronts = Detected(recording, sample, search, rate).measured("none")
+    if rate < recorded_rate and fronts.sizes["front"]:
+        _require_resolved(fronts.found_frequency, rate)
     return fronts.assign_attrs(provenance(recording) | attributes(search.plain()))

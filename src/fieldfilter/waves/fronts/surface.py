@@ -51,6 +51,9 @@ class Shapes:
         self.apexes = np.vstack([knots, outside]) if knots.shape[1] == 2 else knots
         self.to_apexes = _distances(self.positions[:, None], self.apexes, self.spacing)
 
+    def at(self, sites: np.ndarray) -> np.ndarray:
+        return self.values if sites.size == len(self.values) else self.values[sites]
+
 
 class Arrivals(NamedTuple):
     """Of the sites that a wave reaches, in frames."""
@@ -88,8 +91,8 @@ class _Regression:
     def __init__(self, shapes: Shapes, arrivals: Arrivals, may_bend: bool = True) -> None:
         self.bendings = _BENDINGS if may_bend else _BENDINGS[:1]
         self.scale = arrivals.variance[:, None] ** -0.5
-        self.terms = np.hstack([shapes.values[arrivals.sites], arrivals.shared_errors])
-        self.scaled = self.terms * self.scale
+        self.scaled = np.hstack([shapes.at(arrivals.sites), arrivals.shared_errors])
+        self.scaled *= self.scale
         self.gram = self.scaled.T @ self.scaled
         self.mean = arrivals.frame.mean()
         self.target = (arrivals.frame - self.mean) * self.scale[:, 0]
@@ -139,14 +142,17 @@ class _Regression:
         with_target -= with_ones * with_ones[1] / with_ones[0]
         return int(np.argmax(with_target[2:] ** 2 / squares[2:].clip(1e-12)))
 
-    def covariance(self, trend: np.ndarray, bending: float) -> np.ndarray:
-        """Of the trend's weights, and then of the others."""
+    def covariance_root(self, trend: np.ndarray, bending: float) -> np.ndarray:
+        """R, for which R R' is the covariance of the trend's weights, and then of the others."""
         scaled = trend * self.scale
-        across = self.scaled.T @ scaled
-        precision = np.block(
-            [[scaled.T @ scaled, across.T], [across, self.gram + np.diag(self.prior(bending))]]
+        inverse, _ = self.whitening(bending)
+        whitened = inverse @ (self.scaled.T @ scaled)
+        own = scaled.T @ scaled
+        sizes, directions = np.linalg.eigh(own - whitened.T @ whitened)
+        of_trend = directions / np.sqrt(sizes.clip(1e-12 * (np.diag(own).min() + 1e-12)))
+        return np.block(
+            [[of_trend, np.zeros_like(whitened.T)], [-inverse.T @ (whitened @ of_trend), inverse.T]]
         )
-        return np.linalg.inv(precision + 1e-12 * np.diag(np.diag(precision) + 1e-12))
 
 
 class _Trend(NamedTuple):
@@ -205,25 +211,26 @@ def _surface(shapes: Shapes, arrivals: Arrivals, regression: _Regression, fit: _
     trend, free_trend, solution = fit
     bending = solution.bending
     bends = solution.weights[: regression.shapes]
-    shape_gradients = shapes.gradients[arrivals.sites]
     unbent = regression.mean + trend.terms @ solution.trend
-    gradient = np.tensordot(trend.gradients, solution.trend, 1)
-    gradient += np.tensordot(shape_gradients, bends, 1)
+    gradient = trend.gradients @ solution.trend
+    gradient += np.tensordot(shapes.gradients, bends, 1)[arrivals.sites]
 
     # The mean slowness is linear in the weights, as long as the local directions stay as they are.
     along = gradient / (np.linalg.norm(gradient, axis=1, keepdims=True) + 1e-30) / len(gradient)
+    everywhere = np.zeros_like(shapes.positions)
+    everywhere[arrivals.sites] = along
     of_trend = np.tensordot(along, free_trend.gradients, 2)
-    sensitivity = np.append(of_trend, np.tensordot(along, shape_gradients, 2))
-    covariance = regression.covariance(free_trend.terms, bending)
-    variance = sensitivity @ covariance[: sensitivity.size, : sensitivity.size] @ sensitivity
-    held_by_prior = np.diag(covariance)[of_trend.size :] @ regression.prior(bending)
+    sensitivity = np.append(of_trend, np.tensordot(everywhere, shapes.gradients, 2))
+    root = regression.covariance_root(free_trend.terms, bending)
+    held_by_prior = np.vecdot(root, root)[of_trend.size :] @ regression.prior(bending)
+    explained = regression.scaled @ solution.weights / regression.scale[:, 0]
     return Surface(
-        frame=unbent + regression.terms[:, : regression.shapes] @ bends,
+        frame=unbent + shapes.at(arrivals.sites) @ bends,
         gradient=gradient,
-        slowness_sd=float(np.sqrt(max(variance, 0))),
+        slowness_sd=float(np.linalg.norm(sensitivity @ root[: sensitivity.size])),
         apex=None,
-        residuals=arrivals.frame - unbent - regression.terms @ solution.weights,
-        parameters=len(covariance) - held_by_prior,
+        residuals=arrivals.frame - unbent - explained,
+        parameters=len(root) - held_by_prior,
         evidence=solution.evidence,
     )
 

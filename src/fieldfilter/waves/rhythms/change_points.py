@@ -10,10 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fieldfilter.base.compilation import compiled
+
 _LONGEST = 128  # samples in a stretch
 _BLOCK = 1024  # samples that share one rate of jumps
 _LEAST_SPREAD = 0.5  # of the noise's variance
 _NEGLIGIBLE = -60  # nats. Underflow is slow.
+_UNFELT = -16  # nats: such a share changes no sum in single precision
 _RATES = np.array([1e-3, 1e-2, 0.04, 0.12, 0.35])  # jumps for each sample
 
 
@@ -59,21 +62,29 @@ def _stretches(values: np.ndarray, precision: np.ndarray) -> _Stretches:
     return _Stretches(-0.5 * (misfit + np.log(determinant)), mean, covariance)
 
 
-def _forward(log_evidence: np.ndarray, rates: np.ndarray) -> np.ndarray:
-    """(rate, 1 + sample): the log probability of the first n samples, and of a jump after them."""
-    lengths = np.arange(_LONGEST)[::-1]
-    log_prior = np.log(rates)[:, None] + np.log1p(-rates)[:, None] * lengths
-    log_prior[:, 0] -= np.log(rates)  # the longest stretch must end
-    ended = np.full((rates.size, _LONGEST + len(log_evidence)), -np.inf)
-    ended[:, _LONGEST - 1] = 0
-    longest_first = log_evidence[:, None, ::-1]
-    for last, log_weights in enumerate(longest_first + log_prior):
-        ways = ended[:, last : last + _LONGEST] + log_weights
-        top = ways.max(axis=1, keepdims=True)
-        ways -= top
-        shares = np.exp(np.maximum(ways, _NEGLIGIBLE, out=ways), out=ways)
-        ended[:, last + _LONGEST] = top[:, 0] + np.log(shares.sum(axis=1))
-    return ended[:, _LONGEST - 1 :]
+def _log_prior(rate: float) -> np.ndarray:
+    """(length,): of a stretch, with the jump that ends it. The longest must end."""
+    lengths = np.arange(_LONGEST)
+    return np.where(lengths < _LONGEST - 1, np.log(rate), 0) + np.log1p(-rate) * lengths
+
+
+@compiled()
+def _forward(log_weights: np.ndarray) -> np.ndarray:
+    """(1 + sample,): the log probability of the first n samples, and of a jump after them."""
+    ended = np.zeros(len(log_weights) + 1)
+    ways = np.empty(_LONGEST)
+    for last in range(len(log_weights)):
+        lengths = min(last + 1, _LONGEST)
+        top = -np.inf
+        for length in range(lengths):
+            ways[length] = ended[last - length] + log_weights[last, length]
+            top = max(top, ways[length])
+        total = 0.0
+        for length in range(lengths):
+            if ways[length] - top > _UNFELT:
+                total += np.exp(np.float32(ways[length] - top))
+        ended[last + 1] = top + np.log(total)
+    return ended
 
 
 def _sum_over_stretches(terms: np.ndarray) -> np.ndarray:
@@ -88,16 +99,15 @@ def _sum_over_stretches(terms: np.ndarray) -> np.ndarray:
 
 def _pool_standardised(values: np.ndarray, precision: np.ndarray) -> Pooled:
     stretches = _stretches(values, precision)
-    forward = _forward(stretches.log_evidence, _RATES)
+    forward = np.array([_forward(stretches.log_evidence + _log_prior(rate)) for rate in _RATES])
     best = forward[:, -1].argmax()
-    rate = _RATES[best]
+    log_prior = _log_prior(_RATES[best])
     last, length = np.indices(stretches.log_evidence.shape)
     first = last - length
     # The same stretches, seen from the other end.
     mirrored = stretches.log_evidence[np.minimum(len(values) - 1 - first, len(values) - 1), length]
-    backward = _forward(mirrored, _RATES[[best]])[0, ::-1]
+    backward = _forward(mirrored + log_prior)[::-1]
 
-    log_prior = np.where(length < _LONGEST - 1, np.log(rate), 0) + np.log1p(-rate) * length
     log_weight = (
         forward[best, first.clip(0)] + log_prior + stretches.log_evidence + backward[last + 1]
     )

@@ -40,17 +40,21 @@ class _Products:
     def add(self, values: np.ndarray, courses: np.ndarray, rows: np.ndarray) -> None:
         """`values` is (frame, site), `courses` (mode, frame), and `rows` the frames foretold."""
         self.frames += rows.size
-        terms = ar2_terms(values, rows)
+        terms = ar2_terms(values[rows[0] - 2 : rows[-1] + 1])
+        if rows.size < len(terms[0]):
+            terms = [term[rows - rows[0]] for term in terms]
         for i, j in zip(*np.triu_indices(3), strict=True):
             self.of_sites[:, i, j] += np.einsum("ts,ts->s", terms[i], terms[j])
             self.of_sites[:, j, i] = self.of_sites[:, i, j]
         lags = rows - np.arange(self.past + 1)[:, None]
-        shared = courses[: self.leading, lags[1:3]].reshape(-1, rows.size)
+        terms_of_mode = np.empty((self.of_modes.shape[-1], rows.size))
+        own, shared = np.split(terms_of_mode, [1 + self.past])
+        shared[:] = courses[: self.leading, lags[1:3]].reshape(-1, rows.size)
+        changes = np.diff(courses, prepend=0)
         for mode, course in enumerate(courses):
-            own = course[lags]
-            own[0] -= own[1]
-            own[2:] = course[lags[1:-1]] - own[2:]
-            terms_of_mode = np.vstack([own, shared])
+            own[0] = changes[mode, rows]
+            own[1] = course[rows - 1]
+            own[2:] = changes[mode].take(lags[1:-1])
             self.of_modes[mode] += terms_of_mode @ terms_of_mode.T
 
     @property

@@ -7,6 +7,7 @@ the rhythms of the other stages, and make peaks of their own.
 import numpy as np
 from scipy import ndimage
 
+from fieldfilter.base.frames import spans
 from fieldfilter.recordings.cleaning.loudness import loudness, octave_powers
 
 _WINDOW = 128  # frames, which hold six octaves
@@ -19,7 +20,7 @@ def noise_level(courses: np.ndarray, missing: np.ndarray) -> np.ndarray:
     frames = missing.size
     if frames < _FEWEST_WINDOWS * _WINDOW:
         return np.ones(frames, np.float32)
-    powers = sum(octave_powers(course[None], _WINDOW) for course in courses)
+    powers = sum(octave_powers(courses[some], _WINDOW) for some in spans(courses.shape))
     gaps = np.lib.stride_tricks.sliding_window_view(missing, _WINDOW)[:: _WINDOW // 2]
     levels = loudness(np.asarray(powers), gaps.mean(axis=1) < 0.5) / _BY_CHANCE
     # A window hardly sees what lies at its edges, so it takes its loudest neighbour's level.

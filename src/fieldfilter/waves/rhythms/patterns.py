@@ -97,7 +97,8 @@ class Namer:
         self.shapes = templates.shapes[:, self.modes]
         of_modes = noise[self.modes, self.modes]
         self.noise = self.shapes @ of_modes @ self.shapes.T
-        self.largest_noise = np.linalg.eigvals(of_modes @ self.shapes.T @ self.shapes).real.max()
+        root = np.linalg.qr(self.shapes).R
+        self.largest_noise = np.linalg.eigvalsh(root @ of_modes @ root.T).max()
         some = np.random.default_rng(0).choice(stretches.of_sample, _BLOCK)
         self.examples = self._comparable(stretches.maps[some, self.modes] @ self.shapes.T)
         self.chance: dict[bool, float] = {}

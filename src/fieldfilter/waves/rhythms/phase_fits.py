@@ -153,12 +153,11 @@ class Rings(NamedTuple):
         return Rings._make(values[which] for values in self)
 
     def phase(self, positions: np.ndarray) -> np.ndarray:
-        # In a search, a hundred rings share each centre.
-        centres, own = np.unique(self.centre, axis=0, return_inverse=True)
-        offsets = positions - centres[:, None]
+        """(map, site). The fields may also broadcast against each other, as a grid's do."""
+        offsets = positions - self.centre[..., None, :]
         bearing = np.arctan2(offsets[..., -1], offsets[..., 0])
-        radius = np.linalg.norm(offsets, axis=-1)
-        return self.winding[:, None] * bearing[own] + self.wavenumber[:, None] * radius[own]
+        radius = np.sqrt(np.vecdot(offsets, offsets))
+        return self.winding[..., None] * bearing + self.wavenumber[..., None] * radius
 
 
 def fit_rings(

@@ -5,6 +5,7 @@ sites is taken out of both, so that it does not matter what signal they share.
 """
 
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -38,8 +39,10 @@ def score(z: np.ndarray, phase: np.ndarray) -> np.ndarray:
 
 def _turns(phase: np.ndarray) -> np.ndarray:
     """(site, template), from `phase` (template, site)."""
-    phase = phase.astype(np.float32)
-    return between_sites(np.cos(phase) + 1j * np.sin(phase)).T
+    turns = np.empty(phase.shape, np.complex64)
+    turns.real = np.cos(phase, dtype=np.float32)
+    turns.imag = np.sin(phase, dtype=np.float32)
+    return between_sites(turns).T
 
 
 class Templates:
@@ -52,20 +55,37 @@ class Templates:
         self.few = self.layout.thinned(_SHUFFLED_SITES)
 
     @cached_property
-    def rings(self) -> Rings:
+    def _grid(self) -> Rings:
+        """(centre, kind), with each field along one of these axes alone."""
         low, high = self.positions.min(axis=0), self.positions.max(axis=0)
         axes = (low + np.outer(_CENTRES, high - low)).T
+        centres = np.column_stack([values.ravel() for values in np.meshgrid(*axes)])
         bends = _BENDS / np.linalg.norm(self.positions, axis=1).max()
         bends = bends[bends < np.pi / self.spacing]
         windings = [0, 1, -1] if len(axes) == 2 else [0]
-        grid = np.meshgrid(*axes, np.concatenate([-bends, [0], bends]), windings)
-        *centre, wavenumber, winding = (values.ravel() for values in grid)
-        rings = Rings(np.column_stack(centre), wavenumber, winding)
-        return rings.take((wavenumber != 0) | (winding != 0))
+        kinds = [kind for kind in product([*-bends, 0, *bends], windings) if any(kind)]
+        wavenumber, winding = np.reshape(kinds, (-1, 2)).T
+        return Rings(centres[:, None], wavenumber, winding.astype(int))
+
+    @cached_property
+    def rings(self) -> Rings:
+        centre, wavenumber, winding = self._grid
+        count = len(centre)
+        return Rings(
+            centre[:, 0].repeat(winding.size, axis=0),
+            np.tile(wavenumber, count),
+            np.tile(winding, count),
+        )
+
+    @cached_property
+    def _ring_phases(self) -> np.ndarray:
+        """(ring, site)"""
+        grid = Rings._make(values.astype(np.float32) for values in self._grid)
+        return grid.phase(self.positions.astype(np.float32)).reshape(-1, len(self.positions))
 
     @cached_property
     def _ring_turns(self) -> np.ndarray:
-        return _turns(self.rings.phase(self.positions))
+        return _turns(self._ring_phases)
 
     @cached_property
     def _few_ring_turns(self) -> np.ndarray:
@@ -80,7 +100,7 @@ class Templates:
     def _sloping_ring_turns(self) -> np.ndarray:
         """(site, term, ring): an orthonormal basis of each ring whose amplitude may slope."""
         slopes = np.column_stack([np.ones(len(self.positions)), self.positions])
-        terms = np.exp(1j * self.rings.phase(self.positions))[..., None] * slopes
+        terms = np.exp(1j * self._ring_phases)[..., None] * slopes
         bases, _ = np.linalg.qr(terms - terms.mean(axis=1, keepdims=True))
         return bases.transpose(1, 2, 0).astype(np.complex64, order="C")
 

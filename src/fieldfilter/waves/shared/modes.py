@@ -132,7 +132,9 @@ def site_values(
     """Each span, its values (frame, site), and which of its frames lack half their sites."""
     for span in counted(list(spans(recording.shape)), "Reading", "block"):
         values = sample.standardised(recording, span)
-        absent = np.count_nonzero(np.isnan(values), axis=1) / values.shape[1]
+        absent = np.zeros(len(values))
+        has_gaps = np.isnan(values.sum(axis=1))
+        absent[has_gaps] = np.isnan(values[has_gaps]).mean(axis=1)
         is_missing = absent > 0.5
         values[is_missing] = 0
         is_partial = (absent > 0) & ~is_missing

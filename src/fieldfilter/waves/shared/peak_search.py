@@ -88,8 +88,9 @@ def _scan(sums: _Sums, width: float, cliff: int) -> list[Candidate]:
     centres = np.exp(np.arange(np.log(LEAST_CYCLES), np.log(sums.bins), width / 3))
     start = np.floor(centres * np.exp(-width) - 0.5)
     stop = np.ceil(centres * np.exp(width) + 1.5)
-    start, stop = np.unique([start, stop], axis=1)
-    start, stop = start[stop < sums.bins - 2], stop[stop < sums.bins - 2]
+    is_new = np.diff(start + stop, prepend=-1) > 0  # both only rise
+    is_used = is_new & (stop < sums.bins - 2)
+    start, stop = start[is_used], stop[is_used]
     step = stop / start
     inside = sums.band(start, stop)
     lower = sums.band(start / step**1.5, start)

@@ -142,7 +142,7 @@ def _group(spectrum: Spectrum, bands: Sequence[Candidate | _Group]) -> _Group:
     start = min(band.start for band in bands)
     stop = max(band.stop for band in bands)
     weights = spectrum.power[start:stop] + 1e-300
-    return _Group(start, stop, float(np.average(np.arange(start, stop), weights=weights)))
+    return _Group(start, stop, float(np.arange(start, stop) @ weights / weights.sum()))
 
 
 def _is_near(one: _Group, other: _Group) -> bool:
