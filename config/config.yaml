@@ -15,6 +15,7 @@ synthetic:
 recording:
   simulation: { duration: 16 } # s; used until a recording is named
   if_simulated:
+    most_seeds: 2
     priors: { nu: [0, 0.15], f: [0, 1] }
     nested: { parameter_particles: 64, state_particles: 32, jitter: { A: 300, nu: 0.01, f: 0.03 } }
     kalman: { fit_frames: 200 }

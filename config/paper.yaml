@@ -16,12 +16,12 @@ recording:
   simulation: { duration: 900 }
   if_simulated: null
 
-# The paper's own choices for its recording. Left out, like ones are picked for any recording.
-# analysis:
-#   times: [200, 600, 850]
-#   pixels: [[20, 10], [40, 10], [40, 25]]
-#   position: 5.4
-#   spectrum_position: 4.2
+# The paper's own choices for its recording. For another, `null` picks ones that suit it.
+analysis:
+  times: [200, 600, 850]
+  pixels: [[20, 10], [40, 10], [40, 25]]
+  position: 5.4
+  spectrum_position: 4.2
 
 fits: null # the paper fits no sheet; delete this line to fit ours
 

@@ -12,6 +12,7 @@ recording:
   resolution: 0.9
   simulation: {duration: 2}
   nested: {parameter_particles: 8, state_particles: 8}
+analysis: {times: null, pixels: null, position: null, spectrum_position: null}
 sensitivity:
   samples: 8
   nodes: 21

@@ -76,7 +76,7 @@ def agreeing_with_the_paper(table):
 
 
 def test_published_indices_agree_with_the_papers_tables():
-    table = pd.read_csv(Path(__file__).parents[2] / "results/published/sobol.csv")
+    table = pd.read_csv(Path(__file__).parents[2] / "results/published/table_03.csv")
     assert agreeing_with_the_paper(table) >= 46
 
 

@@ -16,6 +16,7 @@ import yaml
 from projects import ROOT, TINY
 
 import fieldfilter as ff
+from fieldfilter.report.page.paper_exhibits import EXHIBITS
 from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
 
 README = (ROOT / "README.md").read_text()
@@ -71,10 +72,9 @@ def test_a_target_makes_its_own_results_and_ends_in_the_page(target, project):
 def test_the_target_paper_makes_every_figure_and_table_of_the_paper_and_no_more(project):
     sweeps = {"mine": {"base": "synthetic", "grid": {"nodes": [9]}}}
     planned = project.pending("paper", defaults=True, name="tiny", sweeps=sweeps)
-    rows = re.findall(
-        r"^\| (?:Figure|Table) \d+ .*`(.*)`", (ROOT / "docs/paper.md").read_text(), re.M
-    )
-    assert len(rows) == 22 + 5 and set(rows) <= planned
+    numbers = {f"Figure {one}" for one in range(1, 23)} | {f"Table {one}" for one in range(1, 6)}
+    assert {one.number for one in EXHIBITS} == numbers
+    assert {one.file for one in EXHIBITS} <= planned
     assert not any(
         file.startswith(("waves/", "fronts/", "fits/", "sweeps/mine")) for file in planned
     )
@@ -88,7 +88,10 @@ def test_a_single_targets_page_shows_that_target_alone(finished):
         printed = finished.run("paper")
         assert (results / "findings.txt").read_text() in printed
         assert "The paper's simulated chirp" in printed and "The simulated recording" not in printed
-        assert "recording/figures/envelope.png" in (results / "index.html").read_text()
+        page = (results / "index.html").read_text()
+        assert "<h1>The paper, figure by figure" in page and "Figure 11. A and the envelope" in page
+        errors = pd.read_csv(results / "synthetic/tables/errors.csv").set_index("method")
+        assert f"The RMSE to the observations is {errors.rmse['nested']:.3f} mV" in page
     finally:
         finished.run()
 
@@ -103,6 +106,9 @@ def test_the_readmes_excitable_sheet_is_fitted_ranked_and_run_freely_beside_a_fa
     assert "The model 1 could not be fitted." in excitable.printed
     page = (results / "index.html").read_text()
     assert "blows up" in page and "innovation_kurtosis" in page and "simulated freely" in page
+    best = comparison.fit.iloc[0]
+    assert f'class="first" src="fits/figures/frames_{best}.png' in page
+    assert f"Parameter of {best}" in page
 
 
 def test_the_readmes_sleep_runs_waves_alone_and_gives_its_truth(tmp_path):

@@ -124,7 +124,7 @@ def test_a_stored_config_with_every_key_plans_every_target(project, stored):
     every_key = yaml.safe_load((ROOT / f"tests/stored/format1/{stored}.yaml").read_text())
     every_key.get("study", {})["sheet"] = None
     planned = project.run("all", "publish", "-n", defaults=True, **every_key | {"name": "paper"})
-    assert "results/published/sobol.csv" in planned
+    assert "results/published/table_03.csv" in planned
 
 
 def test_a_line_of_sites_skips_the_projection(project, twin):

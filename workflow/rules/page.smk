@@ -8,7 +8,7 @@ rule page:
         templates=expand(
             "{folder}/{file}",
             folder=module_file("fieldfilter.report.page.render").parent,
-            file=["index.html", "methods.html", "style.css"],
+            file=["index.html", "methods.html", "paper.html", "paper_sizes.txt", "style.css"],
         ),
         if_deleted=newer_if_page_is_gone,
     output:

@@ -1,50 +1,33 @@
-# The full-size tables and key figures -> results/published/, which is committed.
+# The paper's figures and tables at full size, and the README's pictures -> results/published/, which
+# is committed. Only a run that is named as in a shipped config may replace them, and a real
+# recording's results are its owner's to publish.
 
-PUBLISHED = {
-    "sobol.csv": "sensitivity/tables/sobol.csv",
-    "sobol.png": "sensitivity/figures/sobol.png",
+PICTURES = {
+    "sleep": {"simulated_sleep_gallery.png": "fronts/figures/gallery.png"},
+    "excitable": {"simulated_sheet_frames.png": "fits/figures/frames_adapting.png"},
 }
-for name in ("parameters", "state", "sample_size", "frequency", "trust"):
-    PUBLISHED[f"synthetic_{name}.png"] = f"synthetic/figures/{name}.png"
-for name in ("errors", "seeds", "trust"):
-    PUBLISHED[f"synthetic_{name}.csv"] = f"synthetic/tables/{name}.csv"
-for name in ("time_step", "nodes", "noise", "wrong_prior"):
-    PUBLISHED[f"sweep_{name}.csv"] = f"sweeps/{name}/tables/errors.csv"
-    PUBLISHED[f"sweep_{name}.png"] = f"sweeps/{name}/figures/overlay.png"
+PUBLISHED = PICTURES.get(CONFIG.name, {}) if CONFIG.recording.is_simulated else {}
+if CONFIG.name == "paper" and CONFIG.recording.is_simulated:
+    from fieldfilter.report.page.paper_exhibits import EXHIBITS
 
-# A real recording's results are its owner's to publish.
-if CONFIG.recording.is_simulated:
-    for name in ("errors", "seeds", "trust"):
-        PUBLISHED[f"simulated_recording_{name}.csv"] = f"recording/tables/{name}.csv"
-    for name in ("parameters_nested", "parameters_kalman", "envelope", "densities", "spectra"):
-        PUBLISHED[f"simulated_recording_{name}.png"] = f"recording/figures/{name}.png"
-    for name in ("tracks", "directions", "maps"):
-        PUBLISHED[f"simulated_waves_{name}.png"] = f"waves/figures/{name}.png"
-    PUBLISHED["simulated_waves_by_stage.csv"] = "waves/tables/by_stage.csv"
-    PUBLISHED["sweep_taper.csv"] = "sweeps/taper/tables/errors.csv"
-    PUBLISHED["sweep_taper.png"] = "sweeps/taper/figures/overlay.png"
+    PUBLISHED = {one.published: one.file for one in EXHIBITS}
 
-if CONFIG.name == "sleep":
-    PUBLISHED = {"simulated_sleep_gallery.png": "fronts/figures/gallery.png"}
-
-if CONFIG.name == "excitable":
-    PUBLISHED = {"simulated_sheet_frames.png": "fits/figures/frames_adapting.png"}
-
-# Only a run that is named as in a shipped config may replace them.
-if CONFIG.name == "paper" or (
-    CONFIG.name in ("sleep", "excitable") and CONFIG.recording.is_simulated
-):
+if PUBLISHED:
 
     rule publish:
-        """Copy them to where they are committed."""
+        """Copy them to where they are committed, with a page that sets them beside the paper."""
         input:
-            expand("<results>/{file}", file=PUBLISHED.values()),
+            copied=expand("<results>/{file}", file=PUBLISHED.values()),
+            results=FILES["paper"] if CONFIG.name == "paper" else [],
         output:
-            expand("results/published/{file}", file=PUBLISHED),
+            copies=expand("results/published/{file}", file=PUBLISHED),
+            page="results/published/README.md" if CONFIG.name == "paper" else [],
         log:
             "<logs>/publish.log",
         localrule: True
         conda:
             ENVIRONMENT
+        params:
+            code=code_of("publish"),
         script:
             "../scripts/publish.py"

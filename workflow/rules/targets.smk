@@ -27,8 +27,11 @@ def files_of_waves():
 def files_of_projections():
     if not PROJECTIONS:
         return []
-    of_the_movie = [rules.plot_movie] if recording_size(CONFIG.recording).layout == "movie" else []
-    files = outputs(rules.tabulate_projections, *of_the_movie, rules.plot_projections)
+    files = outputs(rules.tabulate_projections, rules.plot_projections)
+    if recording_size(CONFIG.recording).layout == "movie":
+        files += outputs(rules.explore, rules.plot_movie)
+    if rules.plot_projections.output.envelope:
+        files += outputs(rules.compare)
     return files + in_results(summaries(PROJECTIONS))
 
 

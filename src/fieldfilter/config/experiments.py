@@ -177,7 +177,7 @@ def _projection(config: Config, angle: Angle) -> Experiment:
         config=config,
         point={"angle": angle},
         methods=config.methods,
-        seeds=config.seeds,
+        seeds=min(config.seeds, config.recording.most_seeds or config.seeds),
         observed_in=angle_folder(angle),
         movie_in="recording",
         angle=angle,

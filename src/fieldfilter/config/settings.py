@@ -82,6 +82,8 @@ class Synthetic(Filters, Chirp):
 class Recording(Filters, Design, FrontSearch, Preparation, Collection, Source):
     angles: Angles | Literal["auto"] = [0.0, 60.0, 90.0, 150.0]
     """Angles of the projections, degrees. `auto`: along and across the strongest rhythm."""
+    most_seeds: Seeds | None = None
+    """Its projections get no more than so many of the top-level `seeds`, since each is long."""
     nested: NestedRecordingOptions = NestedRecordingOptions()
     fitting: Fitting = Fitting()
     stages: Staging = Staging()

@@ -8,6 +8,7 @@ from fieldfilter.report import free_runs
 from fieldfilter.report.likeness import LEEWAY
 from fieldfilter.report.page.wording import Finding, degrees, figures, listed, percent
 
+FORECASTS = "Which fitted field forecasts best?"
 MAKES_WAVES, SAYS = "Which fitted field makes the waves?", "What do the fitted fields say?"
 _LEVEL = 0.05
 _KINDS = {
@@ -153,7 +154,7 @@ def of_fits(table: Any) -> dict[str, list[Finding]]:
     """By the question that they answer. `table(name)` reads one of the fits' tables."""
     differences = table("differences")
     return {
-        "Which fitted field forecasts best?": [
+        FORECASTS: [
             _of_the_ranking(table("comparison"), table("forecasts")),
             *_of_predictions(table("predictions")),
             *_of_failures(table("parameters")),

@@ -104,3 +104,21 @@ def of_a_study(rhythms: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
     has_groups = fronts.group.nunique() > 1
     rows = [_of_a_group(row, has_groups) for row in found if row.stage != "unclassified"]
     return _table(rows)
+
+
+def of_a_fit(parameters: pd.DataFrame, fit: str) -> pd.DataFrame:
+    """Its own parameters on the whole recording, without those of the noise."""
+    own = parameters[(parameters.fit == fit) & (parameters.stage == "all")]
+    rows = [
+        [
+            row.parameter,
+            "none" if np.isnan(row.estimate) else figures(row.estimate, 3),
+            f"{figures(row.low, 3)} to {figures(row.high, 3)}",
+            "" if row.unit in ("1", "the model's") else row.unit,
+            note_of(row),
+        ]
+        for row in own[~own.is_noise].itertuples()
+    ]
+    columns = [f"Parameter of {fit}", "Estimate", "95 % interval", "Unit", "Doubt"]
+    table = pd.DataFrame(rows, columns=columns, dtype=str)
+    return table.loc[:, (table != "").any()]

@@ -10,18 +10,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fieldfilter.base.migration import PAPERS_SCHEME
 from fieldfilter.base.storage import open_result, read_table
 from fieldfilter.config.sweeps import describe
 from fieldfilter.report.page import findings, glance
-from fieldfilter.report.page.fit_findings import MAKES_WAVES, SAYS, doubts_of_fits, of_fits
+from fieldfilter.report.page.fit_findings import (
+    FORECASTS,
+    MAKES_WAVES,
+    SAYS,
+    doubts_of_fits,
+    of_fits,
+)
 from fieldfilter.report.page.front_findings import of_fronts
 from fieldfilter.report.page.paper import chirp_beside_paper, is_narrower, sobol_beside_paper
+from fieldfilter.report.page.paper_exhibits import Exhibit, beside_ours
+from fieldfilter.report.page.paper_findings import Found
 from fieldfilter.report.page.rhythm_findings import of_waves
 from fieldfilter.report.page.study_findings import of_a_study, of_parameters
 from fieldfilter.report.page.sweep_findings import of_a_sweep
 from fieldfilter.report.page.wording import Finding
 
 _QUALITY = "recording/quality.nc"
+_SOBOL = "sensitivity/tables/sobol.csv"
 _SWEEP_SCORES = ("rmse_forecast", "evidence", "rmse_truth", "rmse_f", "seconds")
 
 
@@ -62,7 +72,8 @@ class Overview:
     has_narrower_priors: bool = False  # than the paper has for its chirp
     fit_checks: pd.DataFrame | None = None
     recordings: list[Provenance] = field(default_factory=list)
-    beside_paper: dict[str, pd.DataFrame] = field(default_factory=dict)  # by heading
+    sobol: pd.DataFrame | None = None  # beside the paper's
+    exhibits: list[tuple[Exhibit, Found]] = field(default_factory=list)  # of the paper
     sweeps: dict[str, pd.DataFrame] = field(default_factory=dict)  # by name
     made_with: dict[str, dict[str, Any]] = field(default_factory=dict)  # each result's attributes
 
@@ -145,6 +156,40 @@ def _add_study(overview: Overview, table: Any) -> None:
             overview.members[name] = _glance(one.root, table)
 
 
+def _add_fits(overview: Overview, table: Any) -> None:
+    overview.findings |= of_fits(table)
+    best = table("comparison").query("stage == 'all'").fit.iloc[0]
+    parameters = glance.of_a_fit(table("parameters"), best)
+    overview.glances[FORECASTS] = Glance(f"fits/figures/frames_{best}.png", parameters)
+    overview.illustrations[MAKES_WAVES] = ["fits/figures/likeness.png"]
+    overview.illustrations[SAYS] = ["fits/figures/dispersion.png"]
+    fits = [own for file, own in overview.made_with.items() if file.startswith("fits/")]
+    if any(own.get("maps") for own in fits):
+        overview.illustrations[SAYS].append("fits/figures/maps.png")
+    overview.fit_checks = table("checks").query("stage == 'all'").drop(columns="stage")
+    overview.filter_doubts += doubts_of_fits(table("parameters"))
+
+
+def _add_sweep(overview: Overview, sweep: str, table: Any) -> None:
+    errors = table("errors")
+    overview.sweeps[sweep] = _sweep_at_a_glance(errors)
+    overview.sweep_doubts += _filter_doubts(errors, f"the sweep '{sweep}'")
+    heading = "Sweeps on simulated data" if (errors.data == "simulated").all() else "Sweeps"
+    overview.findings.setdefault(heading, []).append(of_a_sweep(sweep, table))
+
+
+def _reproduces_the_paper(overview: Overview, twin: pd.DataFrame | None) -> bool:
+    """Its own filter ran on the chirp, and on a recording."""
+    runs = {
+        file.partition("/")[0]
+        for file, own in overview.made_with.items()
+        if own.get("method") == "nested" and own.get("scheme") == PAPERS_SCHEME
+    }
+    has_its_wave = twin is not None and {"error_A", "error_nu"} <= set(twin)
+    is_chirp = "chirp_rate" in overview.made_with.get("synthetic/observed.nc", {})
+    return is_chirp and has_its_wave and {"synthetic", "recording"} <= runs
+
+
 def _add_synthetic(overview: Overview, errors: pd.DataFrame) -> None:
     is_chirp = "chirp_rate" in overview.made_with["synthetic/observed.nc"]
     heading, twin = (
@@ -171,7 +216,7 @@ def _add_sensitivity(overview: Overview, indices: pd.DataFrame) -> None:
         "model" not in overview.made_with[f"sensitivity/{one}.nc"] for one in indices.range
     ]
     if any(is_papers):
-        overview.beside_paper["Sobol indices"] = sobol_beside_paper(indices[is_papers])
+        overview.sobol = sobol_beside_paper(indices[is_papers])
 
 
 def _earlier(folder: Path, files: list[str]) -> list[str]:
@@ -209,16 +254,7 @@ def gather(folder: Path, files: list[str]) -> Overview:
             overview.filter_doubts += _filter_doubts(table("recording", name), "the recording")
             break
     if table("fits", "comparison") is not None:
-        overview.findings |= of_fits(partial(table, "fits"))
-        has_maps = any(
-            own.get("maps") for file, own in overview.made_with.items() if file.startswith("fits/")
-        )
-        overview.illustrations = {
-            MAKES_WAVES: ["fits/figures/likeness.png"],
-            SAYS: ["fits/figures/dispersion.png", *["fits/figures/maps.png"] * has_maps],
-        }
-        overview.fit_checks = table("fits", "checks").query("stage == 'all'").drop(columns="stage")
-        overview.filter_doubts += doubts_of_fits(table("fits", "parameters"))
+        _add_fits(overview, partial(table, "fits"))
     if table("study", "pooled") is not None:
         _add_study(overview, table)
     if twin is not None and has_own_data:
@@ -227,10 +263,8 @@ def gather(folder: Path, files: list[str]) -> Overview:
         _add_sensitivity(overview, table("sensitivity", "sobol"))
     for file in map(Path, files):
         if file.match("sweeps/*/tables/errors.csv"):
-            sweep, errors = file.parts[1], read_table(folder / file)
-            overview.sweeps[sweep] = _sweep_at_a_glance(errors)
-            overview.sweep_doubts += _filter_doubts(errors, f"the sweep '{sweep}'")
-            is_simulated = bool((errors.data == "simulated").all())
-            found = overview.findings.setdefault("Sweeps" + " on simulated data" * is_simulated, [])
-            found.append(of_a_sweep(sweep, partial(table, f"sweeps/{sweep}")))
+            _add_sweep(overview, file.parts[1], partial(table, f"sweeps/{file.parts[1]}"))
+    if _reproduces_the_paper(overview, twin):
+        of_other_models = {_SOBOL} if overview.sobol is None else set()
+        overview.exhibits = beside_ours(folder, wanted - of_other_models)
     return overview

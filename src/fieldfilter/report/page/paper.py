@@ -15,6 +15,16 @@ _SOBOL = {
         [0.936, 0.824, 1.038, 0.595, 0.997, 0.239, 0.628, 0.260],
     ],
 }
+# Its Tables 2 and 5: the RMSE in mV, and the deviation of the peak frequency in Hz.
+_ERRORS = {
+    "angle": {
+        0: (1.6565, 0.008),
+        60: (1.9295, 0.0409),
+        90: (2.4985, 0.0222),
+        150: (1.5523, 0.0331),
+    },
+    "taper": {0.3: (2.2565, 0.015), 0.5: (2.0712, 0.0156), 0.7: (2.0554, 0.0141)},
+}
 _QUANTITIES = ["eta1", "k90", "R1", "T1"]
 _PARAMETERS = ["A", "nu", "f"]
 _PRIOR_WIDTHS = {"A": 10, "nu": 1, "f": 1}
@@ -43,6 +53,16 @@ def chirp_beside_paper(errors: pd.DataFrame) -> pd.DataFrame:
         shares = [f"{100 * error:.2g} %" for error in (row.error_A, row.error_nu)]
         of_f = f"{row.rmse_f:.2g} Hz" if "rmse_f" in errors else ""
         table[str(row.method)] = [f"{row.rmse:.3f} mV", *shares, of_f]
+    return pd.DataFrame(table)
+
+
+def errors_beside_paper(errors: pd.DataFrame, key: str) -> pd.DataFrame:
+    """By angle or by taper. The paper's are of its own recording."""
+    theirs = pd.DataFrame(_ERRORS[key], ["rmse", "peak_deviation"]).T.reindex(errors[key])
+    table = {key: errors[key].values}
+    for name, heading in ("rmse", "RMSE, mV"), ("peak_deviation", "Deviation, Hz"):
+        table[f"{heading}, the paper"] = theirs[name].values
+        table[heading] = errors[name].values
     return pd.DataFrame(table)
 
 

@@ -9,6 +9,7 @@ import jinja2
 from PIL import Image
 
 from fieldfilter.base.version import VERSION
+from fieldfilter.report.page.fit_findings import FORECASTS
 from fieldfilter.report.page.overview import Overview
 from fieldfilter.report.page.wording import listed
 
@@ -43,6 +44,7 @@ def _sections(
     if at_the_top:  # the same part comes first here
         first = at_the_top[0].partition("/")[0]
         sections = {first: sections[first]} | sections
+    at_the_top += [one.file for one, _ in overview.exhibits if one.file.endswith(".png")]
     for exhibit in exhibits:
         path = PurePosixPath(exhibit["file"])
         if path.parts[0] not in sections or path.stem == "quality" or str(path) in at_the_top:
@@ -63,22 +65,34 @@ def _by_folder(files: list[str]) -> dict[str, list[str]]:
     return folders
 
 
+def _is_the_paper_alone(overview: Overview) -> bool:
+    return bool(overview.exhibits and not overview.recordings)
+
+
 def _title(overview: Overview) -> str:
-    first, *others = list(overview.glances or overview.findings) or ["Results"]
+    if _is_the_paper_alone(overview):
+        return "The paper, figure by figure"
+    parts = [heading for heading in overview.glances if heading != FORECASTS]
+    first, *others = parts or list(overview.findings) or ["Results"]
     return listed([first, *(one[0].lower() + one[1:] for one in others)])
+
+
+def _template(name: str) -> jinja2.Template:
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=jinja2.select_autoescape(),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return templates.get_template(name)
 
 
 def page(folder: Path, overview: Overview, captions: dict[str, str]) -> str:
     """`captions` names each figure and table to show, by its path within the `folder`."""
     exhibits = [{"file": file, "caption": caption} for file, caption in captions.items()]
-    templates = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return templates.get_template("index.html").render(
+    return _template("index.html").render(
+        is_the_paper_alone=_is_the_paper_alone(overview),
         overview=overview,
         sections=_sections(folder, exhibits, overview),
         titles=_SECTIONS,
@@ -91,6 +105,11 @@ def page(folder: Path, overview: Overview, captions: dict[str, str]) -> str:
         version=VERSION,
         libraries=_versions(),
     )
+
+
+def published_page(overview: Overview) -> str:
+    """The paper's figures and tables in Markdown, for the folder that they are copied to."""
+    return _template("published.md").render(overview=overview, version=VERSION)
 
 
 def _first(lines: list[str], most: int) -> list[str]:

@@ -85,7 +85,7 @@ def _differences(runs: pd.DataFrame) -> str:
     if len(samples) < 2:
         return ""
     if len(samples) == len(means):
-        return f"With one run a point, {method} shows no difference beyond chance: set `repeats`."
+        return "One run a point cannot show a difference beyond chance: set `repeats`."
     p = stats.f_oneway(*samples.values()).pvalue
     if not p < _LEVEL:
         return f"For {method}, no point differs beyond chance in {_ERRORS[error]}."
@@ -104,5 +104,8 @@ def of_a_sweep(name: str, table: Callable[[str], pd.DataFrame]) -> Finding:
     for method, runs in table("seeds").groupby("method", sort=False):
         is_ranked = comparison[comparison.method == method].groupby("same_data").ngroups == 1
         sentences += [] if is_ranked else [_differences(runs)]
-    words = " ".join(filter(None, sentences)) or "It has one point, and no truth to hold that to."
+    words = (
+        " ".join(filter(None, dict.fromkeys(sentences)))
+        or "It has one point, and no truth to hold that to."
+    )
     return Finding(f"{name}: {words}", _TRUST, is_headline=True)
