@@ -19,7 +19,7 @@ from fieldfilter.inference.fitting.optimiser import UNIFORM_PRECISION, newton_st
 from fieldfilter.inference.free_run import run_freely, with_blur
 from fieldfilter.inference.probing import initial_mean
 
-_MORE_MODES, _MODES_OF_A_TWIN = 1.5, 3  # times the fit's
+_MORE_MODES, _MODES_OF_A_TWIN = 2, 3  # times the fit's
 _MUCH_ACTIVITY = 0.01  # of the data's variance
 _REPLICATES = 3
 _CLEAR_BIAS = 2  # standard errors
