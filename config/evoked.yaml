@@ -1,5 +1,5 @@
 # Responses of both hemispheres to an optogenetic pulse, in trials: snakemake fits --configfile config/evoked.yaml
-# docs/experiments.md says where the recording is from, and how to save it as data/dye_trials.npz.
+# docs/models.md says where the recording is from, and how to save it as data/dye_trials.npz.
 name: evoked
 recording:
   path: data/dye_trials.npz

@@ -46,7 +46,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def public_data():
-    """The folder with `ketamine/` and `formats/`; see docs/architecture.md."""
+    """The folder with `ketamine/` and `formats/`; see docs/contributing.md."""
     folder = os.environ.get("FIELDFILTER_TEST_DATA")
     if not folder or not Path(folder).is_dir():
         pytest.skip("FIELDFILTER_TEST_DATA does not name a folder")

@@ -23,6 +23,11 @@ PAGES = [
 ]
 
 
+def section(page, heading):
+    text = (ROOT / "docs" / page).read_text()
+    return re.search(rf"^## {heading}\n.*?(?=^## )", text, re.S | re.M)[0]
+
+
 def run_python(code):
     """In the present folder, which gets the frames that the examples read."""
     Path("frames").mkdir(exist_ok=True)

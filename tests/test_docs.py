@@ -3,16 +3,19 @@
 import re
 
 import pytest
-from examples import PAGES, ROOT, check_command, check_config, run_python
+from examples import PAGES, ROOT, check_command, check_config, run_python, section
+
+# This and the page of sweeps are each run whole, by a test of their own.
+OWN_MODEL = section("models.md", "From ten lines to a free run")
 
 
 def examples(language):
     return [
         pytest.param(block, id=f"{page.relative_to(ROOT)}-{index}")
         for page in PAGES
-        if page.name not in ("own-model.md", "sweeps.md")  # each is run whole, by its own test
+        if page.name != "sweeps.md"
         for index, block in enumerate(
-            re.findall(rf"```{language}\n(.*?)```", page.read_text(), re.S)
+            re.findall(rf"```{language}\n(.*?)```", page.read_text().replace(OWN_MODEL, ""), re.S)
         )
     ]
 

@@ -1,4 +1,4 @@
-"""Real files that other people wrote. docs/architecture.md says where they come from."""
+"""Real files that other people wrote. docs/contributing.md says where they come from."""
 
 import h5py
 import numpy as np

@@ -1,4 +1,4 @@
-"""The evoked responses of docs/experiments.md, through the workflow."""
+"""The evoked responses of docs/models.md, through the workflow."""
 
 import pandas as pd
 from projects import ROOT
@@ -7,7 +7,7 @@ COMMAND = "fieldfilter run fits --configfile config/evoked.yaml"
 
 
 def test_held_out_trials_are_predicted_from_the_pulse(project, public_data):
-    assert COMMAND in (ROOT / "docs/experiments.md").read_text()
+    assert COMMAND in (ROOT / "docs/models.md").read_text()
     (project.folder / "data").symlink_to(public_data / "evoked")
     project.configs = ["config/evoked.yaml"]
     quicker = {"local": {"starts": 1, "modes": 12}, "mirrored": None}

@@ -8,13 +8,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from examples import section
 
-ROOT = Path(__file__).parents[2]
 
-
-def follow(page, folder):
-    """Saves the files that the page shows, and runs its commands. Returns what they print."""
-    text = (ROOT / "docs" / page).read_text()
+def follow(text, folder):
+    """Saves the files that the text shows, and runs its commands. Returns what they print."""
     for name, content in re.findall(r"Save (?:this|it) as\s`(\S+)`.*?```\w+\n(.*?)```", text, re.S):
         (folder / name).write_text(content)
     script = "".join(re.findall(r"```sh\n(.*?)```", text, re.S))
@@ -26,7 +24,7 @@ def follow(page, folder):
 
 
 def test_sleep_eeg_runs_as_written_and_says_what_the_page_shows(tmp_path):
-    follow("sleep-eeg.md", tmp_path)
+    follow(section("waves.md", "Sleep EEG"), tmp_path)
     page = (tmp_path / "results/sleep_eeg/index.html").read_text()
     assert "The first frame is at 0 s of simulated_hypnogram.edf" in page
     results = tmp_path / "results/sleep_eeg"
@@ -39,7 +37,7 @@ def test_sleep_eeg_runs_as_written_and_says_what_the_page_shows(tmp_path):
 
 
 def test_a_model_of_ones_own_goes_from_its_twin_to_its_free_run(tmp_path):
-    printed = follow("own-model.md", tmp_path)
+    printed = follow(section("models.md", "From ten lines to a free run"), tmp_path)
     errors = pd.read_csv(tmp_path / "results/twin/synthetic/tables/errors.csv")
     assert errors.median_adaptation.item() == pytest.approx(3, rel=0.1)
     assert "The model mine forecasts best." in printed
@@ -49,5 +47,5 @@ def test_a_model_of_ones_own_goes_from_its_twin_to_its_free_run(tmp_path):
 def test_the_calcium_movie_runs_as_written(public_data, tmp_path):
     (tmp_path / "data").mkdir()
     (tmp_path / "data/ketamine").symlink_to(public_data / "ketamine")
-    shown = re.search(r"```text\n(.*?)```", (ROOT / "docs/walkthrough.md").read_text(), re.S)[1]
-    assert shown in follow("walkthrough.md", tmp_path)
+    text = section("waves.md", "A calcium movie")
+    assert re.search(r"```text\n(.*?)```", text, re.S)[1] in follow(text, tmp_path)

@@ -79,7 +79,7 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     -------
     A Dataset on the axis `front`, which may be empty. `direction` is as in `find_waves`, and
     `speed` is the median of a wave's local speeds, in mm/s. `origin_x` and `origin_y` are NaN for
-    a wave that comes in from outside. docs/fronts.md lists the other variables.
+    a wave that comes in from outside. docs/waves.md lists the other variables.
     """
     search = FrontSearch.parse(settings)
     recording = rising(time_first(recording))
