@@ -39,6 +39,14 @@ def spans(shape: tuple[int, ...]) -> Iterator[slice]:
     return (slice(start, min(start + step, shape[0])) for start in range(0, shape[0], step))
 
 
+def held_if_small(stream: Stream) -> Stream:
+    """Its frames are then made once, however often they are read."""
+    if math.prod(stream.shape) * np.dtype(float).itemsize > _SMALL_BYTES:
+        return stream
+    frames = np.concatenate([stream.read(span.start, span.stop) for span in spans(stream.shape)])
+    return Stream(lambda start, stop: frames[start:stop].copy(), stream.shape)
+
+
 def chunks(movie: xr.DataArray) -> Iterator[tuple[slice, np.ndarray]]:
     """Each run of frames, and a float64 copy of its values."""
     return ((span, movie.variable[span].values.astype(float)) for span in spans(movie.shape))

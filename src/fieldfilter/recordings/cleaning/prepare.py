@@ -12,7 +12,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from fieldfilter.base.errors import InputError, SettingNeeded
-from fieldfilter.base.frames import MIN_FRAMES, Stream, on_demand, spans
+from fieldfilter.base.frames import MIN_FRAMES, Stream, held_if_small, on_demand, spans
 from fieldfilter.base.geometry import even_spacing, pixel_size, rising, time_first
 from fieldfilter.base.storage import POSITION, about, provenance
 from fieldfilter.base.trials import on_their_axis, one_after_another
@@ -209,6 +209,7 @@ def prepare_with_quality(
     if options.artefacts and not options.notch:
         options = _with_mains_notched(options, stream, kept, rate)
     stream, filter_steps = _filtered(stream, rate, options)
+    stream = held_if_small(stream)
     steps += filter_steps
 
     scale = to_millivolts or options.projection_rms / _projection_rms(stream, kept)
