@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import fieldfilter as ff
 from fieldfilter import InputError
 from fieldfilter.base.checkpoint import Checkpoint
 from fieldfilter.config import costs
@@ -15,8 +16,10 @@ from fieldfilter.inference.journal import Journal
 from fieldfilter.report.figures.sweep import errors_against, estimates
 from fieldfilter.report.page.contents import current_contents
 from fieldfilter.report.page.sweep_findings import of_a_sweep
+from fieldfilter.scores.seeds import summarise
+from fieldfilter.scores.settings import Scoring
 from fieldfilter.sweeps.repeats import Point, run_repeats
-from fieldfilter.sweeps.runs import Runs, of_a_failure
+from fieldfilter.sweeps.runs import Runs, of_a_failure, of_a_line
 from fieldfilter.sweeps.tables import Result, sweep_tables
 from fieldfilter.waves.scenes.recording import simulate_recording, simulated_truth
 from fieldfilter.waves.scenes.settings import Simulation
@@ -170,3 +173,11 @@ def test_a_sweeps_settings_outdate_only_that_sweep(tmp_path):
     assert set(shown) == {files[0], files[2]}
     shown, _ = current_contents(lists / "s.json", files[1:2], {}, {"": "e", "s": "f"})
     assert shown == files[1:2]
+
+
+def test_a_frequency_that_passes_through_zero_is_not_judged_by_its_median():
+    observed = ff.simulate_chirp(duration=4, f=0.2, chirp_rate=-0.05, truth_nodes=60)
+    run = ff.estimate(observed.observed, "kalman", fit_frames=50)
+    runs = of_a_line(summarise(observed, [run], Scoring()), [run])
+    truth = runs.estimates.set_index("parameter").truth
+    assert np.isnan(truth["f"]) and truth["A"] == 1

@@ -54,10 +54,15 @@ def _evidence(run: xr.Dataset, observed: xr.DataArray) -> pd.DataFrame:
     return evidence_by_stretch(run, observed).assign(repeat=0)[_EVIDENCE]
 
 
+def _typical(track: xr.DataArray) -> float:
+    """A truth that changes its sign has a median near 0, against which any error looks large."""
+    return np.nan if track.min() < 0 < track.max() else float(track.median())
+
+
 def of_a_line(summary: xr.Dataset, runs: Sequence[xr.Dataset]) -> Runs:
     """From the seeds of a line filter, and their summary."""
     known = [name for name in inferred(summary) if f"true_{name}" in summary]
-    truth = {name: float(settled(summary)[f"true_{name}"].median()) for name in known}
+    truth = {name: _typical(settled(summary)[f"true_{name}"]) for name in known}
     rows = [{"data": data_label(summary), "repeat": 0} | row for row in seed_rows(summary)]
     scores = pd.DataFrame(rows).assign(warnings=summary.attrs["warnings"])
     return Runs(scores, _estimates(runs, truth), _evidence(runs[0], summary.observed))

@@ -14,6 +14,8 @@ from fieldfilter.report.figures.long_runs import after_burn_in, in_blocks, time_
 from fieldfilter.report.figures.style import ESTIMATE, GREY, TIME_LABEL, TRUTH
 from fieldfilter.scores.parameters import inferred
 
+_DENSE = 3000  # frames
+
 
 def in_threes(names: list[str]) -> list[list[str]]:
     return [names[first : first + 3] for first in range(0, max(1, len(names)), 3)]
@@ -63,7 +65,8 @@ def draw_track(axes: Axes, summary: xr.Dataset, name: str) -> None:
     axes.fill_between(
         time, *band, color=ESTIMATE, alpha=0.25, lw=0, label=r"$\pm 2\sigma$", rasterized=True
     )
-    axes.plot(time, mean, color=ESTIMATE, label="mean")
+    width = 0.25 if time.size > _DENSE else None  # or the line would hide a narrow band
+    axes.plot(time, mean, color=ESTIMATE, lw=width, label="mean")
     if f"{name}_smoothed" in summary:
         axes.plot(time, summary[f"{name}_smoothed"], color=style.COLOURS[4], label="smoothed")
     draw_truth(axes, summary, name)

@@ -40,7 +40,7 @@ EXHIBITS = [
         "Table 1",
         "The model's constants",
         "synthetic/tables/model.csv",
-        "It uses these values throughout. It lists the first seven.",
+        "It lists seven constants, and uses them throughout.",
         ours.constants,
     ),
     Exhibit(
