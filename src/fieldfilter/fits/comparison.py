@@ -5,7 +5,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import xarray as xr
-from scipy import stats
+from scipy.special import ndtr, stdtrit  # `stats` would take a third of a sweep's jobs to import
 
 from fieldfilter.base.frames import spans
 from fieldfilter.base.multiple_tests import holm
@@ -51,7 +51,7 @@ def ranked(evidence: pd.DataFrame) -> pd.DataFrame:
         for rank, fit in enumerate(order if count else [], start=1):
             gaps = by_fit[order[0]] - by_fit[fit]
             behind = gaps.sum() / count
-            margin = stats.t.ppf(0.975, gaps.size - 1) * gaps.std() * np.sqrt(gaps.size)
+            margin = stdtrit(gaps.size - 1, 0.975) * gaps.std() * np.sqrt(gaps.size)
             margin = max(margin, _TIE * (rank > 1)) / count
             row = {"fit": fit, "stage": stage, "rank": rank, "evidence": by_fit[fit].sum() / count}
             row |= {"behind_best": behind, "behind_low": behind - margin}
@@ -70,7 +70,7 @@ def stage_differences(parameters: pd.DataFrame) -> pd.DataFrame:
             if first.unit == "degree":
                 difference = (difference + 180) % 360 - 180
             ends = difference - 1.96 * sd, difference + 1.96 * sd
-            p = 2 * stats.norm.sf(abs(difference) / sd)
+            p = 2 * ndtr(-abs(difference) / sd)
             rows.append([fit, name, first.stage, second.stage, difference, *ends, first.unit, p])
     table = pd.DataFrame(rows, columns=_DIFFERENCES)
     return table.assign(p_holm=holm(table.p.astype(float)))

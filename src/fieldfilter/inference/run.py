@@ -75,8 +75,6 @@ def _tracks(likelihood: Likelihood, point: np.ndarray, journal: Journal) -> Trac
     theta, fitted = problem.theta(values), likelihood.space_at(values)
     bounds = {name: problem.priors[name][:2] for name in problem.augmented}
     space = problem.basis.state_space(problem.equations, theta, bounds, 1)
-    if likelihood.filter is EKF:  # its result does not depend on that, and it is compiled already
-        space = space.with_noise_from([*likelihood.unknowns.names, *filter(theta.get, theta)])
     space = replace(space, substeps=fitted.substeps, rest=fitted.rest, sizes=fitted.sizes)
     return Tracks(problem.basis, space, theta, likelihood.filter, journal)
 

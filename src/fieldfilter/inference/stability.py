@@ -67,7 +67,7 @@ def _dispersion(space: StateSpace, linear: Linear | None, patterns: np.ndarray) 
 def stability_of(run: xr.Dataset, tracks: Tracks, values: Theta) -> xr.Dataset:
     """At the optimum's `values`, and over the posterior's draws."""
     basis, moment, names = tracks.basis, tracks.sensors.at_rest, run.attrs["inferred"].split()
-    theta = {name: float(values.get(name, one)) for name, one in tracks.theta.items()}
+    theta = {name: np.float64(values.get(name, one)) for name, one in tracks.theta.items()}
     space = basis.state_space(tracks.space.equations, {}, {}, 1)
     space = replace(space, sizes=np.asarray(tracks.space.sizes)).with_noise_from(())
     draws = run.draws.sel(parameter=names).values[:_DRAWS] if "draws" in run and names else [[]]

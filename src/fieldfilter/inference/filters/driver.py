@@ -48,6 +48,7 @@ class Filter(NamedTuple):
     prepare: Callable[[StateSpace, Theta, Any], Assimilate]
     tuning: Any = ()  # the last argument of both
     sources_are_costly: bool = False  # enough so to compile it for each count of them
+    ignores_idle_sources: bool = False  # so that one compilation serves, whichever of them are on
     difference: float = 1e-6  # the step of the likelihood's derivatives, as a share of a prior
 
     def first_belief(self, space: StateSpace, theta: Theta) -> Any:
@@ -56,6 +57,8 @@ class Filter(NamedTuple):
     def run(
         self, space: StateSpace, theta: Theta, belief: Any, block: Frames
     ) -> tuple[Any, Record]:
+        if self.ignores_idle_sources:
+            space = space.with_noise_from(theta)
         return _run(self.start, self.prepare, space, theta, self.tuning, belief, block)
 
 

@@ -65,4 +65,4 @@ def _prepare(space: StateSpace, theta: Theta, _: Any) -> Assimilate:
     return gaussian.with_update(space, theta, predict)
 
 
-EKF = Filter("ekf", gaussian.start, _prepare)
+EKF = Filter("ekf", gaussian.start, _prepare, ignores_idle_sources=True)

@@ -51,8 +51,10 @@ class Shapes:
         self.apexes = np.vstack([knots, outside]) if knots.shape[1] == 2 else knots
         self.to_apexes = _distances(self.positions[:, None], self.apexes, self.spacing)
 
-    def at(self, sites: np.ndarray) -> np.ndarray:
-        return self.values if sites.size == len(self.values) else self.values[sites]
+
+def _rows(matrix: np.ndarray, sites: np.ndarray) -> np.ndarray:
+    """Most waves reach every site, and then nothing is copied."""
+    return matrix if sites.size == len(matrix) else matrix[sites]
 
 
 class Arrivals(NamedTuple):
@@ -91,7 +93,7 @@ class _Regression:
     def __init__(self, shapes: Shapes, arrivals: Arrivals, may_bend: bool = True) -> None:
         self.bendings = _BENDINGS if may_bend else _BENDINGS[:1]
         self.scale = arrivals.variance[:, None] ** -0.5
-        self.scaled = np.hstack([shapes.at(arrivals.sites), arrivals.shared_errors])
+        self.scaled = np.hstack([_rows(shapes.values, arrivals.sites), arrivals.shared_errors])
         self.scaled *= self.scale
         self.gram = self.scaled.T @ self.scaled
         self.mean = arrivals.frame.mean()
@@ -134,13 +136,15 @@ class _Regression:
 
     def best_column(self, candidates: np.ndarray, bending: float) -> int:
         """Which of `candidates` (site, candidate) explains most, beside a constant."""
-        columns = np.column_stack([self.scale, self.target, candidates * self.scale])
-        whitened = self.whitening(bending)[0] @ (self.scaled.T @ columns)
-        with_ones, with_target = columns[:, :2].T @ columns - whitened[:, :2].T @ whitened
+        known, columns = np.column_stack([self.scale, self.target]), candidates * self.scale
+        inverse, _ = self.whitening(bending)
+        of_known, whitened = (inverse @ (self.scaled.T @ own) for own in (known, columns))
+        ones_with_ones, ones_with_target = known[:, 0] @ known - of_known[:, 0] @ of_known
+        with_ones, with_target = known.T @ columns - of_known.T @ whitened
         squares = np.einsum("sc,sc->c", columns, columns) - (whitened**2).sum(axis=0)
-        squares -= with_ones**2 / with_ones[0]
-        with_target -= with_ones * with_ones[1] / with_ones[0]
-        return int(np.argmax(with_target[2:] ** 2 / squares[2:].clip(1e-12)))
+        squares -= with_ones**2 / ones_with_ones
+        with_target -= with_ones * ones_with_target / ones_with_ones
+        return int(np.argmax(with_target**2 / squares.clip(1e-12)))
 
     def covariance_root(self, trend: np.ndarray, bending: float) -> np.ndarray:
         """R, for which R R' is the covariance of the trend's weights, and then of the others."""
@@ -191,7 +195,7 @@ def _best_apex(
 ) -> np.ndarray:
     """From a grid, and then by Gauss-Newton steps."""
     positions = shapes.positions[sites]
-    apex = shapes.apexes[regression.best_column(shapes.to_apexes[sites], bending)]
+    apex = shapes.apexes[regression.best_column(_rows(shapes.to_apexes, sites), bending)]
     for _ in range(_NEWTON_STEPS):
         solution = regression.solve(_cone_terms(positions, apex, shapes.spacing), [bending])
         _, slowness, *moves = solution.trend
@@ -225,7 +229,7 @@ def _surface(shapes: Shapes, arrivals: Arrivals, regression: _Regression, fit: _
     held_by_prior = np.vecdot(root, root)[of_trend.size :] @ regression.prior(bending)
     explained = regression.scaled @ solution.weights / regression.scale[:, 0]
     return Surface(
-        frame=unbent + shapes.at(arrivals.sites) @ bends,
+        frame=unbent + _rows(shapes.values, arrivals.sites) @ bends,
         gradient=gradient,
         slowness_sd=float(np.linalg.norm(sensitivity @ root[: sensitivity.size])),
         apex=None,
