@@ -46,14 +46,15 @@ def timings(duration: float, folder: Path) -> dict[str, float]:
     timed("summarise", lambda: (ff.summarise(waves), ff.summarise(fronts)))
     line = timed("project", lambda: ff.project(movie, 30))
     timed("estimate, kalman", lambda: ff.estimate(line, "kalman"))
-    particles = {"parameter_particles": 64, "state_particles": 32}
+    particles: dict[str, Any] = {"parameter_particles": 64, "state_particles": 32}
     timed("estimate, nested", lambda: ff.estimate(line, "nested", **particles))
     leak: dict[str, Any] = {"model": "leak", "modes": 12}
     timed("estimate, spectral", lambda: ff.estimate(movie, "spectral", **leak))
     run = timed("estimate, ekf", lambda: ff.estimate(movie, "ekf", **leak))
     timed("forecast", lambda: ff.forecast(run, movie, 5))
     checks = timed("diagnose", lambda: ff.diagnose(run, movie))
-    timed("plot", lambda: [ff.plot(one).savefig(folder / "plot.png") for one in (checks, fronts)])
+    timed("plot, a fit's checks", lambda: ff.plot(checks).savefig(folder / "checks.png"))
+    timed("plot, single waves", lambda: ff.plot(fronts).savefig(folder / "fronts.png"))
     timed("simulate", lambda: ff.simulate(run))
     timed("simulate_chirp", lambda: ff.simulate_chirp(duration=duration))
     return seconds
