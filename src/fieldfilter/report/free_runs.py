@@ -137,7 +137,7 @@ def held_to(
 def beside_the_recording(
     recorded: dict[str, float], free: Mapping[str, dict[str, Any]]
 ) -> pd.DataFrame:
-    """`makes_single_waves` is blank where the recording has none."""
+    """`makes_single_waves` is blank where the recording has none, or no rate."""
     rows: list[dict[str, Any]] = [{"data": "the recording", "fit": None, **recorded}]
     failed = {"makes_rhythm": "no", "makes_single_waves": "no" if recorded["waves"] > 0 else None}
     rows += [{"data": "simulated", "fit": fit} | failed | own for fit, own in free.items()]

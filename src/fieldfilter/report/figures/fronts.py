@@ -159,7 +159,8 @@ def by_stage(fronts: xr.Dataset, stages: pd.DataFrame, table: pd.DataFrame) -> F
     figure, ((*roses, speeds),) = style.canvas(1, len(widths), title, fronts, width_ratios=widths)
     for flat, row in zip(roses, table.itertuples(), strict=True):
         axes = rose(flat, fronts.direction.values[during[row.stage]], style.stage_colour(row.stage))
-        axes.set_title(f"{style.plain(row.stage)}\n{row.rate:.3g} a minute")
+        often = "no rate" if np.isnan(row.rate) else f"{row.rate:.3g} a minute"
+        axes.set_title(f"{style.plain(row.stage)}\n{often}")
     _speeds(speeds, [fronts.speed.values[during[stage]] for stage in table.stage], table)
     style.label_speeds(speeds.yaxis, fronts)
     return figure

@@ -20,7 +20,7 @@ _FEWEST_FOR_A_RATE = 10  # waves; fewer are counted
 
 
 def _how_many(row: Any) -> str:
-    if row.waves >= _FEWEST_FOR_A_RATE:
+    if row.waves >= _FEWEST_FOR_A_RATE and not np.isnan(row.rate):
         return f"{figures(row.rate)} single waves a minute"
     return f"{row.waves} single wave{'s' * (row.waves > 1)} in {figures(row.seconds)} s"
 
@@ -47,7 +47,8 @@ def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:
 
 def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:
     if not by_stage.waves.any():
-        return [Finding("No single wave was found.", note_of(by_stage.iloc[0]), is_headline=True)]
+        verb = "was found" if by_stage.rate.notna().any() else "could be counted"
+        return [Finding(f"No single wave {verb}.", note_of(by_stage.iloc[0]), is_headline=True)]
     found = []
     for row in stages_with_waves(by_stage).itertuples():
         sentence = f"{stage_name(row.stage)}: {_of_a_stage(row)}"

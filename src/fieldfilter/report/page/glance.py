@@ -55,7 +55,8 @@ def _of_a_rhythm(row: Any) -> list[str]:
 
 
 def _of_single_waves(row: Any) -> list[str]:
-    often = f"{figures(row.rate)} a minute ({figures(row.rate_low)} to {figures(row.rate_high)})"
+    interval = f"{figures(row.rate_low)} to {figures(row.rate_high)}"
+    often = "" if np.isnan(row.rate) else f"{figures(row.rate)} a minute ({interval})"
     travels = "" if np.isnan(row.speed) else _heading(row)
     if has_common_origin(row.origin_share):
         mostly = "mostly " if row.origin_share < 1 else ""

@@ -99,7 +99,9 @@ def of_a_study(pooled: pd.DataFrame, contrasts: pd.DataFrame) -> list[Finding]:
         ("rhythms", pooled.f > 0) if "f" in pooled else ("single waves", pooled.rate > 0)
     )
     if not has_some.any():
-        return [Finding(f"No {what} were found in any recording.", is_headline=True)]
+        has_no_rate = "rate" in pooled and pooled.rate.isna().all()
+        verb = "could be counted" if has_no_rate else "were found"
+        return [Finding(f"No {what} {verb} in any recording.", is_headline=True)]
     shown = pooled[has_some & (pooled.stage != "unclassified")]
     groups = [_of_a_group(row, pooled.group.nunique() > 1) for row in shown.itertuples()]
     return _of_contrasts(contrasts, what) + groups

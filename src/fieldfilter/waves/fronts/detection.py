@@ -31,6 +31,7 @@ _TRIED = 3  # wavelets
 _RANKED_PATCHES = 32
 _LEAST_EXTENT = 0.1  # of the patches
 _SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
+_EVEN = 0.07  # of the median interval: the range of the middle half
 RINGS_FOR = 2  # periods
 Kind = Literal["pixels", "sites", "averaged sites"]
 
@@ -105,10 +106,19 @@ class Detection(NamedTuple):
     frame: np.ndarray  # (wave, patch): when each passes; NaN where it does not
 
     @property
+    def intervals(self) -> np.ndarray:
+        return np.diff(np.sort(np.nanmedian(self.frame, axis=1)))
+
+    @property
+    def keep_a_clock(self) -> bool:
+        """As a flicker or the pulse does."""
+        low, usual, high = np.quantile(self.intervals, [0.25, 0.5, 0.75])
+        return bool(high - low < _EVEN * usual)
+
+    @property
     def are_cycles(self) -> bool:
         """Most follow the one before within about a period, as only a rhythm's do."""
-        intervals = np.diff(np.sort(np.nanmedian(self.frame, axis=1)))
-        is_next = intervals < np.sqrt(2) * self.wavelet.period
+        is_next = self.intervals < np.sqrt(2) * self.wavelet.period
         return bool(is_next.size >= _FEWEST_PERIODS and is_next.mean() > 1 / 2)
 
 
@@ -204,10 +214,44 @@ def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> 
     return None
 
 
-def crowded_frequency(
+def unmerged(
+    detection: Detection, energies: dict[Wavelet, float], traces: Traces, patches: Patches
+) -> Detection | None:
+    """Cycles by the next narrower wavelet, if its period is the nearer to their rhythm's.
+
+    A wavelet that is longer than the cycles can hold as much energy, but joins some of them.
+    """
+    wide = detection.wavelet
+    narrower = [one for one in energies if one.width < wide.width]
+    alike = [one for one in narrower if one._replace(width=wide.width) == wide]
+    if not (alike and detection.are_cycles):
+        return None
+    narrow = max(alike, key=lambda one: one.width)
+    if traces.aperiodic.strongest_period_near(wide) > np.sqrt(narrow.period * wide.period):
+        return None
+    finer = detect_with(narrow, traces, patches, len(energies))
+    return finer if len(finer.frame) > len(detection.frame) else None
+
+
+def crowded_frequency(traces: Traces, detection: Detection | None, rate: float) -> float:
+    """Hz: that of the waves, if they run into each other so that some may be missed."""
+    if detection and traces.is_crowded(detection.wavelet):
+        return rate / detection.wavelet.period
+    return np.nan
+
+
+def uncounted_frequency(
     traces: Traces, detection: Detection | None, search: FrontSearch, rate: float
 ) -> float:
-    """Hz: where waves run into each other, so that some or all are missed. Otherwise NaN."""
-    wavelets = [detection.wavelet] if detection else _wavelets(traces, search, rate)
-    crowded = [rate / wavelet.period for wavelet in wavelets if traces.is_crowded(wavelet)]
-    return float(np.median(crowded)) if crowded else np.nan
+    """Hz: where the main activity travels without a pause, and the waves are too few to be it.
+
+    They are then at most its sharpest parts. Briefer activity is another kind, and is left aside.
+    """
+    width, count = (detection.wavelet.width, len(detection.frame)) if detection else (0, 0)
+    wider = [one for one in _wavelets(traces, search, rate) if one.width > width]
+    crowded = [one for one in wider if traces.is_crowded(one)]
+    if not any(map(traces.aperiodic.is_mostly_near, crowded)):
+        return np.nan
+    period = float(np.median([one.period for one in crowded]))
+    filled = count * 2 * RINGS_FOR * period
+    return rate / period if filled < traces.frames else np.nan

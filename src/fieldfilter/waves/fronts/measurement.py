@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy.special import bdtrc
 
 from fieldfilter.base.progress import progress
 from fieldfilter.waves.fronts.detection import (
@@ -16,6 +17,8 @@ from fieldfilter.waves.fronts.detection import (
     clear_energies,
     crowded_frequency,
     detect,
+    uncounted_frequency,
+    unmerged,
 )
 from fieldfilter.waves.fronts.landmark import choose_landmark, landmark_frames
 from fieldfilter.waves.fronts.patches import Patches, find_patches, patch_traces, separate_arrays
@@ -23,16 +26,18 @@ from fieldfilter.waves.fronts.paths import pooled_surfaces
 from fieldfilter.waves.fronts.propagation import pattern_if_still, pattern_if_torn, read_surface
 from fieldfilter.waves.fronts.responses import site_noise
 from fieldfilter.waves.fronts.result import Collected
-from fieldfilter.waves.fronts.settings import FrontSearch
+from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, FrontSearch
 from fieldfilter.waves.fronts.surface import Shapes
 from fieldfilter.waves.fronts.timing import Timed, Timer
 from fieldfilter.waves.fronts.wavelets import Wavelet
 from fieldfilter.waves.shared.modes import Sample
 from fieldfilter.waves.shared.montage import why_no_speed
+from fieldfilter.waves.shared.reference import has_reference
 
 _POOLED_AT_ONCE = 200  # waves in a row, which bounds the memory
 _SLOWER = 2.5  # times a rhythm's period: such a wavelet no longer answers to it
 _PROBED = 40  # waves
+_LEVEL = 0.01
 
 
 def _measure(
@@ -80,24 +85,45 @@ class Detected:
             kind if recording.ndim == 2 else "pixels",
         )
         self.is_missing = traces.is_missing.mean(axis=0) > 0.5
-        energies = clear_energies(traces, search, rate)
-        self._take(energies, traces, patches)
-        while self.detection and self.detection.are_cycles and not self.mostly_travel():
-            # They tell no more than `find_waves` does, and may hide slower waves.
-            self.narrowest = _SLOWER * self.detection.wavelet.width
-            self._take(energies, traces, patches)
+        self._choose(clear_energies(traces, search, rate), traces, patches)
         self.facts |= {
             "is_very_short": int(recording.time.size < VERY_SHORT),
             "is_line": int(self.layout.heading is not None),
             "separate_arrays": len(separate_arrays(patches)),
-            "crowded_frequency": crowded_frequency(traces, self.detection, search, rate),
+            "crowded_frequency": crowded_frequency(traces, self.detection, rate),
+            "uncounted_frequency": uncounted_frequency(traces, self.detection, search, rate),
             "frame_interval": 1 / rate,
             "no_speed": why_no_speed(recording),
         }
 
-    def _take(self, energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> None:
-        wide = {one: energy for one, energy in energies.items() if one.width > self.narrowest}
-        self.detection = detection = detect(wide, traces, patches)
+    def _choose(self, energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> None:
+        """Cycles that get no speed tell no more than `find_waves` does, and may hide slower waves.
+
+        Uneven waves that are only too fast for a speed still count. Slower ones take their place
+        only if they travel more often, since a mere echo of them would not.
+        """
+
+        def take_the_strongest() -> None:
+            wide = {one: energy for one, energy in energies.items() if one.width > self.narrowest}
+            self._take(detect(wide, traces, patches), traces, patches)
+
+        fast = []
+        take_the_strongest()
+        while self.detection and self.detection.are_cycles and not self.mostly_travel():
+            if self._are_fast(self.detection):
+                fast.append((self.narrowest, self.detection, self._travelling_share()))
+            self.narrowest = _SLOWER * self.detection.wavelet.width
+            take_the_strongest()
+        if fast:
+            narrowest, detection, share = fast[0]
+            if not self._travel_more_often_than(share):
+                self.narrowest = narrowest
+                self._take(detection, traces, patches)
+        if self.detection and (finer := unmerged(self.detection, energies, traces, patches)):
+            self._take(finer, traces, patches)
+
+    def _take(self, detection: Detection | None, traces: Traces, patches: Patches) -> None:
+        self.detection = detection
         self.count = len(detection.frame) if detection else 0
         self.facts: dict[str, Any] = {}
         if not detection:
@@ -123,12 +149,33 @@ class Detected:
         found = [has_it(self.timer.time(self.frames[number])) for number in some]
         return sum(found) / max(1, some.size)
 
+    def _travelling_share(self) -> float:
+        return self._share(lambda wave: wave.travels) if self.gives_speeds else 0
+
+    def _are_fast(self, cycles: Detection) -> bool:
+        """They keep no clock, most are timed well, and more travel than chance would have.
+
+        On electrodes, what reaches all sites at once may be the reference's own.
+        """
+        if has_reference(self.recording) or cycles.keep_a_clock:
+            return False
+        if self._travelling_share() <= FALSE_DISCOVERY_RATE:
+            return False
+        shapes, width = self.timer.shapes, cycles.wavelet.width
+        return self._share(lambda wave: pattern_if_still(wave, shapes, width) == "none") < 1 / 2
+
+    def _travel_more_often_than(self, share: float) -> bool:
+        """By the binomial test."""
+        probed = min(self.count, _PROBED)
+        travelling = round(probed * self._travelling_share())
+        return travelling > 0 and bdtrc(travelling - 1, probed, share) < _LEVEL
+
     def mostly_travel(self) -> bool:
-        return self.gives_speeds and self._share(lambda wave: wave.travels) > 1 / 2
+        return self._travelling_share() > 1 / 2
 
     def often_travel(self) -> bool:
         """Up to half may be echoes of the others."""
-        return self.gives_speeds and self._share(lambda wave: wave.travels) > 1 / 4
+        return self._travelling_share() > 1 / 4
 
     def mostly_hidden(self) -> bool:
         return self.gives_speeds and self._share(lambda wave: wave.is_hidden) > 1 / 2

@@ -46,6 +46,18 @@ class Aperiodic(NamedTuple):
     def share_unlike_waves(self, wavelet: Wavelet) -> float:
         return self._share_of(self.unlike_waves, wavelet)
 
+    def _is_within_an_octave(self, wavelet: Wavelet) -> np.ndarray:
+        cycles = self.frequency * wavelet.period
+        return (cycles > 1 / 2) & (cycles < 2)
+
+    def is_mostly_near(self, wavelet: Wavelet) -> bool:
+        return bool(self.power @ self._is_within_an_octave(wavelet) > self.power.sum() / 2)
+
+    def strongest_period_near(self, wavelet: Wavelet) -> float:
+        """In frames."""
+        near = spectra.smoothed(self.power) * self._is_within_an_octave(wavelet)
+        return float(1 / self.frequency[near.argmax()])
+
 
 def _power_of(others: Courses, rate: float, total: spectra.Spectrum, centre: int) -> np.ndarray:
     """(bin,): that of the `others` in the recurring waves' band, and the total's elsewhere."""

@@ -12,10 +12,23 @@ from fieldfilter.waves.shared.circular import has_direction
 from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_of_the_scan
 
 
+def why_no_rate(fronts: xr.Dataset) -> str:
+    frequency = fronts.attrs.get("uncounted_frequency", np.nan)
+    if np.isnan(frequency):
+        return ""
+    return (
+        f"Activity near {frequency:.2g} Hz travels without a pause, and its waves cannot be told "
+        "apart, so no rate is given. Set `band` about that frequency to measure it as a rhythm, "
+        "or above it to count briefer waves."
+    )
+
+
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
     doubts = []
     crowded = fronts.attrs["crowded_frequency"]
-    if not np.isnan(crowded):
+    if no_rate := why_no_rate(fronts):
+        doubts.append(no_rate)
+    elif not np.isnan(crowded):
         doubts.append(
             f"Activity near {crowded:.2g} Hz travels without a pause, so waves that run into each "
             "other may be missed. Set `band` about that frequency to measure it as a rhythm."

@@ -10,7 +10,7 @@ from scipy.special import gammaincinv
 
 from fieldfilter.base.staging import frames_by_stage, stage_at
 from fieldfilter.base.storage import data_label
-from fieldfilter.waves.fronts.notes import doubts_of_a_stage
+from fieldfilter.waves.fronts.notes import doubts_of_a_stage, why_no_rate
 from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, PATTERNS
 from fieldfilter.waves.shared import circular
 from fieldfilter.waves.shared.sites import drawn_positions
@@ -127,7 +127,9 @@ def _commonest_origin(waves: pd.DataFrame, radius: float) -> dict[str, float]:
 
 def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float) -> dict[str, Any]:
     """`share` is the stage's, of the time. So much of the false waves may fall in it."""
-    row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)} | _rate(len(waves), seconds)
+    row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)}
+    if not why_no_rate(fronts):
+        row |= _rate(len(waves), seconds)
     row["most_false"] = FALSE_DISCOVERY_RATE * fronts.sizes["front"] * share
     if 0 < len(waves) <= row["most_false"]:
         return row | {"note": "So few waves could all be false ones."}
