@@ -1,4 +1,4 @@
 # On top of paper.yaml: the simulated recording, at the paper's size, in place of the download.
-recording: { doi: null, most_seeds: 5 } # as in results/published/; the paper has ten
+recording: { doi: null }
 sweeps:
   taper: { seeds: 1 } # the paper does not say how many it ran
