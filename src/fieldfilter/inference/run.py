@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, cast
 import jax
 import numpy as np
 import xarray as xr
+from threadpoolctl import threadpool_limits
 
 from fieldfilter.base.checkpoint import Checkpoint
 from fieldfilter.base.errors import InputError
@@ -297,7 +298,8 @@ def run(
         frames = min(frames, OPENING_FRAMES)
     if not getattr(options, "keep_outliers", True):
         sensors = sensors.without(find_outliers(sensors, frames))
-    with jax.enable_x64():  # for this call alone: the user's own setting stays as it is
+    # For this call alone. The matrices are small, so BLAS's threads would only wait for each other.
+    with jax.enable_x64(), threadpool_limits(1, "blas"):
         problem = pose(
             sensors, model, given, ranges, assumptions.drift, assumptions.maps, options, frames
         )
