@@ -35,6 +35,7 @@ dependencies:
       - scipy==1.17.1
       - snakemake==9.27.2
       - tenacity==9.2.1
+      - threadpoolctl==3.8.0
       - tifffile==2026.3.3
       - tqdm==4.70.2
       - xarray==2026.9.0
