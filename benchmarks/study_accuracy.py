@@ -57,7 +57,7 @@ def drawn_study(rng: np.random.Generator, size: int, scatter: float) -> pd.DataF
     drawn = {name: rng.lognormal(0, 0.2, len(table)) for name in ("f", "A", "speed")}
     table = table.assign(**drawn, direction=rng.normal(75, scatter, len(table)) % 360)
     table["amplitude"] = table.A
-    return table.assign(rhythm=0, centre_frequency=1, p_direction=0, concentration=1)
+    return table.assign(rhythm=0, centre_frequency=1, p_direction=0, concentration=1, unit="mV")
 
 
 def small_studies() -> None:
