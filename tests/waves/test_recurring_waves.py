@@ -80,7 +80,7 @@ def test_smooth_noise_does_not_recur(prepared, seed):
     "part",
     [
         *(np.s_[start : start + 450] for start in (0, 350, 383, 443, 504)),
-        *(np.s_[500:], np.s_[:750], np.s_[:, :, :50], np.s_[:, 50:]),
+        *(np.s_[500:], np.s_[:750], np.s_[330:790], np.s_[:, :, :50], np.s_[:, 50:]),
     ],
     ids=str,
 )

@@ -37,7 +37,7 @@ from fieldfilter.waves.shared.reference import has_reference
 _POOLED_AT_ONCE = 200  # waves in a row, which bounds the memory
 _SLOWER = 2.5  # times a rhythm's period: such a wavelet no longer answers to it
 _PROBED = 40  # waves
-_LEVEL = 0.01
+_LEVEL = 0.01  # of the test that slower waves travel more often
 
 
 def _measure(
@@ -107,15 +107,15 @@ class Detected:
             wide = {one: energy for one, energy in energies.items() if one.width > self.narrowest}
             self._take(detect(wide, traces, patches), traces, patches)
 
-        fast = []
+        fast = None
         take_the_strongest()
         while self.detection and self.detection.are_cycles and not self.mostly_travel():
-            if self._are_fast(self.detection):
-                fast.append((self.narrowest, self.detection, self._travelling_share()))
+            if not fast and self._are_fast(self.detection):
+                fast = self.narrowest, self.detection, self._travelling_share()
             self.narrowest = _SLOWER * self.detection.wavelet.width
             take_the_strongest()
         if fast:
-            narrowest, detection, share = fast[0]
+            narrowest, detection, share = fast
             if not self._travel_more_often_than(share):
                 self.narrowest = narrowest
                 self._take(detection, traces, patches)
@@ -124,6 +124,7 @@ class Detected:
 
     def _take(self, detection: Detection | None, traces: Traces, patches: Patches) -> None:
         self.detection = detection
+        self._travelling: float | None = None  # the share, once it is asked for
         self.count = len(detection.frame) if detection else 0
         self.facts: dict[str, Any] = {}
         if not detection:
@@ -150,7 +151,9 @@ class Detected:
         return sum(found) / max(1, some.size)
 
     def _travelling_share(self) -> float:
-        return self._share(lambda wave: wave.travels) if self.gives_speeds else 0
+        if self._travelling is None:
+            self._travelling = self._share(lambda wave: wave.travels) if self.gives_speeds else 0
+        return self._travelling
 
     def _are_fast(self, cycles: Detection) -> bool:
         """They keep no clock, most are timed well, and more travel than chance would have.
