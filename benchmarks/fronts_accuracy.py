@@ -27,6 +27,7 @@ SEEDS = range(FIRST_SEED, FIRST_SEED + int(os.getenv("SEEDS", 10)))
 SAME_WAVE = 0.3  # s
 MINUTE = replace(SHEET, duration=60)
 ELECTRODES = replace(MINUTE, electrodes=60)
+CROWDED = Train("calcium", least_interval=0.25, mean_interval=1)
 TWICE_THE_NOISE = replace(MINUTE, smooth_noise=0.4, white_noise=0.6)
 
 
@@ -35,6 +36,7 @@ class Case(NamedTuple):
     scene: Scene = MINUTE
     stretch: float = 1  # of time and of space alike, so that speeds stay the same
     reference: str | None = None
+    flicker: float = 0  # times the waves' height
 
 
 CASES = {
@@ -65,6 +67,9 @@ CASES = {
     "within 4 mm of the origin": Case(Train(reach=4)),
     "10 % of frames missing": Case(scene=replace(MINUTE, missing=0.1)),
     "up states without a pause": Case(Train("up state", least_interval=0.45, mean_interval=0.95)),
+    "calcium, as little as 0.25 s apart": Case(CROWDED),
+    "the same on 25 electrodes": Case(CROWDED, replace(MINUTE, electrodes=25)),
+    "under a flicker of three times their height": Case(flicker=3),
     "one or two waves in 4 s": Case(Train(mean_interval=1.4), replace(SHEET, duration=4)),
 }
 NOISES = {
@@ -80,6 +85,13 @@ def stretched(recording: xr.DataArray, factor: float) -> xr.DataArray:
     return recording.assign_coords({name: factor * recording[name] for name in ("time", "x", "y")})
 
 
+def flicker(recording: xr.DataArray, seed: int) -> xr.DataArray:
+    """Its map is uneven, and its frequency lies between 0.5 and 8 Hz."""
+    rng = np.random.default_rng(seed)
+    gain = recording[0].copy(data=rng.uniform(0.5, 1.5, recording.shape[1:])).drop_vars("time")
+    return gain * np.cos(2 * np.pi * 2 ** rng.uniform(-1, 3) * recording.time)
+
+
 def percent_off(values: Any, truth: Any) -> float:
     """The median error. A missing value counts as the worst."""
     return 100 * float(np.median(np.nan_to_num(np.abs(values / truth - 1), nan=np.inf)))
@@ -89,6 +101,8 @@ def compared(case: Case, seed: int) -> dict[str, float]:
     recording, truth = simulate_train(case.train, case.scene, seed)
     if case.reference:
         recording = against(recording, case.reference)
+    if case.flicker:
+        recording += case.flicker * flicker(recording, seed)
     fronts = ff.find_fronts(stretched(recording, case.stretch))
     if not truth.time.size or not fronts.time.size:
         return {"found %": 0} if truth.time.size else {}
@@ -111,6 +125,8 @@ def compared(case: Case, seed: int) -> dict[str, float]:
     is_held = (abs(own.speed - true_speed) < 2 * own.speed_sd).values
     stage = ff.summarise(fronts).iloc[0]
     return row | {
+        "has rate %": 100.0 * np.isfinite(stage.rate),
+        "rate %": 100 * abs(stage.rate * stage.seconds / 60 / is_found.size - 1),
         "median speed %": 100 * abs(np.nanmedian(own.speed / true_speed) - 1),
         "usual": 100 * abs(np.median(usual_speed / true_speed) - 1),
         "a wave's %": percent_off(own.speed.values, true_speed),

@@ -1,11 +1,14 @@
 """A rhythm is what recurs with a steady pattern. Lone waves and travelling noise are none."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import ndimage, signal
 
 import fieldfilter as ff
 from fieldfilter.report.page.front_findings import of_fronts
+from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
 
 TIME = np.arange(600) / 25
 DELAY = np.tile(0.3 * np.arange(10), (10, 1)) / 20  # s, at 20 mm/s
@@ -48,14 +51,54 @@ def test_waves_without_a_pause_are_counted_though_most_are_too_fast_for_a_speed(
     assert ff.summarise(fronts).speed.isna().all()
 
 
-@pytest.mark.parametrize("count", [0, 7])
-def test_a_synchronous_rhythm_is_not_counted_and_hides_no_slower_waves(prepared, count):
-    flicker = 2 * np.cos(2 * np.pi * 3.7 * TIME)[:, None, None] + 0 * DELAY
-    onsets = 2 + 3.1 * np.arange(count)
-    waves = pulses(TIME, onsets, 0.3, 3 * DELAY)
-    fronts = ff.find_fronts(prepared(flicker + waves, np.random.default_rng(count)))
-    away_from_the_ends = fronts.time.values[(fronts.time > 1) & (fronts.time < 21.5)]
-    assert away_from_the_ends == pytest.approx(onsets, abs=0.3)
+def flicker(frequency, amplitude, rng):
+    """Its phase wanders, and its map is as uneven as the vessels make that of the pulse."""
+    phase = 2 * np.pi * frequency * TIME + np.cumsum(0.02 * rng.standard_normal(TIME.size))
+    return amplitude * np.cos(phase)[:, None, None] * rng.uniform(0.3, 1.7, DELAY.shape)
+
+
+@pytest.mark.parametrize("frequency", [1, 3.7, 7])
+def test_a_flicker_is_not_counted_even_at_the_ends(prepared, frequency):
+    rng = np.random.default_rng(round(frequency))
+    assert ff.find_fronts(prepared(flicker(frequency, 3, rng), rng)).sizes["front"] == 0
+
+
+@pytest.mark.parametrize(("frequency", "amplitude"), [(0.4, 3), (1, 1), (2.3, 10), (3.7, 3)])
+def test_a_flicker_of_any_period_changes_no_count_and_no_speed(prepared, frequency, amplitude):
+    rng = np.random.default_rng(round(10 * frequency))
+    onsets = np.cumsum(rng.uniform(1.1, 1.9, 13))
+    values = flicker(frequency, amplitude, rng) + pulses(TIME, onsets, 0.12)
+    fronts = ff.find_fronts(prepared(values, rng))
+    assert fronts.time.values == pytest.approx(onsets + DELAY.mean(), abs=0.1)
+    row = ff.summarise(fronts).squeeze()
+    assert row.speed == pytest.approx(20, rel=0.05)
+    assert "was taken out first" in row.note
+
+
+def test_waves_that_reach_all_sites_at_once_are_not_taken_out_with_a_faster_flicker(prepared):
+    rng = np.random.default_rng(0)
+    onsets = np.cumsum(rng.uniform(2, 4, 6))
+    fronts = ff.find_fronts(
+        prepared(flicker(7, 2, rng) + pulses(TIME, onsets, 0.3, 0 * DELAY), rng)
+    )
+    assert fronts.time.values == pytest.approx(onsets, abs=0.15)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_transients_that_start_before_the_last_has_faded_are_parted(seed):
+    train = Train("calcium", least_interval=0.3, mean_interval=1)
+    recording, truth = simulate_train(train, replace(SHEET, duration=30), seed)
+    rate = ff.summarise(ff.find_fronts(recording)).rate.item()
+    assert rate == pytest.approx(2 * truth.time.size, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_crowded_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
+    train = Train("calcium", least_interval=0.45, mean_interval=0.95)
+    recording, truth = simulate_train(train, replace(SHEET, duration=60, electrodes=25), seed)
+    row = ff.summarise(ff.find_fronts(recording)).squeeze()
+    assert row.rate == pytest.approx(truth.time.size, rel=0.15) or np.isnan(row.rate)
+    assert np.isnan(row.rate) == ("no rate is given" in row.note)
 
 
 @pytest.mark.parametrize("seed", range(3))

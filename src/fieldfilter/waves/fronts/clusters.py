@@ -36,18 +36,36 @@ class Clusters(NamedTuple):
     def mass(self) -> np.ndarray:
         return np.nansum(self.height - LOWEST_PEAK, axis=1)
 
+    @property
+    def size(self) -> np.ndarray:
+        return np.nansum(self.height, axis=1)
+
+    @property
+    def typical_size(self) -> float:
+        """The median, weighted by size, which any number of small clusters hardly moves."""
+        if not len(self.height):
+            return np.inf
+        return float(np.quantile(self.size, 0.5, weights=self.size, method="inverted_cdf"))
+
+    def count_above(self, size: float) -> int:
+        return int(np.count_nonzero(self.size > size))
+
     def take(self, which: np.ndarray | slice) -> "Clusters":
         return Clusters(self.time[which], self.height[which])
 
 
-def find_peaks(scores: np.ndarray) -> Peaks:
-    """Of (patch, sample). Each is timed between samples by the parabola through three."""
+def find_peaks(scores: np.ndarray, margin: int = 0) -> Peaks:
+    """Of (patch, sample), but for the `margin` at either end.
+
+    Each is timed between samples by the parabola through three.
+    """
+    scores = scores[:, margin : scores.shape[1] - margin]
     before, middle, after = scores[:, :-2], scores[:, 1:-1], scores[:, 2:]
     at = np.nonzero((middle > LOWEST_PEAK) & (middle > before) & (middle >= after))
     curvature = before[at] - 2 * middle[at] + after[at]
     shift = (before[at] - after[at]) / (2 * np.minimum(curvature, -1e-9))
     starts = np.searchsorted(at[0], np.arange(len(scores) + 1))
-    return Peaks(at[1] + 1 + shift.astype(float), middle[at].astype(float), starts)
+    return Peaks(at[1] + margin + 1 + shift.astype(float), middle[at].astype(float), starts)
 
 
 def usual_slowness(peaks: Peaks, neighbours: sparse.csr_array) -> float:

@@ -3,7 +3,8 @@
 A wave with the waveform w reaches each site after a delay. On the average reference, a site holds
 its own delayed w less the mean of all. That is linear in w, so w follows by least squares, and with
 it the mean. It fails where the delays are far shorter than the wave, which is then the same at all
-sites, and is told from the reference's own signal by nothing.
+sites, and is told from the reference's own signal by nothing. Where a flicker's map was removed,
+the mean is weighted by that map.
 """
 
 from typing import NamedTuple
@@ -37,7 +38,10 @@ class _Beam(NamedTuple):
 class AboutAWave:
     """The frames about one wave. `values` is (site, sample): for its mean, of a whole array."""
 
-    def __init__(self, values: np.ndarray, wavelet: Wavelet) -> None:
+    def __init__(
+        self, values: np.ndarray, wavelet: Wavelet, common: np.ndarray | float = 1
+    ) -> None:
+        self.common = np.reshape(common, (-1, 1))  # the map that was removed
         self.samples = values.shape[1]
         self.length = fft.next_fast_len(2 * self.samples)
         self.frequency = fft.rfftfreq(self.length, wavelet.block)
@@ -48,8 +52,8 @@ class AboutAWave:
     def _beam(self, sites: np.ndarray, delays: np.ndarray) -> _Beam:
         factors = np.zeros(self.spectra.shape, complex)
         factors[sites] = np.exp(-2j * np.pi * np.outer(delays, self.frequency))
-        mean_delay = factors.mean(axis=0)
-        steering = factors - mean_delay
+        mean_delay = (self.common * factors).mean(axis=0)
+        steering = factors - self.common * mean_delay
         kept = (np.abs(steering) ** 2).sum(axis=0)
         return _Beam(mean_delay, kept, (steering.conj() * self.spectra).sum(axis=0))
 

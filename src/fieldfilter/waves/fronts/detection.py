@@ -12,7 +12,13 @@ import numpy as np
 
 from fieldfilter.base.gaps import centred
 from fieldfilter.waves.fronts import significance, surrogates
-from fieldfilter.waves.fronts.clusters import CLEAR_PEAK, Clusters, find_peaks, link, longest_lags
+from fieldfilter.waves.fronts.clusters import (
+    CLEAR_PEAK,
+    Clusters,
+    find_peaks,
+    link,
+    longest_lags,
+)
 from fieldfilter.waves.fronts.noise import (
     aperiodic_part,
     moderated,
@@ -31,7 +37,6 @@ _TRIED = 3  # wavelets
 _RANKED_PATCHES = 32
 _LEAST_EXTENT = 0.1  # of the patches
 _SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
-_EVEN = 0.07  # of the median interval: the range of the middle half
 RINGS_FOR = 2  # periods
 Kind = Literal["pixels", "sites", "averaged sites"]
 
@@ -104,16 +109,12 @@ class Traces:
 class Detection(NamedTuple):
     wavelet: Wavelet
     frame: np.ndarray  # (wave, patch): when each passes; NaN where it does not
+    of_full_size: int  # of those waves
+    doubtful: int  # clusters of full size that are not significant
 
     @property
     def intervals(self) -> np.ndarray:
         return np.diff(np.sort(np.nanmedian(self.frame, axis=1)))
-
-    @property
-    def keep_a_clock(self) -> bool:
-        """As a flicker or the pulse does."""
-        low, usual, high = np.quantile(self.intervals, [0.25, 0.5, 0.75])
-        return bool(high - low < _EVEN * usual)
 
     @property
     def are_cycles(self) -> bool:
@@ -147,7 +148,7 @@ def clear_energies(traces: Traces, search: FrontSearch, rate: float) -> dict[Wav
             signed = wavelet._replace(polarity=polarity)
             if polarity == -1:
                 response = -response if wavelet.shape == "peak" else traces.response(signed, some)
-            peaks = find_peaks(response / level[:, None])
+            peaks = find_peaks(response / level[:, None], wavelet.margin)
             heights = peaks.height * np.repeat(level, np.diff(peaks.starts))
             energy = (heights[peaks.height > CLEAR_PEAK] ** 2).sum() / level.size
             energies[signed] = float(energy)
@@ -175,7 +176,7 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int)
     response = traces.response(wavelet, slice(None))
     level = traces.level(wavelet, slice(None), response)[:, None].astype(np.float32)
     scores = response / level
-    peaks = find_peaks(scores)
+    peaks = find_peaks(scores, wavelet.margin)
     limits = longest_lags(peaks, patches.neighbours, wavelet.width / wavelet.block)
     fewest = min(len(scores), max(FEWEST_PATCHES, round(_LEAST_EXTENT * len(scores))))
     clustered = partial(link, neighbours=patches.neighbours, limits=limits, fewest=fewest)
@@ -193,15 +194,18 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int)
 
         def of_copies(count: int) -> np.ndarray:
             copies = surrogates.shifted_copies(response, traces.kind == "averaged sites", count)
-            return np.concatenate([together(clustered(find_peaks(one / level))) for one in copies])
+            shifted = (find_peaks(one / level, wavelet.margin) for one in copies)
+            return np.concatenate([together(clustered(one)) for one in shifted])
 
         expected = surrogates.expected_by_chance(
             together(waves), traces.frames / wavelet.period, of_copies
         )
         kept = significance.significant(together(waves), expected, quiet, surrogates.LEVEL)
         waves = waves.take(kept)
+    least = _SIDE_LOBE * waves.typical_size
+    doubtful = clusters.count_above(least) - waves.count_above(least)
     waves = _without_side_lobes(waves, wavelet.period / wavelet.block)
-    return Detection(wavelet, wavelet.frame_of(waves.time))
+    return Detection(wavelet, wavelet.frame_of(waves.time), waves.count_above(least), doubtful)
 
 
 def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> Detection | None:
@@ -212,46 +216,3 @@ def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> 
             if len(detection.frame):
                 return detection
     return None
-
-
-def unmerged(
-    detection: Detection, energies: dict[Wavelet, float], traces: Traces, patches: Patches
-) -> Detection | None:
-    """Cycles by the next narrower wavelet, if its period is the nearer to their rhythm's.
-
-    A wavelet that is longer than the cycles can hold as much energy, but joins some of them.
-    """
-    wide = detection.wavelet
-    narrower = [one for one in energies if one.width < wide.width]
-    alike = [one for one in narrower if one._replace(width=wide.width) == wide]
-    if not (alike and detection.are_cycles):
-        return None
-    narrow = max(alike, key=lambda one: one.width)
-    if traces.aperiodic.strongest_period_near(wide) > np.sqrt(narrow.period * wide.period):
-        return None
-    finer = detect_with(narrow, traces, patches, len(energies))
-    return finer if len(finer.frame) > len(detection.frame) else None
-
-
-def crowded_frequency(traces: Traces, detection: Detection | None, rate: float) -> float:
-    """Hz: that of the waves, if they run into each other so that some may be missed."""
-    if detection and traces.is_crowded(detection.wavelet):
-        return rate / detection.wavelet.period
-    return np.nan
-
-
-def uncounted_frequency(
-    traces: Traces, detection: Detection | None, search: FrontSearch, rate: float
-) -> float:
-    """Hz: where the main activity travels without a pause, and the waves are too few to be it.
-
-    They are then at most its sharpest parts. Briefer activity is another kind, and is left aside.
-    """
-    width, count = (detection.wavelet.width, len(detection.frame)) if detection else (0, 0)
-    wider = [one for one in _wavelets(traces, search, rate) if one.width > width]
-    crowded = [one for one in wider if traces.is_crowded(one)]
-    if not any(map(traces.aperiodic.is_mostly_near, crowded)):
-        return np.nan
-    period = float(np.median([one.period for one in crowded]))
-    filled = count * 2 * RINGS_FOR * period
-    return rate / period if filled < traces.frames else np.nan

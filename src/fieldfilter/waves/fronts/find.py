@@ -2,7 +2,7 @@
 
 1. `patches`: the sites are averaged into patches.
 2. `detection`: wavelets of every width and sign find the waves, as `clusters` of the patches'
-   peaks that are tested for `significance`.
+   peaks that are tested for `significance`. `crowding` parts those that follow closely.
 3. `landmark`: the moment of the waveform that can be timed best is chosen.
 4. `timing`: each wave is timed at the sites themselves, about a smooth `surface`.
 5. `paths`: waves that take one path are pooled.
@@ -20,9 +20,8 @@ from fieldfilter.base.errors import InputError
 from fieldfilter.base.frames import on_demand
 from fieldfilter.base.geometry import rising, time_first
 from fieldfilter.base.storage import attributes, provenance
-from fieldfilter.waves.fronts.measurement import Detected
 from fieldfilter.waves.fronts.patches import PATCHES
-from fieldfilter.waves.fronts.referencing import allowing_for_the_reference
+from fieldfilter.waves.fronts.referencing import allowing_for_a_flicker, allowing_for_the_reference
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.fronts.wavelets import NARROWEST, Wavelet
 from fieldfilter.waves.shared.modes import take_sample
@@ -95,7 +94,7 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     if has_reference(recording):
         fronts = allowing_for_the_reference(recording, sample, search, rate)
     else:
-        fronts = Detected(recording, sample, search, rate).measured("none")
+        fronts = allowing_for_a_flicker(recording, sample, search, rate)
     if rate < recorded_rate and fronts.sizes["front"]:
         _require_resolved(fronts.found_frequency, rate)
     return fronts.assign_attrs(provenance(recording) | attributes(search.plain()))

@@ -9,16 +9,14 @@ import xarray as xr
 from scipy.special import bdtrc
 
 from fieldfilter.base.progress import progress
+from fieldfilter.waves.fronts import crowding
 from fieldfilter.waves.fronts.detection import (
     VERY_SHORT,
     Detection,
     Kind,
     Traces,
     clear_energies,
-    crowded_frequency,
     detect,
-    uncounted_frequency,
-    unmerged,
 )
 from fieldfilter.waves.fronts.landmark import choose_landmark, landmark_frames
 from fieldfilter.waves.fronts.patches import Patches, find_patches, patch_traces, separate_arrays
@@ -85,13 +83,15 @@ class Detected:
             kind if recording.ndim == 2 else "pixels",
         )
         self.is_missing = traces.is_missing.mean(axis=0) > 0.5
-        self._choose(clear_energies(traces, search, rate), traces, patches)
+        self.flicker = traces.aperiodic.flicker
+        energies = clear_energies(traces, search, rate)
+        self._choose(energies, traces, patches)
+        crowded_period = self._part(list(energies), traces, patches)
         self.facts |= {
             "is_very_short": int(recording.time.size < VERY_SHORT),
             "is_line": int(self.layout.heading is not None),
             "separate_arrays": len(separate_arrays(patches)),
-            "crowded_frequency": crowded_frequency(traces, self.detection, rate),
-            "uncounted_frequency": uncounted_frequency(traces, self.detection, search, rate),
+            "crowded_frequency": rate / crowded_period,
             "frame_interval": 1 / rate,
             "no_speed": why_no_speed(recording),
         }
@@ -119,8 +119,17 @@ class Detected:
             if not self._travel_more_often_than(share):
                 self.narrowest = narrowest
                 self._take(detection, traces, patches)
-        if self.detection and (finer := unmerged(self.detection, energies, traces, patches)):
-            self._take(finer, traces, patches)
+
+    def _part(self, wavelets: list[Wavelet], traces: Traces, patches: Patches) -> float:
+        """Part waves that follow closely. Return the period of any that cannot be, or NaN."""
+        if self.detection:
+            detections = crowding.finer_detections(self.detection, wavelets, traces, patches)
+            chosen = crowding.best_parted(detections, traces)
+            if chosen is not self.detection:
+                self._take(chosen, traces, patches)
+            if crowding.is_miscounted(chosen, detections[-1], traces):
+                return chosen.wavelet.period
+        return crowding.uncounted_period(self.detection, wavelets, traces)
 
     def _take(self, detection: Detection | None, traces: Traces, patches: Patches) -> None:
         self.detection = detection
@@ -156,11 +165,11 @@ class Detected:
         return self._travelling
 
     def _are_fast(self, cycles: Detection) -> bool:
-        """They keep no clock, most are timed well, and more travel than chance would have.
+        """Most are timed well, and more travel than chance would have.
 
         On electrodes, what reaches all sites at once may be the reference's own.
         """
-        if has_reference(self.recording) or cycles.keep_a_clock:
+        if has_reference(self.recording):
             return False
         if self._travelling_share() <= FALSE_DISCOVERY_RATE:
             return False

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, signal, stats
 
+from fieldfilter.waves.fronts.flicker import Flicker, as_flicker
 from fieldfilter.waves.fronts.wavelets import Wavelet
 from fieldfilter.waves.shared import spectra
 from fieldfilter.waves.shared.modes import Courses, find_modes
@@ -21,6 +22,7 @@ NORMAL_QUARTILE = stats.norm.ppf(0.75)
 _LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firing rates
 _PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
 _MODES = 16
+_TRIFLE = 0.1  # of the variance
 _MODES_OF_A_WAVE = 2
 _SAMPLED_FRAMES = 3000
 _LAGGED_MODES = 6  # a plane wave fills two, and each other path about two more
@@ -34,6 +36,7 @@ class Aperiodic(NamedTuple):
     power: np.ndarray
     background: np.ndarray  # what blurs a wave's timing
     unlike_waves: np.ndarray  # the part of that which could pass for a wave that is not there
+    flicker: Flicker | None  # the strongest, if it is no trifle
 
     def _share_of(self, part: np.ndarray, wavelet: Wavelet) -> float:
         gain = wavelet.power_gain(self.frequency)
@@ -69,22 +72,28 @@ def _power_of(others: Courses, rate: float, total: spectra.Spectrum, centre: int
 
 
 def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
-    """Of `traces` (patch, time), which have no gaps and no mean. Mains counts as noise."""
+    """Of `traces` (patch, time), which have no gaps and no mean. Mains and flickers are noise."""
     frames = traces.shape[1]
     shapes = find_modes(traces[:, :: 1 + frames // _SAMPLED_FRAMES].T).shapes[:, :_MODES]
     variance = float(np.einsum("pt,pt->p", traces, traces).sum()) / frames
     courses = Courses(shapes.T @ traces, np.zeros(frames, bool), variance)
-    summed = spectra.summed_spectra(spectra.transform(courses, rate))
-    peaks = find_peaks(summed, variance)
-    rhythms = [peak for peak in peaks if not is_like_mains(peak, rate, frames / rate)]
+    transforms = spectra.transform(courses, rate)
+    summed = spectra.summed_spectra(transforms)
+    flickers = {peak: as_flicker(peak, transforms) for peak in find_peaks(summed, variance)}
+    steady = [peak for peak, flicker in flickers.items() if flicker]
+    rhythms = [peak for peak in flickers if peak not in steady]
+    rhythms = [peak for peak in rhythms if not is_like_mains(peak, rate, frames / rate)]
     total = summed[0]
     background = background_spectrum(total, rhythms) if rhythms else total.power
     unlike_waves = background
     centre = recurring_bin(total)
-    if centre is not None:  # beside their peak lie the waves themselves, and no noise
+    if centre and not any(peak.low <= total.frequency[centre] <= peak.high for peak in steady):
+        # Beside their peak lie the waves themselves, and no noise.
         others = courses._replace(values=courses.values[_MODES_OF_A_WAVE:])
         unlike_waves = np.minimum(background, _power_of(others, rate, total, centre))
-    return Aperiodic(total.frequency / rate, total.power, background, unlike_waves)
+    strong = [peak for peak in steady if peak.variance > _TRIFLE * variance]
+    flicker = flickers[max(strong, key=lambda peak: peak.variance)] if strong else None
+    return Aperiodic(total.frequency / rate, total.power, background, unlike_waves, flicker)
 
 
 def unlagged_share(responses: np.ndarray, periods: float) -> np.ndarray:

@@ -13,7 +13,7 @@ from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_
 
 
 def why_no_rate(fronts: xr.Dataset) -> str:
-    frequency = fronts.attrs.get("uncounted_frequency", np.nan)
+    frequency = fronts.attrs["crowded_frequency"]
     if np.isnan(frequency):
         return ""
     return (
@@ -25,13 +25,12 @@ def why_no_rate(fronts: xr.Dataset) -> str:
 
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
     doubts = []
-    crowded = fronts.attrs["crowded_frequency"]
     if no_rate := why_no_rate(fronts):
         doubts.append(no_rate)
-    elif not np.isnan(crowded):
+    if flicker := fronts.attrs.get("flicker_frequency"):
         doubts.append(
-            f"Activity near {crowded:.2g} Hz travels without a pause, so waves that run into each "
-            "other may be missed. Set `band` about that frequency to measure it as a rhythm."
+            f"A steady rhythm of {flicker:.2g} Hz does not travel, and was taken out first, with "
+            "whatever else reaches the whole field at once."
         )
     arrays = fronts.attrs["separate_arrays"]
     if arrays > 1 and count:

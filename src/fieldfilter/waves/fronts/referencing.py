@@ -1,4 +1,4 @@
-"""Single waves on electrodes, whose reference is unknown."""
+"""Single waves beside a common signal: the unknown reference of electrodes, or a flicker."""
 
 import numpy as np
 import xarray as xr
@@ -66,6 +66,27 @@ def _surer_of(averaged: Detected, as_recorded: Detected) -> xr.Dataset:
     return as_recorded.measured("silent")
 
 
+def _averaged(sample: Sample, common: np.ndarray | None = None) -> Sample:
+    """Its sites are then read without their mean, or without the map `common`."""
+    arrays = separate_arrays(find_patches(sample.layout))
+    layout = sample.layout._replace(offsets=sample.mean, arrays=arrays, common=common)
+    return sample._replace(layout=layout, mean=0 * sample.mean)
+
+
+def allowing_for_a_flicker(
+    recording: xr.DataArray, sample: Sample, search: FrontSearch, rate: float
+) -> xr.Dataset:
+    """The fastest waves go with its map, so that is removed only if waves travel without it."""
+    detected = Detected(recording, sample, search, rate)
+    if flicker := detected.flicker:
+        steadied = _averaged(sample, flicker.map(recording, sample))
+        without = Detected(recording, steadied, search, rate)
+        if without.often_travel():
+            fronts = _without_echoes(without.measured("none"))
+            return fronts.assign_attrs(flicker_frequency=flicker.peak.centre)
+    return detected.measured("none")
+
+
 def allowing_for_the_reference(
     recording: xr.DataArray, sample: Sample, search: FrontSearch, rate: float
 ) -> xr.Dataset:
@@ -74,10 +95,7 @@ def allowing_for_the_reference(
     It hides waves that are much wider than the array. Those show only as recorded, where their
     speeds are right only if the reference is silent.
     """
-    arrays = separate_arrays(find_patches(sample.layout))
-    layout = sample.layout._replace(offsets=sample.mean, arrays=arrays)
-    averaged = sample._replace(layout=layout, mean=0 * sample.mean)
-    detected = Detected(recording, averaged, search, rate)
+    detected = Detected(recording, _averaged(sample), search, rate)
     if not is_average_referenced(sample.values):
         as_recorded = Detected(recording, sample, search, rate, detected.narrowest)
         if _are_enough(as_recorded):

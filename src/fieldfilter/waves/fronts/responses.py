@@ -37,7 +37,7 @@ class Excerpt:
         self, recording: xr.DataArray, layout: Layout, wavelet: Wavelet, frames: np.ndarray
     ) -> None:
         self.wavelet = wavelet
-        self.arrays = layout.arrays
+        self.layout = layout
         block = wavelet.block
         margin = (REACH + 1) * wavelet.width + block
         self.first = max(0, int(frames.min() - margin) // block)  # sample
@@ -50,7 +50,7 @@ class Excerpt:
 
     def array_of(self, sites: np.ndarray) -> np.ndarray:
         """All sites that share their average with these."""
-        return next(array for array in self.arrays if sites[0] in array)
+        return next(array for array in self.layout.arrays if sites[0] in array)
 
     def restore_common_signal(
         self, sites: np.ndarray, frames: np.ndarray, may_stretch: bool
@@ -58,11 +58,13 @@ class Excerpt:
         """To sites on the average reference, for a wave that reaches `sites` at `frames`."""
         array = self.array_of(sites)
         reached = np.searchsorted(array, sites)
-        about_it = AboutAWave(self.as_read[array], self.wavelet)
+        removed = self.layout.common_map(array)
+        about_it = AboutAWave(self.as_read[array], self.wavelet, removed)
         if may_stretch:
             frames = about_it.best_frames(reached, frames)
         common = about_it.common_signal(reached, frames)
-        self.values = self.as_read + common.values
+        self.values = self.as_read.copy()
+        self.values[array] += np.outer(removed, common.values)
         self.continued = self.wavelet.continued(self.values)
         return common
 

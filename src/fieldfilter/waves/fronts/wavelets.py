@@ -31,6 +31,11 @@ class Wavelet(NamedTuple):
         return 2 * np.pi * self.width / np.sqrt(self._order)
 
     @property
+    def margin(self) -> int:
+        """Samples at either end, within which the error of the last sample makes a peak."""
+        return int(np.ceil(self.width / self.block)) if self.shape == "peak" else 0
+
+    @property
     def _order(self) -> int:
         return 2 if self.shape == "peak" else 1
 

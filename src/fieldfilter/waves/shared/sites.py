@@ -41,6 +41,7 @@ class Layout(NamedTuple):
     heading: float | None  # of a line, degrees; `None` for sites in a plane
     offsets: np.ndarray | None = None  # (site,): if given, sites are read on the average reference
     arrays: tuple[np.ndarray, ...] = ()  # then the sites of each array, which has its own average
+    common: np.ndarray | None = None  # (site,): the map of what that removes, if it is uneven
 
     @property
     def spread(self) -> np.ndarray:
@@ -62,10 +63,16 @@ class Layout(NamedTuple):
             return values
         values = values - self.offsets
         for array in self.arrays:
-            own = values[:, array]
-            known = np.count_nonzero(~np.isnan(own), axis=1, keepdims=True)
-            values[:, array] = own - np.nansum(own, axis=1, keepdims=True) / known.clip(1)
+            own, common = values[:, array], self.common_map(array).astype(values.dtype)
+            known = ~np.isnan(own) @ common**2
+            course = np.nansum(own * common, axis=1) / np.where(known > 0, known, 1)
+            values[:, array] = own - np.outer(course, common)
         return values
+
+    def common_map(self, array: np.ndarray) -> np.ndarray:
+        """Of those sites, with a mean square of 1."""
+        common = np.ones(array.size) if self.common is None else self.common[array]
+        return common / np.sqrt(np.mean(common**2))
 
     def on_the_cortex(self, values: np.ndarray, recording: xr.DataArray) -> np.ndarray:
         """(..., site) in the shape of the recording's frames, with NaN where it was not used."""
