@@ -3,11 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import ndimage, signal
 
 import fieldfilter as ff
 from fieldfilter.report.page.front_findings import of_fronts
+from fieldfilter.waves.scenes.scenes import simulate_scene
 from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
 
 TIME = np.arange(600) / 25
@@ -99,6 +101,14 @@ def test_crowded_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
     row = ff.summarise(ff.find_fronts(recording)).squeeze()
     assert row.rate == pytest.approx(truth.time.size, rel=0.15) or np.isnan(row.rate)
     assert np.isnan(row.rate) == ("no rate is given" in row.note)
+
+
+def test_the_drift_of_a_very_short_movie_gives_no_rate_of_waves():
+    drifting = replace(SHEET, duration=20, exponent=2, smoothness=6, white_noise=0.02)
+    movies = [simulate_scene(drifting, seed).recording[:40] for seed in range(20)]
+    table = pd.concat([ff.summarise(ff.find_fronts(movie)) for movie in movies])
+    assert table.waves.any()
+    assert not (table.rate > 0).any()
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -13,6 +13,11 @@ from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_
 
 
 def why_no_rate(fronts: xr.Dataset) -> str:
+    if fronts.attrs["is_very_short"] and fronts.speed.isnull().any():
+        return (
+            "The recording is so short that a wave without a speed could be a drift of the noise, "
+            "so no rate is given."
+        )
     frequency = fronts.attrs["crowded_frequency"]
     if np.isnan(frequency):
         return ""
@@ -38,8 +43,6 @@ def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
             f"The sites lie in {arrays} separate parts, and a wave is counted in each that it "
             "reaches. Analyse each part by a mask, or as its own row of a study."
         )
-    if fronts.attrs["is_very_short"] and count:
-        doubts.append("The recording is so short that a drift of the noise could pass for a wave.")
     return doubts
 
 
