@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import ndimage, signal
+from scipy.special import expit
 
 import fieldfilter as ff
 from fieldfilter.report.page.front_findings import of_fronts
@@ -75,6 +76,30 @@ def test_a_flicker_of_any_period_changes_no_count_and_no_speed(prepared, frequen
     row = ff.summarise(fronts).squeeze()
     assert row.speed == pytest.approx(20, rel=0.05)
     assert "was taken out first" in row.note
+
+
+def test_a_sharp_pulse_is_not_counted(prepared):
+    beats = 3 * np.exp(4 * (np.cos(2 * np.pi * 2.1 * TIME) - 1))
+    movie = prepared(beats[:, None, None] + 0 * DELAY, np.random.default_rng(0))
+    assert ff.find_fronts(movie).sizes["front"] == 0
+
+
+def test_waves_under_two_flickers_get_their_rate_or_none(prepared):
+    rng = np.random.default_rng(0)
+    onsets = np.cumsum(rng.uniform(1.1, 1.9, 13))
+    values = flicker(1.5, 2, rng) + flicker(7.2, 2, rng) + pulses(TIME, onsets, 0.12)
+    rate = ff.summarise(ff.find_fronts(prepared(values, rng))).rate.item()
+    assert rate == pytest.approx(13 * 60 / 24, rel=0.1) or np.isnan(rate)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_up_states_that_fill_most_of_the_time_get_their_rate_or_none(prepared, seed):
+    rng = np.random.default_rng(seed)
+    late = TIME[:, None, None] - DELAY
+    onsets = np.cumsum(1.9 * rng.uniform(0.93, 1.07, 12))
+    values = sum(expit((late - one) / 0.03) * expit((one + 1.3 - late) / 0.05) for one in onsets)
+    rate = ff.summarise(ff.find_fronts(prepared(values, rng))).rate.item()
+    assert rate == pytest.approx(60 / 1.9, rel=0.15) or np.isnan(rate)
 
 
 def test_waves_that_reach_all_sites_at_once_are_not_taken_out_with_a_faster_flicker(prepared):

@@ -29,6 +29,7 @@ CHECKS = {
     "coupling": about("factor on the field's connections"),
     "coupling_gain": about("log evidence of the second half, over that of a plain leak"),
 }
+_GROUPS = 16  # of sensors, which are forecast in turn to bound the memory
 _OVERCONFIDENT = 1.5
 _CORRELATED = 0.3
 _FAINT = 0.06  # of the observations' RMS; a field without a wave yields about half of that
@@ -55,10 +56,12 @@ def _mean(values: np.ndarray) -> float:
 
 def forecast_checks(run: xr.Dataset, y: np.ndarray) -> dict[str, float]:
     late = slice(max(2, len(y) // 2) - len(y), None)  # counted from the end
+    groups = np.array_split(y, min(_GROUPS, y.shape[1]), axis=1)
+    by_ar2 = np.hstack([ar2_forecasts(one, len(y) // 2, (1,))[1][late] for one in groups])
     errors = {
-        "forecast": (y - run.forecast.values)[late],
+        "forecast": y[late] - run.forecast.values[late],
         "persistence": np.diff(y, axis=0)[late],
-        "ar2": (y - ar2_forecasts(y, len(y) // 2, (1,))[1])[late],
+        "ar2": y[late] - by_ar2,
     }
     # All three are judged on the same values.
     common = np.all([~np.isnan(values) for values in errors.values()], axis=0)

@@ -24,6 +24,8 @@ def finer_detections(
     alike = [one for one in wavelets if one._replace(width=wide.width) == wide]
     detections = [detection]
     for narrow in sorted((one for one in alike if one.width < wide.width), reverse=True):
+        if traces.aperiodic.is_mostly_flicker(narrow):
+            break
         finer = detect_with(narrow, traces, patches, len(wavelets))
         if finer.of_full_size <= detections[-1].of_full_size + 1:
             break

@@ -35,6 +35,7 @@ from fieldfilter.waves.shared.reference import has_reference
 _POOLED_AT_ONCE = 200  # waves in a row, which bounds the memory
 _SLOWER = 2.5  # times a rhythm's period: such a wavelet no longer answers to it
 _PROBED = 40  # waves
+_NEARLY_ALL = 0.9  # must travel, since waves lend their delays to the cycles of a flicker
 _LEVEL = 0.01  # of the test that slower waves travel more often
 
 
@@ -71,6 +72,7 @@ class Detected:
     ) -> None:
         """Only wavelets that are wider than `narrowest` frames are tried."""
         self.narrowest = narrowest
+        self.set_aside = np.nan  # the period of cycles that were not counted, and are no flicker
         self.recording = recording
         self.layout = sample.layout
         self.rate = rate
@@ -109,8 +111,13 @@ class Detected:
 
         fast = None
         take_the_strongest()
-        while self.detection and self.detection.are_cycles and not self.mostly_travel():
-            if not fast and self._are_fast(self.detection):
+        while self.detection and self.detection.are_cycles:
+            is_flicker = traces.aperiodic.is_mostly_flicker(self.detection.wavelet)
+            if self._travelling_share() > (_NEARLY_ALL if is_flicker else 1 / 2):
+                break
+            if not is_flicker:
+                self.set_aside = self.detection.wavelet.period
+            if not (fast or is_flicker) and self._are_fast(self.detection):
                 fast = self.narrowest, self.detection, self._travelling_share()
             self.narrowest = _SLOWER * self.detection.wavelet.width
             take_the_strongest()
@@ -129,6 +136,8 @@ class Detected:
                 self._take(chosen, traces, patches)
             if crowding.is_miscounted(chosen, detections[-1], traces):
                 return chosen.wavelet.period
+        elif self.set_aside > 0 and not has_reference(self.recording):
+            return self.set_aside
         return crowding.uncounted_period(self.detection, wavelets, traces)
 
     def _take(self, detection: Detection | None, traces: Traces, patches: Patches) -> None:

@@ -36,6 +36,7 @@ class Aperiodic(NamedTuple):
     power: np.ndarray
     background: np.ndarray  # what blurs a wave's timing
     unlike_waves: np.ndarray  # the part of that which could pass for a wave that is not there
+    flickering: np.ndarray  # the part of the power that lies in flickers
     flicker: Flicker | None  # the strongest, if it is no trifle
 
     def _share_of(self, part: np.ndarray, wavelet: Wavelet) -> float:
@@ -48,6 +49,9 @@ class Aperiodic(NamedTuple):
 
     def share_unlike_waves(self, wavelet: Wavelet) -> float:
         return self._share_of(self.unlike_waves, wavelet)
+
+    def is_mostly_flicker(self, wavelet: Wavelet) -> bool:
+        return self._share_of(self.flickering, wavelet) > 1 / 2
 
     def _is_within_an_octave(self, wavelet: Wavelet) -> np.ndarray:
         cycles = self.frequency * wavelet.period
@@ -86,14 +90,17 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     total = summed[0]
     background = background_spectrum(total, rhythms) if rhythms else total.power
     unlike_waves = background
+    flickering = np.zeros_like(total.power)
+    for peak in steady:
+        flickering += total.power * ((peak.low <= total.frequency) & (total.frequency <= peak.high))
     centre = recurring_bin(total)
-    if centre and not any(peak.low <= total.frequency[centre] <= peak.high for peak in steady):
-        # Beside their peak lie the waves themselves, and no noise.
+    if centre and not flickering[centre]:  # beside their peak lie the waves, and no noise
         others = courses._replace(values=courses.values[_MODES_OF_A_WAVE:])
         unlike_waves = np.minimum(background, _power_of(others, rate, total, centre))
     strong = [peak for peak in steady if peak.variance > _TRIFLE * variance]
     flicker = flickers[max(strong, key=lambda peak: peak.variance)] if strong else None
-    return Aperiodic(total.frequency / rate, total.power, background, unlike_waves, flicker)
+    frequency = total.frequency / rate
+    return Aperiodic(frequency, total.power, background, unlike_waves, flickering, flicker)
 
 
 def unlagged_share(responses: np.ndarray, periods: float) -> np.ndarray:

@@ -22,7 +22,7 @@ def why_no_rate(fronts: xr.Dataset) -> str:
     if np.isnan(frequency):
         return ""
     return (
-        f"Activity near {frequency:.2g} Hz travels without a pause, and its waves cannot be told "
+        f"Activity near {frequency:.2g} Hz goes on without a pause, and its waves cannot be told "
         "apart, so no rate is given. Set `band` about that frequency to measure it as a rhythm, "
         "or above it to count briefer waves."
     )

@@ -84,6 +84,8 @@ def allowing_for_a_flicker(
         if without.often_travel():
             fronts = _without_echoes(without.measured("none"))
             return fronts.assign_attrs(flicker_frequency=flicker.peak.centre)
+        if without.count and not detected.count:
+            return detected.measured("none").assign_attrs(crowded_frequency=flicker.peak.centre)
     return detected.measured("none")
 
 
