@@ -10,7 +10,17 @@ from pathlib import Path
 import yaml
 from workflow_speed import snakemake
 
-TARGETS = "waves fits study sensitivity synthetic recording sweeps paper all".split()
+TARGETS = [
+    "waves",
+    "fits",
+    "study",
+    "sensitivity",
+    "synthetic",
+    "recording",
+    "sweeps",
+    "paper",
+    "all",
+]
 SIZES = 1, 8
 
 
