@@ -10,7 +10,9 @@ from scipy.special import expit
 
 import fieldfilter as ff
 from fieldfilter.report.page.front_findings import of_fronts
+from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.scenes import simulate_scene
+from fieldfilter.waves.scenes.settings import Simulation
 from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
 
 TIME = np.arange(600) / 25
@@ -126,6 +128,12 @@ def test_crowded_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
     row = ff.summarise(ff.find_fronts(recording)).squeeze()
     assert row.rate == pytest.approx(truth.time.size, rel=0.15) or np.isnan(row.rate)
     assert np.isnan(row.rate) == ("no rate is given" in row.note)
+
+
+def test_the_cycles_of_a_slow_rhythm_are_not_parted_into_those_of_faster_ones():
+    recording = simulate_recording(Simulation.parse({"duration": 300, "seed": 1}))
+    row = ff.summarise(ff.find_fronts(ff.prepare(recording, signal="millivolt"))).iloc[0]
+    assert row.rate == pytest.approx(30, rel=0.03)
 
 
 def test_the_drift_of_a_very_short_movie_gives_no_rate_of_waves():

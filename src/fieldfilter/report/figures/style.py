@@ -154,7 +154,9 @@ def shade_stages(axes: Axes, stages: pd.DataFrame | None) -> None:
 
 
 def colour_limit(values: xr.DataArray) -> float:
-    return float(np.nanpercentile(np.abs(values), 99.5)) if values.count() else 1.0
+    """It is never zero, which would give a field of zeros the lowest colour."""
+    limit = float(np.nanpercentile(np.abs(values), 99.5)) if values.count() else 0
+    return limit or 1.0
 
 
 def heat_map(axes: Axes, values: xr.DataArray, limit: float, **options: Any) -> Any:

@@ -8,6 +8,7 @@ from fieldfilter.waves.fronts.detection import RINGS_FOR, Detection, Traces, det
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.wavelets import Wavelet
 
+_BY_CHANCE = 0.025  # of a count: half the false discovery rate
 _MOST_DOUBTFUL = 0.1  # for each wave that is counted
 _LEAST_OF_THE_FINEST = 0.75  # of the waves: a rhythm's cycles may join the rest
 
@@ -17,17 +18,19 @@ def finer_detections(
 ) -> list[Detection]:
     """The `detection`, and those of ever narrower wavelets, which part the waves that it joins.
 
-    Each must find further waves of full size, and not just one, which could be false. So the search
-    ends before it parts the corners or the ripples of one wave.
+    Each must find more waves of full size than could be false. So the search ends before it parts
+    the corners or the ripples of one wave.
     """
     wide = detection.wavelet
     alike = [one for one in wavelets if one._replace(width=wide.width) == wide]
     detections = [detection]
     for narrow in sorted((one for one in alike if one.width < wide.width), reverse=True):
-        if traces.aperiodic.is_mostly_flicker(narrow):
+        if traces.aperiodic.has_a_faster_rhythm(narrow, wide):
             break
         finer = detect_with(narrow, traces, patches, len(wavelets))
-        if finer.of_full_size <= detections[-1].of_full_size + 1:
+        last = detections[-1]
+        gain = min(finer.of_full_size - last.of_full_size, len(finer.frame) - len(last.frame))
+        if gain <= max(1, _BY_CHANCE * len(last.frame)):
             break
         detections.append(finer)
     return detections

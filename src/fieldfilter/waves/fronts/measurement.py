@@ -136,7 +136,7 @@ class Detected:
                 self._take(chosen, traces, patches)
             if crowding.is_miscounted(chosen, detections[-1], traces):
                 return chosen.wavelet.period
-        elif self.set_aside > 0 and not has_reference(self.recording):
+        elif self.set_aside > 0:
             return self.set_aside
         return crowding.uncounted_period(self.detection, wavelets, traces)
 

@@ -53,6 +53,11 @@ class Aperiodic(NamedTuple):
     def is_mostly_flicker(self, wavelet: Wavelet) -> bool:
         return self._share_of(self.flickering, wavelet) > 1 / 2
 
+    def has_a_faster_rhythm(self, narrow: Wavelet, wide: Wavelet) -> bool:
+        """Whether much of the response to `narrow` is of rhythms that `wide` leaves out."""
+        rhythmic = np.maximum(self.power - self.background, self.flickering)
+        return self._share_of(rhythmic * (self.frequency * wide.period > 2), narrow) > 1 / 4
+
     def _is_within_an_octave(self, wavelet: Wavelet) -> np.ndarray:
         cycles = self.frequency * wavelet.period
         return (cycles > 1 / 2) & (cycles < 2)

@@ -24,7 +24,7 @@ def why_no_rate(fronts: xr.Dataset) -> str:
     return (
         f"Activity near {frequency:.2g} Hz goes on without a pause, and its waves cannot be told "
         "apart, so no rate is given. Set `band` about that frequency to measure it as a rhythm, "
-        "or above it to count briefer waves."
+        "or away from it to count other waves."
     )
 
 
