@@ -7,8 +7,12 @@ Compilation is included. The whole machine's time is counted, so run nothing els
 import sys
 from pathlib import Path
 
+import numpy as np
 import yaml
 from workflow_speed import snakemake
+
+from fieldfilter.waves.scenes.recording import simulate_recording
+from fieldfilter.waves.scenes.settings import Simulation
 
 TARGETS = [
     "waves",
@@ -24,18 +28,24 @@ TARGETS = [
 SIZES = 1, 8
 
 
-def write_config(folder: Path, target: str, size: int) -> None:
-    config: dict[str, dict] = {
+def write_study(folder: Path, mice: int) -> dict[str, dict]:
+    """Each has a minute of simulated sleep. It returns the config."""
+    rows = ["id,group,path"]
+    for mouse in range(mice):
+        sleep = Simulation.parse({"scene": "sleep", "duration": 60, "seed": mouse})
+        np.save(folder / f"m{mouse}.npy", simulate_recording(sleep).values)
+        rows.append(f"m{mouse},{'ab'[mouse % 2]},m{mouse}.npy")
+    (folder / "mice.csv").write_text("\n".join(rows))
+    recording = {"axes": "tyx", "frame_rate": 50, "pixel_size": 0.3, "signal": "millivolt"}
+    return {"study": {"sheet": "mice.csv"}, "recording": recording}
+
+
+def config_of(size: int) -> dict[str, dict]:
+    return {
         "synthetic": {"duration": 12 * size},
         "recording": {"simulation": {"duration": 24 * size, "seed": 7}},
         "sensitivity": {"samples": 64 * size},
     }
-    if target == "study":
-        rows = [f"m{mouse},{'ab'[mouse % 2]},{mouse}" for mouse in range(3 * size)]
-        (folder / "mice.csv").write_text("\n".join(["id,group,simulation.seed", *rows]))
-        sleep = {"simulation": {"scene": "sleep", "duration": 60}}
-        config = {"study": {"sheet": "mice.csv"}, "recording": sleep}
-    (folder / "my.yaml").write_text(yaml.safe_dump(config))
 
 
 if __name__ == "__main__":
@@ -43,6 +53,7 @@ if __name__ == "__main__":
         for size in SIZES:
             folder = Path(sys.argv[1], f"{target}{size}").absolute()
             folder.mkdir(parents=True)
-            write_config(folder, target, size)
+            config = write_study(folder, 3 * size) if target == "study" else config_of(size)
+            (folder / "my.yaml").write_text(yaml.safe_dump(config))
             spent = snakemake(folder, target, "--configfile", "my.yaml")
             print(f"{target:12} x {size}: {spent.core_seconds:.0f} core-seconds", flush=True)

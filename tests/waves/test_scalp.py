@@ -11,7 +11,7 @@ import fieldfilter as ff
 from fieldfilter.recordings.montage import standard_positions
 from fieldfilter.waves.fronts.surrogates import shifted_copies
 from fieldfilter.waves.rhythms.tables import burst_table
-from fieldfilter.waves.scenes.sleep_eeg import CHANNELS
+from fieldfilter.waves.scenes.sleep_eeg import CHANNELS, bout
 
 NAMES = list(CHANNELS)
 X, Y = standard_positions(NAMES).T
@@ -232,6 +232,14 @@ def test_a_scalp_without_its_names_loses_its_blinks_by_place_wherever_its_nose_i
     by_name = prepared(named)
     by_place = prepared(unnamed.assign_coords(x=unnamed.y + 300, y=-unnamed.x - 40))
     np.testing.assert_array_equal(by_place.isnull(), by_name.isnull())
+
+
+@pytest.mark.parametrize("side", [6, 8])
+def test_a_scalp_without_its_names_keeps_its_frontal_slow_waves(side):
+    x, y = np.mgrid[:side, :side].reshape(2, -1) * 200 / (side - 1) - 100
+    values = 15 * bout("N3", 120, 100, np.column_stack([x, y]), np.random.default_rng(side))
+    coords = {"time": TIME[: len(values)], "x": ("site", x), "y": ("site", y)}
+    assert prepared(xr.DataArray(values, coords, ("time", "site"))).notnull().all()
 
 
 def test_gaps_stay_in_place_in_a_shifted_copy():

@@ -22,6 +22,7 @@ _ON_THE_FOREHEAD = ["af7", "af3", "afz", "af4", "af8"]
 _MIDDLE = {"c3": (-0.55, 0), "cz": (0, 0), "c4": (0.55, 0)}
 _OCCIPITAL = {"o1": (-0.3, -1), "oz": (0, -1), "o2": (0.3, -1)}
 _PARIETAL = {"p3": (-0.45, -0.55), "pz": (0, -0.55), "p4": (0.45, -0.55)}
+_FRONTAL = {"f3": (-0.45, 0.55), "fz": (0, 0.55), "f4": (0.45, 0.55)}
 _ROWS = _ABOVE_THE_EYES, _MIDDLE, _OCCIPITAL | _PARIETAL
 _TO_THE_FOREHEAD = 135  # mm from the vertex
 _SMOOTHING, _BASELINE = 0.03, 0.5  # s
@@ -74,6 +75,25 @@ def _find_blinks(
         at_the_eye = np.abs(_brief_part(centred(trace), rate))
         covered |= _blinking(at_the_eye, middle, rate)
     return covered
+
+
+def _blinks_on_one_side(
+    recording: Stream, rows: list[np.ndarray], eog: list[np.ndarray], rate: float
+) -> np.ndarray:
+    """The nose is only guessed, and from behind a frontal trough looks like a blink.
+
+    But a blink has lost half its height by the frontal row. That is asked of each event, and of all
+    together, since noise lets a few troughs pass.
+    """
+    eyes, middle, back, frontal = rows
+    covered = _find_blinks(recording, [eyes, middle, back], eog, rate)
+    if not covered.any():
+        return covered
+    means = _row_means(recording, [eyes, frontal & ~eyes, back])
+    at_the_eyes, further = (_brief_part(one - means[2], rate) for one in means[:2])
+    event, _ = ndimage.label(covered)
+    beyond_half = np.bincount(event, covered * at_the_eyes * (further - at_the_eyes / 2))
+    return (beyond_half[event] < 0) & (beyond_half.sum() < 0)
 
 
 def _refuse_frontal_blinks(recording: Stream, rows: list[np.ndarray], rate: float) -> None:
@@ -161,7 +181,7 @@ def _rows_by_place(eeg: xr.DataArray, used: np.ndarray) -> list[list[np.ndarray]
             return []
         radius = min((high - low)[1] / 2, _TO_THE_FOREHEAD)  # a net may also cover the face
         sites = KDTree(np.where(used[:, None], (xy - (low + high) / 2) / radius, 1e6))
-        nearest = [sites.query(list(row.values()))[1] for row in _ROWS]
+        nearest = [sites.query(list(row.values()))[1] for row in (*_ROWS, _FRONTAL)]
         ways.append([np.isin(np.arange(used.size), row) for row in nearest])
     return ways
 
@@ -180,7 +200,8 @@ def eyes_and_muscle(
         _refuse_frontal_blinks(recording, rows, rate)
         blinking = np.zeros(recording.shape[0], bool)
     elif ways := _rows_by_place(eeg, used):
-        blinking = np.any([_find_blinks(recording, rows, eog, rate) for rows in ways], axis=0)
+        sides = [_blinks_on_one_side(recording, rows, eog, rate) for rows in ways]
+        blinking = np.any(sides, axis=0)
     else:
         return {}
     return {"blink": blinking, "muscle": _find_muscle(recording, used, emg, rate) & ~blinking}
