@@ -80,6 +80,15 @@ def test_a_flicker_of_any_period_changes_no_count_and_no_speed(prepared, frequen
     assert "was taken out first" in row.note
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_waves_lend_no_speed_to_a_flicker_that_keeps_no_clock(prepared, seed):
+    rng = np.random.default_rng(seed)
+    phase = 2 * np.pi * 1.5 * TIME + np.cumsum(0.25 * rng.standard_normal(TIME.size))
+    waves = pulses(TIME, np.cumsum(rng.uniform(1.1, 1.9, 15)), 0.12)
+    row = ff.summarise(ff.find_fronts(prepared(2 * np.sin(phase)[:, None, None] + waves, rng)))
+    assert row.speed.item() == pytest.approx(20, rel=0.1) or row.speed.isna().item()
+
+
 def test_a_sharp_pulse_is_not_counted(prepared):
     beats = 3 * np.exp(4 * (np.cos(2 * np.pi * 2.1 * TIME) - 1))
     movie = prepared(beats[:, None, None] + 0 * DELAY, np.random.default_rng(0))

@@ -194,6 +194,14 @@ class Detected:
     def mostly_travel(self) -> bool:
         return self._travelling_share() > 1 / 2
 
+    def nearly_all_travel(self) -> bool:
+        return self._travelling_share() > _NEARLY_ALL
+
+    def may_borrow_delays(self) -> bool:
+        """As a flicker's cycles do from the waves that pass meanwhile."""
+        are_cycles = bool(self.detection and self.detection.are_cycles)
+        return are_cycles and self.mostly_travel() and not self.nearly_all_travel()
+
     def often_travel(self) -> bool:
         """Up to half may be echoes of the others."""
         return self._travelling_share() > 1 / 4

@@ -89,7 +89,7 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     transforms = spectra.transform(courses, rate)
     summed = spectra.summed_spectra(transforms)
     flickers = {peak: as_flicker(peak, transforms) for peak in find_peaks(summed, variance)}
-    steady = [peak for peak, flicker in flickers.items() if flicker]
+    steady = [peak for peak, flicker in flickers.items() if flicker and flicker.is_steady]
     rhythms = [peak for peak in flickers if peak not in steady]
     rhythms = [peak for peak in rhythms if not is_like_mains(peak, rate, frames / rate)]
     total = summed[0]
@@ -102,8 +102,9 @@ def aperiodic_part(traces: np.ndarray, rate: float) -> Aperiodic:
     if centre and not flickering[centre]:  # beside their peak lie the waves, and no noise
         others = courses._replace(values=courses.values[_MODES_OF_A_WAVE:])
         unlike_waves = np.minimum(background, _power_of(others, rate, total, centre))
-    strong = [peak for peak in steady if peak.variance > _TRIFLE * variance]
-    flicker = flickers[max(strong, key=lambda peak: peak.variance)] if strong else None
+    strong = [peak for peak in flickers if flickers[peak] and peak.variance > _TRIFLE * variance]
+    strongest = max(strong, key=lambda peak: (peak in steady, peak.variance), default=None)
+    flicker = flickers[strongest] if strongest else None
     frequency = total.frequency / rate
     return Aperiodic(frequency, total.power, background, unlike_waves, flickering, flicker)
 

@@ -34,7 +34,7 @@ def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
         doubts.append(no_rate)
     if flicker := fronts.attrs.get("flicker_frequency"):
         doubts.append(
-            f"A steady rhythm of {flicker:.2g} Hz does not travel, and was taken out first, with "
+            f"A rhythm of {flicker:.2g} Hz does not travel, and was taken out first, with "
             "whatever else reaches the whole field at once."
         )
     arrays = fronts.attrs["separate_arrays"]

@@ -78,14 +78,15 @@ def allowing_for_a_flicker(
 ) -> xr.Dataset:
     """The fastest waves go with its map, so that is removed only if waves travel without it."""
     detected = Detected(recording, sample, search, rate)
-    if flicker := detected.flicker:
-        steadied = _averaged(sample, flicker.map(recording, sample))
-        without = Detected(recording, steadied, search, rate)
-        if without.often_travel():
-            fronts = _without_echoes(without.measured("none"))
-            return fronts.assign_attrs(flicker_frequency=flicker.peak.centre)
-        if without.count and not detected.count:
-            return detected.measured("none").assign_attrs(crowded_frequency=flicker.peak.centre)
+    flicker = detected.flicker
+    if not flicker or not (flicker.is_steady or detected.may_borrow_delays()):
+        return detected.measured("none")
+    without = Detected(recording, _averaged(sample, flicker.map(recording, sample)), search, rate)
+    if without.often_travel() if flicker.is_steady else without.nearly_all_travel():
+        fronts = _without_echoes(without.measured("none"))
+        return fronts.assign_attrs(flicker_frequency=flicker.peak.centre)
+    if without.count and not detected.count:
+        return detected.measured("none").assign_attrs(crowded_frequency=flicker.peak.centre)
     return detected.measured("none")
 
 
