@@ -92,8 +92,11 @@ def _blinks_on_one_side(
     means = _row_means(recording, [eyes, frontal & ~eyes, back])
     at_the_eyes, further = (_brief_part(one - means[2], rate) for one in means[:2])
     event, _ = ndimage.label(covered)
-    beyond_half = np.bincount(event, covered * at_the_eyes * (further - at_the_eyes / 2))
-    return (beyond_half[event] < 0) & (beyond_half.sum() < 0)
+    above_half = further - at_the_eyes / 2
+    by_event = np.bincount(event, weights=covered * at_the_eyes * above_half)
+    each_falls = by_event[event] < 0
+    all_fall = by_event.sum() < 0
+    return each_falls & all_fall
 
 
 def _refuse_frontal_blinks(recording: Stream, rows: list[np.ndarray], rate: float) -> None:

@@ -67,8 +67,11 @@ def uncounted_period(
     """
     width, count = (detection.wavelet.width, len(detection.frame)) if detection else (0, 0)
     wider = {one._replace(polarity=1) for one in wavelets if one.width > width}
-    if not any(map(traces.is_crowded, filter(traces.aperiodic.is_mostly_near, wider))):
+    main = {one for one in wider if traces.aperiodic.is_mostly_near(one)}
+    crowded = [one for one in main if traces.is_crowded(one)]
+    if not crowded:
         return np.nan
-    period = float(np.median([one.period for one in wider if traces.is_crowded(one)]))
+    crowded += [one for one in wider - main if traces.is_crowded(one)]
+    period = float(np.median([one.period for one in crowded]))
     filled = count * 2 * RINGS_FOR * period
     return period if filled < traces.frames else np.nan

@@ -82,7 +82,8 @@ def allowing_for_a_flicker(
     if not flicker or not (flicker.is_steady or detected.may_borrow_delays()):
         return detected.measured("none")
     without = Detected(recording, _averaged(sample, flicker.map(recording, sample)), search, rate)
-    if without.often_travel() if flicker.is_steady else without.nearly_all_travel():
+    enough_travel = without.often_travel() if flicker.is_steady else without.nearly_all_travel()
+    if enough_travel:
         fronts = _without_echoes(without.measured("none"))
         return fronts.assign_attrs(flicker_frequency=flicker.peak.centre)
     if without.count and not detected.count:
