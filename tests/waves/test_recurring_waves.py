@@ -1,19 +1,12 @@
 """A rhythm is what recurs with a steady pattern. Lone waves and travelling noise are none."""
 
-from dataclasses import replace
-
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import ndimage, signal
 from scipy.special import expit
 
 import fieldfilter as ff
 from fieldfilter.report.page.front_findings import of_fronts
-from fieldfilter.waves.scenes.recording import simulate_recording
-from fieldfilter.waves.scenes.scenes import simulate_scene
-from fieldfilter.waves.scenes.settings import Simulation
-from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
 
 TIME = np.arange(600) / 25
 DELAY = np.tile(0.3 * np.arange(10), (10, 1)) / 20  # s, at 20 mm/s
@@ -120,37 +113,6 @@ def test_waves_that_reach_all_sites_at_once_are_not_taken_out_with_a_faster_flic
         prepared(flicker(7, 2, rng) + pulses(TIME, onsets, 0.3, 0 * DELAY), rng)
     )
     assert fronts.time.values == pytest.approx(onsets, abs=0.15)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_transients_that_start_before_the_last_has_faded_are_parted(seed):
-    train = Train("calcium", least_interval=0.3, mean_interval=1)
-    recording, truth = simulate_train(train, replace(SHEET, duration=30), seed)
-    rate = ff.summarise(ff.find_fronts(recording)).rate.item()
-    assert rate == pytest.approx(2 * truth.time.size, rel=0.15)
-
-
-@pytest.mark.parametrize("seed", range(3))
-def test_crowded_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
-    train = Train("calcium", least_interval=0.45, mean_interval=0.95)
-    recording, truth = simulate_train(train, replace(SHEET, duration=60, electrodes=25), seed)
-    row = ff.summarise(ff.find_fronts(recording)).squeeze()
-    assert row.rate == pytest.approx(truth.time.size, rel=0.15) or np.isnan(row.rate)
-    assert np.isnan(row.rate) == ("no rate is given" in row.note)
-
-
-def test_the_cycles_of_a_slow_rhythm_are_not_parted_into_those_of_faster_ones():
-    recording = simulate_recording(Simulation.parse({"duration": 300, "seed": 1}))
-    row = ff.summarise(ff.find_fronts(ff.prepare(recording, signal="millivolt"))).iloc[0]
-    assert row.rate == pytest.approx(30, rel=0.03)
-
-
-def test_the_drift_of_a_very_short_movie_gives_no_rate_of_waves():
-    drifting = replace(SHEET, duration=20, exponent=2, smoothness=6, white_noise=0.02)
-    movies = [simulate_scene(drifting, seed).recording[:40] for seed in range(20)]
-    table = pd.concat([ff.summarise(ff.find_fronts(movie)) for movie in movies])
-    assert table.waves.any()
-    assert not (table.rate > 0).any()
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -37,18 +37,14 @@ class Clusters(NamedTuple):
         return np.nansum(self.height - LOWEST_PEAK, axis=1)
 
     @property
-    def size(self) -> np.ndarray:
-        return np.nansum(self.height, axis=1)
-
-    @property
-    def typical_size(self) -> float:
-        """The median, weighted by size, which any number of small clusters hardly moves."""
+    def typical_mass(self) -> float:
+        """The median, weighted by mass, which any number of small clusters hardly moves."""
         if not len(self.height):
             return np.inf
-        return float(np.quantile(self.size, 0.5, weights=self.size, method="inverted_cdf"))
+        return float(np.quantile(self.mass, 0.5, weights=self.mass, method="inverted_cdf"))
 
-    def count_above(self, size: float) -> int:
-        return int(np.count_nonzero(self.size > size))
+    def count_above(self, mass: float) -> int:
+        return int(np.count_nonzero(self.mass > mass))
 
     def take(self, which: np.ndarray | slice) -> "Clusters":
         return Clusters(self.time[which], self.height[which])

@@ -1,61 +1,90 @@
 """Waves that follow closely: the scale that parts them, and whether they can be counted at all."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.waves.fronts.detection import RINGS_FOR, Detection, Traces, detect_with
+from fieldfilter.waves.fronts.detection import MOST_LOST, RINGS_FOR, Detection, Traces, detect_with
+from fieldfilter.waves.fronts.noise import robust_level
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.wavelets import Wavelet
 
 _BY_CHANCE = 0.025  # of a count: half the false discovery rate
-_MOST_DOUBTFUL = 0.1  # for each wave that is counted
 _LEAST_OF_THE_FINEST = 0.75  # of the waves: a rhythm's cycles may join the rest
 
 
-def finer_detections(
-    detection: Detection, wavelets: list[Wavelet], traces: Traces, patches: Patches
-) -> list[Detection]:
-    """The `detection`, and those of ever narrower wavelets, which part the waves that it joins.
+class Parted(NamedTuple):
+    detection: Detection
+    are_merged: bool  # too many of its waves may each be several
 
-    Each must find more waves of full size than could be false. So the search ends before it parts
-    the corners or the ripples of one wave.
-    """
-    wide = detection.wavelet
+
+def _finer_detections(
+    wide: Wavelet, wavelets: list[Wavelet], traces: Traces, patches: Patches
+) -> Iterator[Detection]:
+    """Those of ever narrower wavelets, which part the waves that `wide` joins."""
     alike = [one for one in wavelets if one._replace(width=wide.width) == wide]
-    detections = [detection]
     for narrow in sorted((one for one in alike if one.width < wide.width), reverse=True):
         if traces.aperiodic.has_a_faster_rhythm(narrow, wide):
-            break
-        finer = detect_with(narrow, traces, patches, len(wavelets))
-        last = detections[-1]
-        gain = min(finer.of_full_size - last.of_full_size, len(finer.frame) - len(last.frame))
-        if gain <= max(1, _BY_CHANCE * len(last.frame)):
-            break
-        detections.append(finer)
-    return detections
+            return
+        yield detect_with(narrow, traces, patches, len(wavelets))
+
+
+def _finds_more(finer: Detection, last: Detection) -> bool:
+    """More waves of full size than could be false, and so not the corners or ripples of one."""
+    gain = min(finer.of_full_size - last.of_full_size, len(finer.frame) - len(last.frame))
+    return gain > max(1, _BY_CHANCE * len(last.frame))
 
 
 def _fits_a_rhythm(cycles: Detection, traces: Traces) -> bool:
     """Its wavelet is at most a quarter of an octave longer than the rhythm's period."""
     wavelet, aperiodic = cycles.wavelet, traces.aperiodic
-    is_a_rhythm = cycles.are_cycles and aperiodic.share_unlike_waves(wavelet) < 1 / 2
+    is_a_rhythm = cycles.close_share > 2 / 3 and aperiodic.share_unlike_waves(wavelet) < 1 / 2
     return is_a_rhythm and wavelet.period < 2**0.25 * aperiodic.strongest_period_near(wavelet)
 
 
-def best_parted(detections: list[Detection], traces: Traces) -> Detection:
-    """A rhythm has one wave in a cycle. Other waves are parted as far as they can be."""
-    return next((one for one in detections if _fits_a_rhythm(one, traces)), detections[-1])
+def parted(
+    detection: Detection, wavelets: list[Wavelet], traces: Traces, patches: Patches
+) -> Parted:
+    """A rhythm has one wave in a cycle. Other waves are parted as far as they can be.
+
+    Where those still follow closely, the next two wavelets must show hardly any more of them.
+    """
+    gaining, beyond = [detection], []
+    cycles = detection if _fits_a_rhythm(detection, traces) else None
+    for finer in _finer_detections(detection.wavelet, wavelets, traces, patches):
+        if _finds_more(finer, gaining[-1]):
+            gaining.append(finer)
+            beyond.clear()
+            if not cycles and _fits_a_rhythm(finer, traces):
+                cycles = finer
+        elif gaining[-1].close_share > 1 / 4:
+            beyond.append(finer)
+            if cycles or len(beyond) == 2:
+                break
+        else:
+            break
+    if cycles:
+        most = max(one.of_full_size for one in gaining + beyond)
+        return Parted(cycles, len(cycles.frame) < _LEAST_OF_THE_FINEST * most)
+    possible = max((one.of_full_size + one.doubtful for one in beyond), default=0)
+    return Parted(gaining[-1], possible > (1 + MOST_LOST) * len(gaining[-1].frame))
 
 
-def is_miscounted(chosen: Detection, finest: Detection, traces: Traces) -> bool:
-    """Waves without a pause leave no room for noise, so what is as large is a lost wave."""
-    count = len(chosen.frame)
-    if count < _LEAST_OF_THE_FINEST * finest.of_full_size:
-        return True
-    if chosen.doubtful <= _MOST_DOUBTFUL * count:
+def is_too_short(wavelet: Wavelet, traces: Traces, patches: Patches) -> bool:
+    """A rhythm whose phase turns by over a sixth of a cycle between neighbouring patches.
+
+    Their peaks would be linked into the pieces of crests, and into waves that do not exist.
+    Spikes on a clock are no such rhythm: the pauses between them show which belong together.
+    """
+    if traces.aperiodic.share(wavelet) > 1 / 2:
         return False
-    return chosen.are_cycles or traces.is_crowded(chosen.wavelet)
+    response = np.nan_to_num(traces.response(wavelet, slice(None)))
+    has_pauses = np.median(robust_level(response) - response.std(axis=1)) < 0
+    if has_pauses:
+        return False
+    correlations = np.corrcoef(response)[patches.neighbours.nonzero()]
+    return bool(np.median(correlations) < np.cos(np.pi / 3))
 
 
 def uncounted_period(
@@ -64,10 +93,12 @@ def uncounted_period(
     """In frames, where the main activity travels without a pause and the waves are too few for it.
 
     They are then at most its sharpest parts. Briefer activity is another kind, and is left aside.
+    In a movie with no wave at all, any counts. On electrodes, the background itself has lags.
     """
     width, count = (detection.wavelet.width, len(detection.frame)) if detection else (0, 0)
     wider = {one._replace(polarity=1) for one in wavelets if one.width > width}
-    main = {one for one in wider if traces.aperiodic.is_mostly_near(one)}
+    any_counts = not count and traces.kind == "pixels"
+    main = {one for one in wider if any_counts or traces.aperiodic.is_mostly_near(one)}
     crowded = [one for one in main if traces.is_crowded(one)]
     if not crowded:
         return np.nan

@@ -37,6 +37,7 @@ _TRIED = 3  # wavelets
 _RANKED_PATCHES = 32
 _LEAST_EXTENT = 0.1  # of the patches
 _SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
+MOST_LOST = 0.1  # for each wave that is counted, if there is to be a rate
 RINGS_FOR = 2  # periods
 Kind = Literal["pixels", "sites", "averaged sites"]
 
@@ -108,19 +109,30 @@ class Traces:
 
 class Detection(NamedTuple):
     wavelet: Wavelet
-    frame: np.ndarray  # (wave, patch): when each passes; NaN where it does not
-    of_full_size: int  # of those waves
+    frame: np.ndarray  # (wave, patch): when each passes, in order; NaN where it does not
+    is_of_full_size: np.ndarray  # (wave,): more than an echo or a side lobe would be
     doubtful: int  # clusters of full size that are not significant
 
     @property
-    def intervals(self) -> np.ndarray:
-        return np.diff(np.sort(np.nanmedian(self.frame, axis=1)))
+    def of_full_size(self) -> int:
+        return int(self.is_of_full_size.sum())
+
+    @property
+    def close_share(self) -> float:
+        """Of the waves of full size, those that follow the one before within about a period."""
+        intervals = np.diff(np.nanmedian(self.frame[self.is_of_full_size], axis=1))
+        if intervals.size < _FEWEST_PERIODS:
+            return 0
+        return float(np.mean(intervals < np.sqrt(2) * self.wavelet.period))
 
     @property
     def are_cycles(self) -> bool:
-        """Most follow the one before within about a period, as only a rhythm's do."""
-        is_next = self.intervals < np.sqrt(2) * self.wavelet.period
-        return bool(is_next.size >= _FEWEST_PERIODS and is_next.mean() > 1 / 2)
+        return self.close_share > 1 / 2
+
+    @property
+    def are_faint(self) -> bool:
+        """No gap parts the waves from what the test refuses, so it has refused waves too."""
+        return self.doubtful > MOST_LOST * len(self.frame)
 
 
 def _wavelets(traces: Traces, search: FrontSearch, rate: float) -> Iterator[Wavelet]:
@@ -202,10 +214,10 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int)
         )
         kept = significance.significant(together(waves), expected, quiet, surrogates.LEVEL)
         waves = waves.take(kept)
-    least = _SIDE_LOBE * waves.typical_size
+    least = _SIDE_LOBE * waves.typical_mass
     doubtful = clusters.count_above(least) - waves.count_above(least)
     waves = _without_side_lobes(waves, wavelet.period / wavelet.block)
-    return Detection(wavelet, wavelet.frame_of(waves.time), waves.count_above(least), doubtful)
+    return Detection(wavelet, wavelet.frame_of(waves.time), waves.mass > least, doubtful)
 
 
 def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> Detection | None:

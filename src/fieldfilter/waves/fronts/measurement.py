@@ -18,12 +18,13 @@ from fieldfilter.waves.fronts.detection import (
     clear_energies,
     detect,
 )
+from fieldfilter.waves.fronts.echoes import are_echoes
 from fieldfilter.waves.fronts.landmark import choose_landmark, landmark_frames
 from fieldfilter.waves.fronts.patches import Patches, find_patches, patch_traces, separate_arrays
 from fieldfilter.waves.fronts.paths import pooled_surfaces
 from fieldfilter.waves.fronts.propagation import pattern_if_still, pattern_if_torn, read_surface
 from fieldfilter.waves.fronts.responses import site_noise
-from fieldfilter.waves.fronts.result import Collected
+from fieldfilter.waves.fronts.result import Collected, numbered_by_time
 from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, FrontSearch
 from fieldfilter.waves.fronts.surface import Shapes
 from fieldfilter.waves.fronts.timing import Timed, Timer
@@ -109,11 +110,17 @@ class Detected:
             wide = {one: energy for one, energy in energies.items() if one.width > self.narrowest}
             self._take(detect(wide, traces, patches), traces, patches)
 
+        strongest = max(energies, key=lambda one: energies[one])
+        if crowding.is_too_short(strongest, traces, patches):
+            self.set_aside = strongest.period
+            least = _SLOWER * strongest.width
+            energies = {one: energy for one, energy in energies.items() if one.width > least}
         fast = None
         take_the_strongest()
         while self.detection and self.detection.are_cycles:
             is_flicker = traces.aperiodic.is_mostly_flicker(self.detection.wavelet)
-            if self._travelling_share() > (_NEARLY_ALL if is_flicker else 1 / 2):
+            enough_travel = self.nearly_all_travel() if is_flicker else self.mostly_travel()
+            if enough_travel:
                 break
             if not is_flicker:
                 self.set_aside = self.detection.wavelet.period
@@ -130,11 +137,10 @@ class Detected:
     def _part(self, wavelets: list[Wavelet], traces: Traces, patches: Patches) -> float:
         """Part waves that follow closely. Return the period of any that cannot be, or NaN."""
         if self.detection:
-            detections = crowding.finer_detections(self.detection, wavelets, traces, patches)
-            chosen = crowding.best_parted(detections, traces)
+            chosen, are_merged = crowding.parted(self.detection, wavelets, traces, patches)
             if chosen is not self.detection:
                 self._take(chosen, traces, patches)
-            if crowding.is_miscounted(chosen, detections[-1], traces):
+            if are_merged:
                 return chosen.wavelet.period
         elif self.set_aside > 0:
             return self.set_aside
@@ -158,6 +164,7 @@ class Detected:
         self.facts = {
             "found_polarity": detection.wavelet.polarity,
             "found_frequency": self.rate / detection.wavelet.period,
+            "are_faint": int(detection.are_faint),
             "landmark": landmark.wavelet.shape,
             "landmark_width": landmark.wavelet.width / self.rate,
         }
@@ -213,4 +220,7 @@ class Detected:
         found = Collected(self.recording, self.layout, self.rate, self.count)
         if self.detection:
             _measure(self.frames, self.detection, self.timer, found, self.gives_speeds)
-        return found.labelled(self.is_missing).assign_attrs(self.facts, reference=reference)
+        fronts = found.labelled(self.is_missing).assign_attrs(self.facts, reference=reference)
+        if self.detection and self.layout.offsets is not None:
+            fronts = fronts.isel(front=~are_echoes(fronts, self.detection, self.timer.patches))
+        return numbered_by_time(fronts)

@@ -19,13 +19,21 @@ def why_no_rate(fronts: xr.Dataset) -> str:
             "so no rate is given."
         )
     frequency = fronts.attrs["crowded_frequency"]
-    if np.isnan(frequency):
-        return ""
-    return (
-        f"Activity near {frequency:.2g} Hz goes on without a pause, and its waves cannot be told "
-        "apart, so no rate is given. Set `band` about that frequency to measure it as a rhythm, "
-        "or away from it to count other waves."
-    )
+    if frequency > 0:
+        return (
+            f"Activity near {frequency:.2g} Hz seldom pauses, and its waves cannot be told apart, "
+            "so no rate is given. Set `band` about that frequency to measure it as a rhythm, or "
+            "away from it to count other waves."
+        )
+    if fronts.attrs.get("are_faint"):
+        return "Only the larger waves can be told from the noise, so no rate is given."
+    may_be_lobes = fronts.attrs["reference"] == "any" and not fronts.attrs.get("no_speed")
+    if may_be_lobes and 2 * (fronts.pattern == "none").sum() > fronts.sizes["front"]:
+        return (
+            "Most waves have no pattern. They may be the parts that the reference leaves of wider "
+            "ones, so no rate is given."
+        )
+    return ""
 
 
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:

@@ -1,5 +1,6 @@
 """What one wave's surface says: its pattern, direction, speed and origin."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -71,9 +72,11 @@ def read_surface(timed: Timed, surface: Surface, shapes: Shapes, pattern: str | 
     if pattern:
         return Reading(pattern, nowhere, np.full(slowness.size, np.nan), np.nan, nowhere)
 
-    errors = [surface.slowness_sd / slowness.mean(), _MODEL_ERROR, timed.reference_error]
-    relative_sd = float(np.linalg.norm(errors))
-    reading = Reading("", heading, 1 / slowness, relative_sd / np.median(slowness), nowhere)
+    lower, median, upper = np.quantile(slowness, [0.4, 0.5, 0.6])
+    of_the_fit = surface.slowness_sd / slowness.mean()
+    of_the_median = (upper - lower) / 2 / median  # large where it falls between two speeds
+    relative_sd = math.hypot(of_the_fit, of_the_median, _MODEL_ERROR, timed.reference_error)
+    reading = Reading("", heading, 1 / slowness, relative_sd / median, nowhere)
     origin = find_origin(surface, timed.arrivals.sites, shapes)
     if origin is not None:
         return reading._replace(pattern="radial", origin=origin)

@@ -3,7 +3,6 @@
 import numpy as np
 import xarray as xr
 
-from fieldfilter.waves.fronts.detection import RINGS_FOR
 from fieldfilter.waves.fronts.measurement import Detected
 from fieldfilter.waves.fronts.patches import find_patches, separate_arrays
 from fieldfilter.waves.fronts.settings import FrontSearch
@@ -13,28 +12,6 @@ from fieldfilter.waves.shared.reference import is_average_referenced
 
 _FEWEST_AS_RECORDED = 3  # waves; a lone event in all channels is as likely the reference's
 _OTHER_KIND = 4  # times slower; a change of reference moves one wave's scale by about an octave
-_NEXT_LOBE = 1.25  # periods: it comes after one, and the next wave of a train after 1.4
-
-
-def _without_echoes(fronts: xr.Dataset) -> xr.Dataset:
-    """The average reference can show one wave twice, and the copy has no pattern.
-
-    The mean of a wave's rebound is subtracted from all sites at once. And of a long wave only the
-    slope is left, which has two lobes of each sign.
-    """
-    if not fronts.sizes["front"]:
-        return fronts
-    periods = fronts.time.values * fronts.found_frequency
-    has_speed, is_reached = fronts.speed.notnull().values, fronts.arrival.notnull().values
-    is_echo = np.zeros(periods.size, bool)
-    for wave in np.flatnonzero(fronts.pattern.values == "none"):
-        lags = periods[wave] - periods
-        has_just_passed = (lags > 0) & (lags < _NEXT_LOBE) & ~is_echo
-        is_a_lobe = (is_reached[has_just_passed] & is_reached[wave]).any()
-        is_a_rebound = (has_speed & (np.abs(lags) < RINGS_FOR)).any()
-        is_echo[wave] = is_a_lobe or is_a_rebound
-    kept = fronts.isel(front=~is_echo)
-    return kept.assign_coords(front=fronts.front[: kept.sizes["front"]])
 
 
 def _hides_slower_waves(averaged: Detected, as_recorded: Detected) -> bool:
@@ -57,12 +34,12 @@ def _surer_of(averaged: Detected, as_recorded: Detected) -> xr.Dataset:
     if averaged.often_travel():
         if _hides_slower_waves(averaged, as_recorded):
             return as_recorded.measured("silent")
-        fronts = _without_echoes(averaged.measured("any"))
+        fronts = averaged.measured("any")
         has_a_median_speed = fronts.speed.notnull().mean() > 1 / 2
         if has_a_median_speed or not as_recorded.mostly_travel():
             return fronts
     elif as_recorded.mostly_hidden():
-        return _without_echoes(averaged.measured("any"))
+        return averaged.measured("any")
     return as_recorded.measured("silent")
 
 
@@ -84,8 +61,7 @@ def allowing_for_a_flicker(
     without = Detected(recording, _averaged(sample, flicker.map(recording, sample)), search, rate)
     enough_travel = without.often_travel() if flicker.is_steady else without.nearly_all_travel()
     if enough_travel:
-        fronts = _without_echoes(without.measured("none"))
-        return fronts.assign_attrs(flicker_frequency=flicker.peak.centre)
+        return without.measured("none").assign_attrs(flicker_frequency=flicker.peak.centre)
     if without.count and not detected.count:
         return detected.measured("none").assign_attrs(crowded_frequency=flicker.peak.centre)
     return detected.measured("none")
@@ -104,4 +80,4 @@ def allowing_for_the_reference(
         as_recorded = Detected(recording, sample, search, rate, detected.narrowest)
         if _are_enough(as_recorded):
             return _surer_of(detected, as_recorded)
-    return _without_echoes(detected.measured("any"))
+    return detected.measured("any")

@@ -118,8 +118,13 @@ class Collected:
         found["recorded_from"] = "stretch", starts, TIME
         found["recorded_until"] = "stretch", stops, TIME
 
-        fronts = xr.Dataset(found, own_coordinates(recording)).sortby("time")
+        fronts = xr.Dataset(found, own_coordinates(recording))
         unit, factor = own_unit(recording, recording.attrs.get("units", "1"))
         fronts["amplitude"] = fronts.amplitude.copy(data=factor * fronts.amplitude.values)
         fronts.amplitude.attrs["units"] = unit
-        return fronts.assign_coords(front=("front", np.arange(len(self.rows)), about("by time")))
+        return fronts
+
+
+def numbered_by_time(fronts: xr.Dataset) -> xr.Dataset:
+    numbers = "front", np.arange(fronts.time.size), about("by time")
+    return fronts.sortby("time").assign_coords(front=numbers)

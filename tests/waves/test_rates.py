@@ -1,0 +1,119 @@
+"""A stage's rate and speed of single waves are right, or there are none."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import fieldfilter as ff
+from fieldfilter.waves.scenes.recording import simulate_recording
+from fieldfilter.waves.scenes.references import against
+from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
+from fieldfilter.waves.scenes.settings import Simulation
+from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
+
+MINUTE = replace(SHEET, duration=60)
+NOISY = replace(MINUTE, smooth_noise=0.6, white_noise=0.9)
+CLOSE = {"least_interval": 0.45, "mean_interval": 0.95}
+
+
+def summary(recording):
+    return ff.summarise(ff.find_fronts(recording)).squeeze()
+
+
+def assert_right_or_none(row, rate):
+    assert row.rate == pytest.approx(rate, rel=0.15) or np.isnan(row.rate)
+    assert np.isnan(row.rate) == ("no rate is given" in row.note)
+
+
+@pytest.mark.parametrize("seed", range(11, 14))
+def test_lone_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
+    recording, truth = simulate_train(Train("up state"), NOISY, seed)
+    row = summary(recording)
+    assert row.waves > 0
+    assert_right_or_none(row, truth.time.size)
+
+
+@pytest.mark.parametrize("seed", range(11, 14))
+def test_crowded_waves_that_noise_may_wholly_hide_get_their_rate_or_none(seed):
+    recording, truth = simulate_train(Train("up state", **CLOSE), NOISY, seed)
+    assert_right_or_none(summary(recording), truth.time.size)
+
+
+@pytest.mark.parametrize("seed", [11, 12])
+def test_waves_that_follow_closely_on_electrodes_are_not_dropped_as_echoes(seed):
+    recording, truth = simulate_train(Train(**CLOSE), replace(MINUTE, electrodes=60), seed)
+    assert summary(recording).rate == pytest.approx(truth.time.size, rel=0.1)
+
+
+def test_echoes_do_not_make_lone_waves_pass_for_cycles():
+    quiet = replace(SHEET, duration=40, electrodes=60, smooth_noise=0.04, white_noise=0.06)
+    recording, truth = simulate_train(Train("calcium", least_interval=2, mean_interval=4), quiet, 4)
+    row = summary(against(recording, "average"))
+    assert row.waves == truth.time.size
+    assert row.speed == pytest.approx(25, rel=0.1)
+
+
+def test_the_lobes_that_the_average_reference_leaves_give_no_false_rate():
+    quiet = replace(SHEET, duration=30, electrodes=80, smooth_noise=0.02, white_noise=0.03)
+    train = Train("up state", speed=150, least_interval=2, mean_interval=3)
+    recording, truth = simulate_train(train, quiet, 4)
+    assert_right_or_none(summary(against(recording, "average")), 2 * truth.time.size)
+
+
+@pytest.mark.parametrize(("electrodes", "wavelength"), [(None, 2), (49, 2.5), (49, 4)])
+def test_a_rhythm_that_is_too_short_to_follow_gives_no_false_rate(electrodes, wavelength):
+    rhythm = Source(f=2, A=1, speed=2 * wavelength, direction=30)
+    scene = Scene((rhythm,), duration=20, shape=(24, 24), electrodes=electrodes)
+    row = summary(simulate_scene(scene, 1).recording)
+    assert_right_or_none(row, 120)
+    assert row.speed == pytest.approx(rhythm.speed, rel=0.1) or np.isnan(row.speed)
+
+
+def test_spikes_on_a_clock_are_followed_though_each_is_over_before_it_reaches_the_next_site():
+    x, y = np.mgrid[:6, :6].reshape(2, -1).astype(float)
+    time = np.arange(3000) / 100
+    phase = (time[:, None] - x / 20) % 1 - 0.5
+    values = np.exp(-((phase / 0.025) ** 2)) + np.random.default_rng(0).normal(0, 0.03, phase.shape)
+    row = summary(
+        xr.DataArray(values, {"time": time, "x": ("site", x), "y": ("site", y)}, ("time", "site"))
+    )
+    assert (row.rate, row.speed) == pytest.approx((60, 20), rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_transients_that_start_before_the_last_has_faded_are_parted(seed):
+    train = Train("calcium", least_interval=0.3, mean_interval=1)
+    recording, truth = simulate_train(train, replace(SHEET, duration=30), seed)
+    rate = ff.summarise(ff.find_fronts(recording)).rate.item()
+    assert rate == pytest.approx(2 * truth.time.size, rel=0.15)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_crowded_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
+    train = Train("calcium", least_interval=0.45, mean_interval=0.95)
+    recording, truth = simulate_train(train, replace(SHEET, duration=60, electrodes=25), seed)
+    assert_right_or_none(summary(recording), truth.time.size)
+
+
+def test_the_cycles_of_a_slow_rhythm_are_not_parted_into_those_of_faster_ones():
+    recording = simulate_recording(Simulation.parse({"duration": 300, "seed": 1}))
+    row = ff.summarise(ff.find_fronts(ff.prepare(recording, signal="millivolt"))).iloc[0]
+    assert row.rate == pytest.approx(30, rel=0.03)
+
+
+def test_the_drift_of_a_very_short_movie_gives_no_rate_of_waves():
+    drifting = replace(SHEET, duration=20, exponent=2, smoothness=6, white_noise=0.02)
+    movies = [simulate_scene(drifting, seed).recording[:40] for seed in range(20)]
+    table = pd.concat([ff.summarise(ff.find_fronts(movie)) for movie in movies])
+    assert table.waves.any()
+    assert not (table.rate > 0).any()
+
+
+def test_the_interval_of_the_speed_allows_for_a_median_that_falls_between_two_speeds():
+    train = Train(speed=18, speed_on_the_right=36)
+    recording, truth = simulate_train(train, replace(SHEET, duration=20), 0)
+    row = summary(recording)
+    assert row.speed_low < truth.local_speed.median() < row.speed_high
