@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from fieldfilter.base.compilation import compiled
+from fieldfilter.base.compilation import compiled, inlined
 
 LOWEST_PEAK = 1.0  # noise levels: low, since it is the whole cluster that is tested
 CLEAR_PEAK = 3.5  # noise levels, which noise seldom reaches
@@ -93,20 +93,18 @@ def usual_slowness(peaks: Peaks, neighbours: sparse.csr_array) -> float:
     return slowness if slowness * np.median(pairs.data) < _BY_CHANCE * interval else 0.0
 
 
-@compiled()
+@inlined
 def _nearest_free_peak(
-    time: np.ndarray,
-    is_free: np.ndarray,
-    height: np.ndarray,
-    lowest: float,
-    near: float,
-    limit: float,
+    peaks: Peaks, patch: int, is_free: np.ndarray, lowest: float, near: float, limit: float
 ) -> int:
     """Among one patch's peaks; -1 if there is none within `limit` of the time `near`."""
+    time, start, stop = peaks.time, peaks.starts[patch], peaks.starts[patch + 1]
     best = -1
-    for peak in range(np.searchsorted(time, near - limit), np.searchsorted(time, near + limit)):
+    for peak in range(start + np.searchsorted(time[start:stop], near - limit), stop):
+        if time[peak] >= near + limit:
+            break
         is_nearer = best < 0 or abs(time[peak] - near) < abs(time[best] - near)
-        if is_free[peak] and height[peak] >= lowest and is_nearer:
+        if is_free[peak] and peaks.height[peak] >= lowest and is_nearer:
             best = peak
     return best
 
@@ -146,12 +144,8 @@ def _grow(
                 continue
             sums[other] += peaks.time[members[patch]]
             counts[other] += 1
-            own = slice(peaks.starts[other], peaks.starts[other + 1])
-            expected = sums[other] / counts[other]
-            found = _nearest_free_peak(
-                peaks.time[own], is_free[own], peaks.height[own], lowest, expected, limits[link]
-            )
-            offered[other] = own.start + found if found >= 0 else -1
+            near = sums[other] / counts[other]
+            offered[other] = _nearest_free_peak(peaks, other, is_free, lowest, near, limits[link])
 
 
 def longest_lags(peaks: Peaks, neighbours: sparse.csr_array, width: float) -> np.ndarray:
@@ -159,18 +153,26 @@ def longest_lags(peaks: Peaks, neighbours: sparse.csr_array, width: float) -> np
     return width + _LAG_MARGIN * usual_slowness(peaks, neighbours) * neighbours.data
 
 
-def link(peaks: Peaks, neighbours: sparse.csr_array, limits: np.ndarray, fewest: int) -> Clusters:
-    """The clusters of at least `fewest` patches, whose lags keep within `limits`."""
-    graph = neighbours.indptr.astype(np.int64), neighbours.indices.astype(np.int64), limits
-    is_free = np.ones(peaks.time.size, bool)
+@compiled()
+def _grow_all(
+    peaks: Peaks, rows: np.ndarray, others: np.ndarray, limits: np.ndarray, fewest: int
+) -> list[np.ndarray]:
+    is_free = np.ones(peaks.time.size, np.bool_)
     found = []
     # A cluster whose highest peak is hardly above the lowest is never a wave.
     seeds = np.flatnonzero(peaks.height > 2 * LOWEST_PEAK)
     for seed in seeds[np.argsort(-peaks.height[seeds])]:
         if is_free[seed]:
-            members = _grow(peaks, seed, is_free, *graph)
+            members = _grow(peaks, seed, is_free, rows, others, limits)
             if np.count_nonzero(members >= 0) >= fewest:
                 found.append(members)
+    return found
+
+
+def link(peaks: Peaks, neighbours: sparse.csr_array, limits: np.ndarray, fewest: int) -> Clusters:
+    """The clusters of at least `fewest` patches, whose lags keep within `limits`."""
+    rows, others = neighbours.indptr.astype(np.int64), neighbours.indices.astype(np.int64)
+    found = _grow_all(peaks, rows, others, limits, fewest)
     members = np.array(found, int).reshape(-1, neighbours.shape[0])
     # The place -1 is that of the NaN at the end.
     return Clusters(

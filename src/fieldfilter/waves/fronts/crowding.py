@@ -50,7 +50,8 @@ def parted(
 
     Where those still follow closely, the next two wavelets must show hardly any more of them.
     """
-    gaining, beyond = [detection], []
+    gaining = [detection]
+    beyond: list[Detection] = []  # those after the last that gains
     cycles = detection if _fits_a_rhythm(detection, traces) else None
     for finer in _finer_detections(detection.wavelet, wavelets, traces, patches):
         if _finds_more(finer, gaining[-1]):
