@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The tests compile hundreds of small models, which XLA's plainer code generator does twice as fast.
+TESTING := OPENBLAS_NUM_THREADS=1 \
+	XLA_FLAGS="--xla_cpu_use_fusion_emitters=false --xla_backend_optimization_level=1"
+
 .PHONY: results test lint reference environment
 
 results: environment
 	. $(BIN)/activate && snakemake $(ARGS)
 
 test: environment
-	. $(BIN)/activate && OPENBLAS_NUM_THREADS=1 pytest --numprocesses 2 --dist loadgroup $(ARGS)
+	. $(BIN)/activate && $(TESTING) pytest --numprocesses 2 --dist loadgroup $(ARGS)
 
 lint: environment
 	$(BIN)/ruff check .

@@ -55,7 +55,7 @@ def test_on_a_linear_model_widths_fall_as_the_root_of_the_duration_and_hold_the_
     fixed |= {"truth": {"process_noise": 0.2, "modes": 8}, "noise": 0.1, "starts": 1}
     sweep = {"base": "synthetic", "methods": ["ekf"], "repeats": 20, "fixed": fixed}
     results = []
-    for one in points(sweep | {"grid": {"duration": [4, 16]}}):
+    for one in points(sweep | {"grid": {"duration": [2, 8]}}):
         settings = one.filter_settings("ekf") | {"method": "ekf"}
         point = Point("synthetic", one.data_settings, settings, 1, one.repeats, {})
         runs = run_repeats(point, Journal(Checkpoint(None, 0, [])))

@@ -99,7 +99,7 @@ def test_crowded_waves_that_noise_partly_hides_get_their_rate_or_none(seed):
 
 
 def test_the_cycles_of_a_slow_rhythm_are_not_parted_into_those_of_faster_ones():
-    recording = simulate_recording(Simulation.parse({"duration": 300, "seed": 1}))
+    recording = simulate_recording(Simulation.parse({"duration": 300, "seed": 1})).load()
     row = ff.summarise(ff.find_fronts(ff.prepare(recording, signal="millivolt"))).iloc[0]
     assert row.rate == pytest.approx(30, rel=0.03)
 

@@ -122,21 +122,15 @@ def _grow(
     patches = peaks.starts.size - 1
     members = np.full(patches, -1)
     offered = np.full(patches, -1)
-    offered[np.searchsorted(peaks.starts, seed, side="right") - 1] = seed
+    heights = np.zeros(patches)  # of the peaks that are offered
+    patch = np.searchsorted(peaks.starts, seed, side="right") - 1
+    offered[patch] = seed
     lowest = min(CLEAR_PEAK, _LEAST_OF_THE_TOP * peaks.height[seed])
     sums = np.zeros(patches)  # of the times of each patch's neighbours in the cluster
     counts = np.zeros(patches)
     while True:
-        patch = -1
-        for candidate in range(patches):
-            if offered[candidate] < 0:
-                continue
-            if patch < 0 or peaks.height[offered[candidate]] > peaks.height[offered[patch]]:
-                patch = candidate
-        if patch < 0:
-            return members
         members[patch] = offered[patch]
-        offered[patch] = -1
+        heights[patch] = 0
         is_free[members[patch]] = False
         for link in range(rows[patch], rows[patch + 1]):
             other = others[link]
@@ -145,7 +139,12 @@ def _grow(
             sums[other] += peaks.time[members[patch]]
             counts[other] += 1
             near = sums[other] / counts[other]
-            offered[other] = _nearest_free_peak(peaks, other, is_free, lowest, near, limits[link])
+            peak = _nearest_free_peak(peaks, other, is_free, lowest, near, limits[link])
+            offered[other] = peak
+            heights[other] = peaks.height[peak] if peak >= 0 else 0
+        patch = heights.argmax()
+        if not heights[patch]:
+            return members
 
 
 def longest_lags(peaks: Peaks, neighbours: sparse.csr_array, width: float) -> np.ndarray:

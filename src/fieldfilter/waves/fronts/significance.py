@@ -46,11 +46,11 @@ def simulated_scores(scores: np.ndarray, wavelet: Wavelet, is_measured: bool) ->
     responses = wavelet.response(spatial_mixing(scores) @ white)
     if wavelet.shape == "onset":
         responses = without_drift(responses, is_measured)
-    for run in responses:
-        if is_measured:
+    if is_measured:
+        for run in responses:
             run /= moderated(robust_level(run), np.ones(patches), length / period)[:, None]
-        else:
-            run /= np.linalg.norm(wavelet.taps)
+    else:
+        responses /= np.linalg.norm(wavelet.taps)
     responses[..., [0, -1]] = np.nan  # so that no peak lies where two runs meet
     return np.hstack(list(responses))
 
