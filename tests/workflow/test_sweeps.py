@@ -10,7 +10,7 @@ from projects import ROOT, Project
 
 PAGE = (ROOT / "docs/sweeps.md").read_text()
 PARTICLES, KERNEL, HOW_LONG = map(yaml.safe_load, re.findall(r"```yaml\n(.*?)```", PAGE, re.S))
-SHORTER = {"synthetic": {"duration": 6, "truth_nodes": 100}}
+SHORTER = {"synthetic": {"duration": 4, "truth_nodes": 60}}
 
 
 @pytest.fixture

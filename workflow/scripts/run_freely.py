@@ -12,7 +12,8 @@ from fieldfilter.base.trials import end_to_end
 from fieldfilter.base.writing import save_text
 from fieldfilter.inference.simulate import simulate
 from fieldfilter.recordings.experiments.design import into_trials
-from fieldfilter.report.free_runs import held_to, of_single_waves, of_the_rhythm
+from fieldfilter.report.free_run_search import held_to
+from fieldfilter.report.free_runs import of_single_waves, of_the_rhythm
 from fieldfilter.report.likeness import MOST_FRAMES
 
 like = end_to_end(into_trials(open_result(job.input.movie).movie))[:MOST_FRAMES].load()

@@ -1,6 +1,6 @@
 """A fitted model's free runs, held to the recording's rhythm and to its single waves."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +8,8 @@ import pandas as pd
 import xarray as xr
 from scipy.special import bdtr
 
-from fieldfilter.base.errors import without_warnings
-from fieldfilter.report.likeness import ASPECTS, LEEWAY, Yardstick
+from fieldfilter.report.likeness import ASPECTS, LEEWAY
 from fieldfilter.waves.fronts import tables as of_fronts
-from fieldfilter.waves.fronts.find import find_fronts
-from fieldfilter.waves.rhythms.find import find_waves
 from fieldfilter.waves.rhythms.tables import rhythm_table
 from fieldfilter.waves.shared.circular import has_direction, mean_direction, turn
 
@@ -21,7 +18,6 @@ _RATE_RATIO, _SPEED_RATIO, _DEGREES = 1.25, 1.5, 30  # that still count as alike
 _SKEW = 0.05  # a difference in L-skewness that does so too
 _LEVEL = 0.05
 _SCATTER = 2.5  # standard deviations between the runs
-_HOPELESS = 5  # times the recording's rate, or over it: further runs need not be searched
 _NO_STAGES = pd.DataFrame(columns=["start", "stop", "stage"])
 _RHYTHM = ["f", "direction", "speed"]
 _FRONTS = ["waves_a_minute", "waves_direction", "waves_speed"]
@@ -92,46 +88,6 @@ def judged_single_waves(
         "makes_single_waves": "no" if differing else "yes",
         "differs_in": " ".join(differing),
     }
-
-
-def _could_be_alike(first: Mapping[str, float], recorded: Mapping[str, Any]) -> bool:
-    """Whether further runs are worth searching for single waves, after the `first`."""
-    ratio = first["waves_a_minute"] / (recorded["waves_a_minute"] or np.nan)
-    are_few = 0 < recorded["waves"] < 2 * _HOPELESS
-    return are_few or 1 / _HOPELESS < ratio < _HOPELESS
-
-
-def held_to(
-    recording: xr.DataArray,
-    recorded: Mapping[str, Any],
-    run_freely: Callable[[int], xr.DataArray],
-    search: Mapping[str, Any],
-) -> tuple[xr.Dataset, dict[str, Any]]:
-    """The first run with the spectrum and the maps of all; and their row of the table.
-
-    `run_freely(seed)` is like the `recording`, whose own measures are `recorded`.
-    """
-    yardstick, first = Yardstick(recording), run_freely(0)
-    singles: list[dict[str, float]] = []
-    skews: list[np.ndarray] = []
-
-    def runs() -> Iterator[xr.DataArray]:
-        for seed in range(RUNS):
-            free = run_freely(seed) if seed else first
-            if not singles or _could_be_alike(singles[0], recorded):
-                singles.append(of_single_waves(find_fronts(free, **search)))
-            skews.append(yardstick.skews(free))
-            yield free
-
-    with without_warnings():
-        features = yardstick.pooled(runs())
-        rhythm = of_the_rhythm(find_waves(first, band=search["band"]), recorded["f"])
-    of_rhythm = yardstick.verdict(features)
-    is_shaped_alike = has_its_shape(np.concatenate(skews), yardstick.skews(recording))
-    of_waves = judged_single_waves(singles, recorded, is_shaped_alike)
-    differs_in = f"{of_rhythm['differs_in']} {of_waves['differs_in']}".strip()
-    row = rhythm | of_rhythm | of_waves | {"differs_in": differs_in}
-    return yardstick.labelled(features).assign(movie=first).assign_attrs(simulated=1), row
 
 
 def beside_the_recording(

@@ -10,8 +10,8 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+import scipy  # which loads `signal` and `stats` only when they are used
 import xarray as xr
-from scipy import signal, stats
 from scipy.spatial import KDTree
 
 from fieldfilter.base.storage import about
@@ -57,12 +57,12 @@ class Yardstick:
         y, rate = self._traces(recording), 1 / sensors.frame_step
         self.is_used = y.std(axis=0) > 0
         longest = max(8, len(y) // 6)
-        frequency, power = signal.welch(y, rate, nperseg=longest, axis=0)
+        frequency, power = scipy.signal.welch(y, rate, nperseg=longest, axis=0)
         # The root of f keeps 1/f noise from winning at one end, and white noise at the other.
         power = power.sum(axis=1)
         self.peak = frequency[1 + np.argmax(((power - np.median(power)) * frequency**0.5)[1:])]
         length = min(longest, max(32, round(_CYCLES * rate / self.peak)))
-        self.transform = signal.ShortTimeFFT.from_window(
+        self.transform = scipy.signal.ShortTimeFFT.from_window(
             "hann", rate, length, length // 2, scale_to="psd"
         )
         self.frequency = self.transform.f[1:]
@@ -105,7 +105,9 @@ class Yardstick:
     def skews(self, movie: xr.DataArray) -> np.ndarray:
         """(stretch,): L-skewness, which is 0 for any linear field and large for sharp waves."""
         stretches = np.array_split(self._traces(movie)[:, self.is_used], _STRETCHES)
-        moments = [stats.lmoment(one, [2, 3], standardize=False).sum(axis=1) for one in stretches]
+        moments = [
+            scipy.stats.lmoment(one, [2, 3], standardize=False).sum(axis=1) for one in stretches
+        ]
         return np.array([third / second for second, third in moments if second > 0])
 
     def pooled(self, movies: Iterable[xr.DataArray]) -> Features:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # which loads `stats` only when it is used
 
 from fieldfilter.config.sweeps import describe
 from fieldfilter.report.page.wording import Finding, listed
@@ -86,7 +86,7 @@ def _differences(runs: pd.DataFrame) -> str:
         return ""
     if len(samples) == len(means):
         return "One run a point cannot show a difference beyond chance: set `repeats`."
-    p = stats.f_oneway(*samples.values()).pvalue
+    p = scipy.stats.f_oneway(*samples.values()).pvalue
     if not p < _LEVEL:
         return f"For {method}, no point differs beyond chance in {_ERRORS[error]}."
     least = min(samples, key=lambda point: samples[point].mean())

@@ -40,26 +40,6 @@ _NEARLY_ALL = 0.9  # must travel, since waves lend their delays to the cycles of
 _LEVEL = 0.01  # of the test that slower waves travel more often
 
 
-def _measure(
-    waves: np.ndarray, detection: Detection, timer: Timer, found: Collected, gives_speeds: bool
-) -> None:
-    """`waves` is (wave, patch): roughly when the landmark passes."""
-    batches = np.array_split(np.arange(len(waves)), math.ceil(len(waves) / _POOLED_AT_ONCE))
-    with progress("Timing waves", len(waves), unit="wave") as bar:
-        for batch in batches:
-            timed = [timer.time(waves[number]) for number in batch]
-            surfaces = pooled_surfaces(timed, timer.shapes)
-            for number, wave, surface in zip(batch, timed, surfaces, strict=True):
-                pattern = (
-                    pattern_if_torn(detection, number, timer.patches) if gives_speeds else "none"
-                )
-                pattern = pattern or pattern_if_still(wave, timer.shapes, detection.wavelet.width)
-                reading = read_surface(wave, surface, timer.shapes, pattern)
-                unpooled = read_surface(wave, wave.surface, timer.shapes, pattern)
-                found.add(wave, surface, reading, unpooled)
-            bar.update(batch.size)
-
-
 class Detected:
     """The waves of a recording, found and ready to be timed."""
 
@@ -148,7 +128,7 @@ class Detected:
 
     def _take(self, detection: Detection | None, traces: Traces, patches: Patches) -> None:
         self.detection = detection
-        self._travelling: float | None = None  # the share, once it is asked for
+        self._probed: dict[int, Timed] = {}  # by their numbers
         self.count = len(detection.frame) if detection else 0
         self.facts: dict[str, Any] = {}
         if not detection:
@@ -169,16 +149,17 @@ class Detected:
             "landmark_width": landmark.wavelet.width / self.rate,
         }
 
+    def _timed(self, number: int) -> Timed:
+        return self._probed.get(number) or self.timer.time(self.frames[number])
+
     def _share(self, has_it: Callable[[Timed], bool]) -> float:
         """Of the waves, by a few of them."""
-        some = np.unique(np.linspace(0, self.count - 1, min(self.count, _PROBED)).astype(int))
-        found = [has_it(self.timer.time(self.frames[number])) for number in some]
-        return sum(found) / max(1, some.size)
+        some = np.linspace(0, self.count - 1, min(self.count, _PROBED)).astype(int)
+        self._probed = {number: self._timed(number) for number in some}
+        return sum(map(has_it, self._probed.values())) / max(1, len(self._probed))
 
     def _travelling_share(self) -> float:
-        if self._travelling is None:
-            self._travelling = self._share(lambda wave: wave.travels) if self.gives_speeds else 0
-        return self._travelling
+        return self._share(lambda wave: wave.travels) if self.gives_speeds else 0
 
     def _are_fast(self, cycles: Detection) -> bool:
         """Most are timed well, and more travel than chance would have.
@@ -216,10 +197,25 @@ class Detected:
     def mostly_hidden(self) -> bool:
         return self.gives_speeds and self._share(lambda wave: wave.is_hidden) > 1 / 2
 
+    def _measure(self, batch: np.ndarray, detection: Detection, found: Collected) -> None:
+        """The waves with these numbers, of which those that take one path are pooled."""
+        shapes, patches = self.timer.shapes, self.timer.patches
+        timed = [self._timed(number) for number in batch]
+        for number, wave, surface in zip(batch, timed, pooled_surfaces(timed, shapes), strict=True):
+            pattern = pattern_if_torn(detection, number, patches) if self.gives_speeds else "none"
+            pattern = pattern or pattern_if_still(wave, shapes, detection.wavelet.width)
+            reading = read_surface(wave, surface, shapes, pattern)
+            unpooled = read_surface(wave, wave.surface, shapes, pattern)
+            found.add(wave, surface, reading, unpooled)
+
     def measured(self, reference: str) -> xr.Dataset:
         found = Collected(self.recording, self.layout, self.rate, self.count)
         if self.detection:
-            _measure(self.frames, self.detection, self.timer, found, self.gives_speeds)
+            batches = math.ceil(self.count / _POOLED_AT_ONCE)
+            with progress("Timing waves", self.count, unit="wave") as bar:
+                for batch in np.array_split(np.arange(self.count), batches):
+                    self._measure(batch, self.detection, found)
+                    bar.update(batch.size)
         fronts = found.labelled(self.is_missing).assign_attrs(self.facts, reference=reference)
         if self.detection and self.layout.offsets is not None:
             fronts = fronts.isel(front=~are_echoes(fronts, self.detection, self.timer.patches))

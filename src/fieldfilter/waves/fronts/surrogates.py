@@ -52,9 +52,10 @@ def shifted_copies(response: np.ndarray, is_averaged: bool, count: int) -> Itera
         own = own - np.median(own, axis=0)
     traces = [trace[recorded] for trace, recorded in zip(own, is_recorded, strict=True)]
     for _ in range(count):
-        shifted = [np.roll(trace, rng.integers(max(1, trace.size))) for trace in traces]
+        cuts = rng.integers([max(1, trace.size) for trace in traces])
+        parts = [(trace[-cut:], trace[:-cut]) for trace, cut in zip(traces, cuts, strict=True)]
         copy = np.full_like(own, np.nan)
-        copy[is_recorded] = np.concatenate(shifted)
+        copy[is_recorded] = np.concatenate([part for pair in parts for part in pair])
         yield copy - np.nan_to_num(copy).mean(axis=0) if is_averaged else copy
 
 

@@ -1,7 +1,7 @@
 """Electrodes on the simulated cortex. More of them only add to the fewer."""
 
 import numpy as np
-from scipy.stats import qmc
+import scipy  # which loads `stats` only when it is used
 
 from fieldfilter.base.storage import POSITION, about
 from fieldfilter.waves.scenes.settings import PIXEL_SIZE, SHAPE
@@ -9,7 +9,7 @@ from fieldfilter.waves.scenes.settings import PIXEL_SIZE, SHAPE
 
 def pixels(count: int) -> tuple[np.ndarray, np.ndarray]:
     """The row and the column of each, by Halton's sequence, within the scenes' rounded mask."""
-    places = (qmc.Halton(2, scramble=False).random(20 * count) * SHAPE).astype(int)
+    places = (scipy.stats.qmc.Halton(2, scramble=False).random(20 * count) * SHAPE).astype(int)
     places = places[np.sort(np.unique(places, axis=0, return_index=True)[1])]
     middle = (np.array(SHAPE) - 1) / 2
     rows, columns = places[(np.abs(places / middle - 1) ** 2.5).sum(axis=1) < 1][:count].T
