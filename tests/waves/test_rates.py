@@ -72,6 +72,15 @@ def test_a_rhythm_that_is_too_short_to_follow_gives_no_false_rate(electrodes, wa
     assert row.speed == pytest.approx(rhythm.speed, rel=0.1) or np.isnan(row.speed)
 
 
+def test_a_plain_rhythm_on_a_few_sites_never_gets_a_rate_of_zero():
+    x, time = np.arange(8.0), np.arange(1500) / 50
+    values = np.cos(2 * np.pi * 1.5 * (time[:, None] - x / 20))
+    values += np.random.default_rng(0).normal(0, 0.1, values.shape)
+    coords = {"time": time, "x": ("site", x), "y": ("site", x % 2)}
+    row = summary(xr.DataArray(values, coords, ("time", "site")))
+    assert_right_or_none(row, 90)
+
+
 def test_spikes_on_a_clock_are_followed_though_each_is_over_before_it_reaches_the_next_site():
     x, y = np.mgrid[:6, :6].reshape(2, -1).astype(float)
     time = np.arange(3000) / 100

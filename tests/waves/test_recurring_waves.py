@@ -61,6 +61,12 @@ def test_a_flicker_is_not_counted_even_at_the_ends(prepared, frequency):
     assert ff.find_fronts(prepared(flicker(frequency, 3, rng), rng)).sizes["front"] == 0
 
 
+def test_a_fast_flicker_does_not_fold_into_slow_waves(prepared):
+    beats = 10 * np.cos(2 * np.pi * 10.3 * np.arange(1000) / 25)
+    movie = prepared(beats[:, None, None] + 0 * DELAY, np.random.default_rng(0))
+    assert ff.find_fronts(movie).sizes["front"] == 0
+
+
 @pytest.mark.parametrize(("frequency", "amplitude"), [(0.4, 3), (1, 1), (2.3, 10), (3.7, 3)])
 def test_a_flicker_of_any_period_changes_no_count_and_no_speed(prepared, frequency, amplitude):
     rng = np.random.default_rng(round(10 * frequency))

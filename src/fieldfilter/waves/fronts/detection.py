@@ -9,6 +9,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from fieldfilter.base.gaps import centred
 from fieldfilter.waves.fronts import significance, surrogates
@@ -59,7 +60,11 @@ class Traces:
 
     def samples(self, block: int) -> np.ndarray:
         if block not in self.in_blocks:
-            self.in_blocks[block] = block_means(self.samples(block // 2), 2)
+            finer = self.samples(block // 2)
+            flicker = self.aperiodic.flicker
+            if flicker and flicker.is_steady:  # plain means would fold it into slow waves
+                finer = ndimage.correlate1d(finer, [0.25, 0.5, 0.25])
+            self.in_blocks[block] = block_means(finer, 2)
         return self.in_blocks[block]
 
     def response(self, wavelet: Wavelet, patches: slice) -> np.ndarray:
