@@ -36,6 +36,11 @@ def _finds_more(finer: Detection, last: Detection) -> bool:
     return gain > max(1, _BY_CHANCE * len(last.frame))
 
 
+def _follow_closely(waves: Detection, traces: Traces) -> bool:
+    """Where the activity seldom pauses, most of the close waves may have been merged already."""
+    return waves.close_share > (1 / 20 if traces.is_crowded(waves.wavelet) else 1 / 4)
+
+
 def _fits_a_rhythm(cycles: Detection, traces: Traces) -> bool:
     """Its wavelet is at most a quarter of an octave longer than the rhythm's period."""
     wavelet, aperiodic = cycles.wavelet, traces.aperiodic
@@ -59,7 +64,7 @@ def parted(
             beyond.clear()
             if not cycles and _fits_a_rhythm(finer, traces):
                 cycles = finer
-        elif gaining[-1].close_share > 1 / 4:
+        elif _follow_closely(gaining[-1], traces):
             beyond.append(finer)
             if cycles or len(beyond) == 2:
                 break
