@@ -55,14 +55,17 @@ class Traces:
             trace[:] = centred(trace)
         self.some_patches = slice(None, None, 1 + (len(values) - 1) // _RANKED_PATCHES)
         self.aperiodic = aperiodic_part(values, rate)
+        self.flicker_period = np.inf  # frames; of a movie's steady one
+        flicker = self.aperiodic.flicker
+        if kind == "pixels" and flicker and flicker.is_steady:
+            self.flicker_period = rate / flicker.peak.centre
         self.in_blocks = {1: values}
         self.finest = robust_level(self.response(Wavelet("peak", NARROWEST), slice(None)))
 
     def samples(self, block: int) -> np.ndarray:
         if block not in self.in_blocks:
             finer = self.samples(block // 2)
-            flicker = self.aperiodic.flicker
-            if flicker and flicker.is_steady:  # plain means would fold it into slow waves
+            if block > self.flicker_period / 2:  # plain means would fold it into slow waves
                 finer = ndimage.correlate1d(finer, [0.25, 0.5, 0.25])
             self.in_blocks[block] = block_means(finer, 2)
         return self.in_blocks[block]
