@@ -135,6 +135,7 @@ class Detection(NamedTuple):
 
     @property
     def are_cycles(self) -> bool:
+        """Most follow closely, as only a rhythm's do."""
         return self.close_share > 1 / 2
 
     @property

@@ -28,7 +28,8 @@ def why_no_rate(fronts: xr.Dataset) -> str:
     if fronts.attrs.get("are_faint"):
         return "Only the larger waves can be told from the noise, so no rate is given."
     may_be_lobes = fronts.attrs["reference"] == "any" and not fronts.attrs.get("no_speed")
-    if may_be_lobes and 2 * (fronts.pattern == "none").sum() > fronts.sizes["front"]:
+    without_a_pattern = int((fronts.pattern == "none").sum())
+    if may_be_lobes and without_a_pattern > fronts.sizes["front"] / 2:
         return (
             "Most waves have no pattern. They may be the parts that the reference leaves of wider "
             "ones, so no rate is given."

@@ -53,9 +53,11 @@ def shifted_copies(response: np.ndarray, is_averaged: bool, count: int) -> Itera
     traces = [trace[recorded] for trace, recorded in zip(own, is_recorded, strict=True)]
     for _ in range(count):
         cuts = rng.integers([max(1, trace.size) for trace in traces])
-        parts = [(trace[-cut:], trace[:-cut]) for trace, cut in zip(traces, cuts, strict=True)]
+        end_first: list[np.ndarray] = []
+        for trace, cut in zip(traces, cuts, strict=True):
+            end_first += trace[-cut:], trace[:-cut]
         copy = np.full_like(own, np.nan)
-        copy[is_recorded] = np.concatenate([part for pair in parts for part in pair])
+        copy[is_recorded] = np.concatenate(end_first)
         yield copy - np.nan_to_num(copy).mean(axis=0) if is_averaged else copy
 
 
