@@ -47,6 +47,13 @@ def _of_rhythms(waves: xr.Dataset) -> xr.Dataset:
     return waves.assign({name: added[name] for name in added if name not in waves})
 
 
+def _of_single_waves(fronts: xr.Dataset) -> xr.Dataset:
+    """How near they lay to the limit of detection was once not kept."""
+    blank = xr.full_like(fronts.speed, np.nan).drop_attrs()
+    fronts = fronts.assign(prominence=blank, least_prominence=blank)
+    return fronts.assign_attrs(least_amplitude="null", surely_found_from=np.nan)
+
+
 def upgraded_table(table: pd.DataFrame) -> pd.DataFrame:
     """A table of rhythms once had its amplitudes in millivolts alone."""
     if {"rhythm", "A"} <= set(table) and "amplitude" not in table:
@@ -59,6 +66,8 @@ def upgraded(result: xr.Dataset) -> xr.Dataset:
         result = _of_a_run(result)
     if "rhythm" in result.dims and "pattern" in result and "reference_speed_sd" not in result:
         result = _of_rhythms(result)
+    if "front" in result.dims and "arrival" in result and "prominence" not in result:
+        result = _of_single_waves(result)
     if "is_scalp" not in result.attrs and "seen from above" in result.attrs.get("source", ""):
         result = result.assign_attrs(is_scalp=1)
     return result

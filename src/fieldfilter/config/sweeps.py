@@ -27,6 +27,7 @@ _NOT_SWEPT = (
     "stages",
     "band",
     "polarity",
+    "least_amplitude",
     *Collection.model_fields,
 )
 

@@ -21,6 +21,7 @@ from fieldfilter.study.agreement import p_of_agreement
 from fieldfilter.study.pooling import (
     FEWEST_SUBJECTS,
     LEVEL,
+    NO_RATE,
     RHYTHMS,
     TOO_FEW,
     Kind,
@@ -149,6 +150,8 @@ def _compared(by_stage: pd.DataFrame, kind: Kind, between: str) -> Iterator[dict
         for measure in measures:
             values = [side[measure] for side in sides]
             found = contrast(values, enrolled, measure, is_on_lines(by_stage))
+            if measure == "rate" and any(side.isna().any() for side in values):
+                found["note"] = NO_RATE
             if measure == kind.amplitude:
                 found |= _in_the_recorded_unit(sides)
             yield row | {"measure": measure} | found

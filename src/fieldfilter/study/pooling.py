@@ -19,6 +19,7 @@ FEWEST_SUBJECTS = 3
 TOO_FEW = f"Too few subjects: an interval or a test needs {FEWEST_SUBJECTS}."
 LEVEL = 0.05  # of every test
 _SAME_RHYTHM = 1.8  # the largest ratio of two recordings' frequencies
+NO_RATE = "A recording has no rate, so its group has none. See the recordings' notes."
 
 
 class Kind(NamedTuple):
@@ -81,12 +82,16 @@ def fronts_side_by_side(tables: list[pd.DataFrame], members: list[dict[str, str]
 def by_subject(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:
     """One row for each group, stage and subject (and rhythm): the mean of its recordings.
 
-    The sign of a speed along a line is its direction, which is pooled apart.
+    The sign of a speed along a line is its direction, which is pooled apart. Whether a recording
+    has a rate depends on its waves, so the rates of the others do not stand for their group.
     """
     measures = [name for name in (*kind.pooled, "A", "amplitude") if name in by_stage]
     rows = by_stage.astype(dict.fromkeys([*measures, "p_direction", "concentration"], float))
     rows["speed"] = rows.speed.abs()
     rows["direction"] = rows.direction.where(has_direction(rows))
+    if kind == FRONTS:
+        all_have_one = rows.rate.notna().groupby([rows.group, rows.stage]).transform("all")
+        rows["rate"] = rows.rate.where(all_have_one)
     means = dict.fromkeys(measures, "mean") | {"direction": agreed_direction}
     keys = [*kind.keys, "group", "stage", "subject"]
     return rows.groupby(keys, sort=False).agg(means).reset_index()
@@ -123,7 +128,7 @@ def _pooled(subjects: pd.DataFrame, kind: Kind, on_lines: bool) -> dict[str, Any
     first = kind.pooled[0]
     directions = subjects.direction.dropna()
     row: dict[str, Any] = {
-        "subjects": subjects[first].count(),
+        "subjects": len(subjects) if kind == FRONTS else subjects.f.count(),
         "speed_subjects": subjects.speed.count(),
         "direction_subjects": directions.size,
         "p_direction": p_of_agreement(directions.to_numpy(), on_lines),
@@ -136,7 +141,15 @@ def _pooled(subjects: pd.DataFrame, kind: Kind, on_lines: bool) -> dict[str, Any
         row["note"] = TOO_FEW
     elif directions.size and "direction" not in row:
         row["note"] = f"No shared direction is shown by the {directions.size} that have one."
+    if kind == FRONTS and "rate" not in row:
+        row["note"] = f"{NO_RATE} {row.get('note', '')}".strip()
     return row
+
+
+def groups_with_waves(pooled: pd.DataFrame) -> pd.DataFrame:
+    """The rows of either kind of pooled table that have something to tell."""
+    has_some = pooled.f > 0 if "f" in pooled else pooled.rate != 0
+    return pooled[has_some & (pooled.stage != "unclassified")]
 
 
 def pooled_table(by_stage: pd.DataFrame, kind: Kind = RHYTHMS) -> pd.DataFrame:

@@ -20,9 +20,12 @@ _FEWEST_FOR_A_RATE = 10  # waves; fewer are counted
 
 
 def _how_many(row: Any) -> str:
-    if row.waves >= _FEWEST_FOR_A_RATE and not np.isnan(row.rate):
-        return f"{figures(row.rate)} single waves a minute"
-    return f"{row.waves} single wave{'s' * (row.waves > 1)} in {figures(row.seconds)} s"
+    found = f"{row.waves} single wave{'s' * (row.waves > 1)}"
+    if np.isnan(row.rate):
+        return f"{found}, whose rate is not known"
+    if row.waves < _FEWEST_FOR_A_RATE:
+        return f"{found} in {figures(row.seconds)} s"
+    return f"{figures(row.rate)} single waves a minute"
 
 
 def _of_a_stage(row: Any) -> str:

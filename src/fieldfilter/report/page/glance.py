@@ -8,6 +8,7 @@ import pandas as pd
 from fieldfilter.report.page.front_findings import stages_with_waves
 from fieldfilter.report.page.rhythm_findings import part_of_the_time, shape_in_words, shown_rows
 from fieldfilter.report.page.wording import figures, note_of, percent, place, stage_name
+from fieldfilter.study.pooling import groups_with_waves
 from fieldfilter.waves.fronts.origins import has_common_origin
 from fieldfilter.waves.shared.circular import has_direction
 from fieldfilter.waves.shared.notes import NO_DIRECTION
@@ -37,6 +38,8 @@ def _speed(row: Any) -> str:
 
 
 def _amplitude(row: Any) -> str:
+    if np.isnan(row.amplitude):
+        return ""
     return f"{figures(row.amplitude)} {row.unit}".removesuffix(" 1")
 
 
@@ -86,7 +89,7 @@ def of_a_recording(rhythms: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
 def _of_a_group(row: Any, has_groups: bool) -> list[str]:
     is_rhythm = hasattr(row, "f")
     often = f"in {row.subjects} of {row.subjects_in_group} subjects"
-    if not is_rhythm:
+    if not is_rhythm and not np.isnan(row.rate):
         often = f"{_with_margin(figures(row.rate), row.rate_margin)} a minute, {often}"
     return [
         f"{figures(row.f)} Hz rhythm" if is_rhythm else "Single waves",
@@ -101,9 +104,9 @@ def _of_a_group(row: Any, has_groups: bool) -> list[str]:
 
 def of_a_study(rhythms: pd.DataFrame, fronts: pd.DataFrame) -> pd.DataFrame:
     """From the two pooled tables."""
-    found = [*rhythms[rhythms.f > 0].itertuples(), *fronts[fronts.rate > 0].itertuples()]
+    found = [*groups_with_waves(rhythms).itertuples(), *groups_with_waves(fronts).itertuples()]
     has_groups = fronts.group.nunique() > 1
-    rows = [_of_a_group(row, has_groups) for row in found if row.stage != "unclassified"]
+    rows = [_of_a_group(row, has_groups) for row in found]
     return _table(rows)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fieldfilter.report.page.wording import Finding, degrees, figures, note_of, stage_name
-from fieldfilter.study.pooling import FEWEST_SUBJECTS, LEVEL
+from fieldfilter.study.pooling import FEWEST_SUBJECTS, LEVEL, groups_with_waves
 
 _UNITS = {"f": "Hz", "speed": "mm/s", "direction": "degrees", "rate": "a minute"}
 _NAMES = {"f": "frequency", "A": "amplitude"}
@@ -29,10 +29,12 @@ def _of_a_group(row: Any, has_groups: bool) -> Finding:
     who = stage_name(row.stage)
     if has_groups:
         who = row.group if row.stage == "all" else f"{row.group}, {row.stage}"
-    is_rhythm = hasattr(row, "f")
-    what = (
-        f"{figures(row.f)} Hz waves" if is_rhythm else f"{figures(row.rate)} single waves a minute"
-    )
+    if hasattr(row, "f"):
+        what = f"{figures(row.f)} Hz waves"
+    elif np.isnan(row.rate):
+        what = "single waves, whose rate is not known,"
+    else:
+        what = f"{figures(row.rate)} single waves a minute"
     how = "have no one speed" if np.isnan(row.speed) else f"travel {_how_they_travel(row)}"
     is_headline = row.stage == "all" and 2 * row.subjects > row.subjects_in_group
     return Finding(f"{who}: {what} {how}.", is_headline=is_headline, is_in_a_table=True)
@@ -95,13 +97,9 @@ def _of_contrasts(
 
 def of_a_study(pooled: pd.DataFrame, contrasts: pd.DataFrame) -> list[Finding]:
     """Of its rhythms, or of its single waves."""
-    what, has_some = (
-        ("rhythms", pooled.f > 0) if "f" in pooled else ("single waves", pooled.rate > 0)
-    )
-    if not has_some.any():
-        has_no_rate = "rate" in pooled and pooled.rate.isna().all()
-        verb = "could be counted" if has_no_rate else "were found"
-        return [Finding(f"No {what} {verb} in any recording.", is_headline=True)]
-    shown = pooled[has_some & (pooled.stage != "unclassified")]
+    what = "rhythms" if "f" in pooled else "single waves"
+    shown = groups_with_waves(pooled)
+    if shown.empty:
+        return [Finding(f"No {what} were found in any recording.", is_headline=True)]
     groups = [_of_a_group(row, pooled.group.nunique() > 1) for row in shown.itertuples()]
     return _of_contrasts(contrasts, what) + groups

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldfilter.waves.fronts.detection import MOST_LOST, RINGS_FOR, Detection, Traces, detect_with
+from fieldfilter.waves.fronts.completeness import MOST_LOST
+from fieldfilter.waves.fronts.detection import Detection, Traces, detect_with
+from fieldfilter.waves.fronts.lobes import RINGS_FOR
 from fieldfilter.waves.fronts.noise import robust_level
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.wavelets import Wavelet

@@ -15,11 +15,13 @@ from fieldfilter.base.gaps import centred
 from fieldfilter.waves.fronts import significance, surrogates
 from fieldfilter.waves.fronts.clusters import (
     CLEAR_PEAK,
+    LOWEST_PEAK,
     Clusters,
     find_peaks,
     link,
     longest_lags,
 )
+from fieldfilter.waves.fronts.lobes import SIDE_LOBE, ringing_shares
 from fieldfilter.waves.fronts.noise import (
     aperiodic_part,
     moderated,
@@ -37,9 +39,6 @@ _WIDEST = 1 / 7  # of the recording
 _TRIED = 3  # wavelets
 _RANKED_PATCHES = 32
 _LEAST_EXTENT = 0.1  # of the patches
-_SIDE_LOBE = 0.45  # of a peak's height: the most that the Ricker wavelet rings
-MOST_LOST = 0.1  # for each wave that is counted, if there is to be a rate
-RINGS_FOR = 2  # periods
 Kind = Literal["pixels", "sites", "averaged sites"]
 
 
@@ -118,8 +117,15 @@ class Traces:
 class Detection(NamedTuple):
     wavelet: Wavelet
     frame: np.ndarray  # (wave, patch): when each passes, in order; NaN where it does not
-    is_of_full_size: np.ndarray  # (wave,): more than an echo or a side lobe would be
+    mass: np.ndarray  # (wave,)
+    ringing: np.ndarray  # (wave,): the share of its height that those beside it could account for
+    full_size: float  # a mass that no echo or side lobe has
+    least_mass: float  # of a significant cluster
     doubtful: int  # clusters of full size that are not significant
+
+    @property
+    def is_of_full_size(self) -> np.ndarray:
+        return self.mass > self.full_size
 
     @property
     def of_full_size(self) -> int:
@@ -138,10 +144,16 @@ class Detection(NamedTuple):
         """Most follow closely, as only a rhythm's do."""
         return self.close_share > 1 / 2
 
-    @property
-    def are_faint(self) -> bool:
-        """No gap parts the waves from what the test refuses, so it has refused waves too."""
-        return self.doubtful > MOST_LOST * len(self.frame)
+    def prominences(self) -> tuple[np.ndarray, np.ndarray]:
+        """(wave,): its size, in proportion to its height, and the least that would be counted.
+
+        What lies between a rhythm's cycles is a part of them, and so no wave that was lost.
+        """
+        below_the_mass = LOWEST_PEAK * np.median(np.isfinite(self.frame).sum(axis=1))
+        own = self.mass + below_the_mass
+        of_a_lobe = 0 if self.are_cycles else self.ringing * own
+        least = np.maximum(self.least_mass + below_the_mass, of_a_lobe)
+        return own, np.minimum(least, own)
 
 
 def _wavelets(traces: Traces, search: FrontSearch, rate: float) -> Iterator[Wavelet]:
@@ -176,19 +188,6 @@ def clear_energies(traces: Traces, search: FrontSearch, rate: float) -> dict[Wav
     return energies
 
 
-def _without_side_lobes(clusters: Clusters, period: float) -> Clusters:
-    """A wave's rebound, or the wavelet's own ringing, leaves a weak copy just beside it."""
-    order = np.argsort(np.nanmedian(clusters.time, axis=1))
-    clusters = clusters.take(order)
-    is_lobe = np.zeros(order.size, bool)
-    for wave, (time, height) in enumerate(zip(*clusters, strict=True)):
-        near = clusters.take(slice(max(0, wave - 4), wave + 5))
-        is_close = np.abs(near.time - time) < RINGS_FOR * period
-        is_masked = (is_close & (height < _SIDE_LOBE * near.height)).any(axis=0)
-        is_lobe[wave] = 2 * is_masked.sum() > np.count_nonzero(~np.isnan(time))
-    return clusters.take(~is_lobe)
-
-
 def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int) -> Detection:
     """A wave must stand out from Gaussian noise, and on electrodes from their shifted events.
 
@@ -205,7 +204,8 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int)
     simulated = significance.simulated_scores(scores, wavelet, traces.is_measurable(wavelet))
     of_noise = clustered(find_peaks(simulated))
     by_chance = significance.count_above(clusters.mass, of_noise.mass, len(scores))
-    expected = by_chance * scores.shape[1] / simulated.shape[1]
+    simulated_span = simulated.shape[1] / scores.shape[1]
+    expected = by_chance / simulated_span
     quiet = significance.quiet_share(scores, simulated)
     own_share = FALSE_DISCOVERY_RATE / rivals
     waves = clusters.take(significance.significant(clusters.mass, expected, quiet, own_share))
@@ -223,10 +223,33 @@ def detect_with(wavelet: Wavelet, traces: Traces, patches: Patches, rivals: int)
         )
         kept = significance.significant(together(waves), expected, quiet, surrogates.LEVEL)
         waves = waves.take(kept)
-    least = _SIDE_LOBE * waves.typical_mass
-    doubtful = clusters.count_above(least) - waves.count_above(least)
-    waves = _without_side_lobes(waves, wavelet.period / wavelet.block)
-    return Detection(wavelet, wavelet.frame_of(waves.time), waves.mass > least, doubtful)
+    false_waves = FALSE_DISCOVERY_RATE * len(waves.time) * simulated_span / quiet
+    least_mass = significance.mass_exceeded(false_waves, of_noise.mass, len(scores))
+    return _detection(wavelet, waves, clusters, least_mass)
+
+
+def _detection(
+    wavelet: Wavelet, waves: Clusters, clusters: Clusters, least_mass: float
+) -> Detection:
+    """The `waves` are those of the `clusters` that passed the tests, and may be side lobes."""
+    full_size = SIDE_LOBE * waves.typical_mass
+    doubtful = clusters.count_above(full_size) - waves.count_above(full_size)
+    # The shifted sites can refuse more than the noise does.
+    left_over = np.sort(clusters.mass)[: len(clusters.time) - len(waves.time)]
+    least_mass = left_over.max(initial=least_mass)
+    waves = waves.take(np.argsort(np.nanmedian(waves.time, axis=1)))
+    ringing = ringing_shares(waves, wavelet.period / wavelet.block)
+    is_a_wave = ringing <= 1
+    waves = waves.take(is_a_wave)
+    return Detection(
+        wavelet=wavelet,
+        frame=wavelet.frame_of(waves.time),
+        mass=waves.mass,
+        ringing=ringing[is_a_wave],
+        full_size=full_size,
+        least_mass=least_mass,
+        doubtful=doubtful,
+    )
 
 
 def detect(energies: dict[Wavelet, float], traces: Traces, patches: Patches) -> Detection | None:

@@ -8,7 +8,8 @@ size that fills most of its array is no echo, however closely it follows another
 import numpy as np
 import xarray as xr
 
-from fieldfilter.waves.fronts.detection import RINGS_FOR, Detection
+from fieldfilter.waves.fronts.detection import Detection
+from fieldfilter.waves.fronts.lobes import RINGS_FOR
 from fieldfilter.waves.fronts.patches import Patches, separate_arrays
 
 _NEXT_LOBE = 1.25  # periods: it comes after one, and the next wave of a train after 1.4

@@ -22,6 +22,7 @@ from fieldfilter.base.geometry import rising, time_first
 from fieldfilter.base.storage import attributes, provenance
 from fieldfilter.waves.fronts.patches import PATCHES
 from fieldfilter.waves.fronts.referencing import allowing_for_a_flicker, allowing_for_the_reference
+from fieldfilter.waves.fronts.result import high_enough, numbered_by_time
 from fieldfilter.waves.fronts.settings import FrontSearch
 from fieldfilter.waves.fronts.wavelets import NARROWEST, Wavelet
 from fieldfilter.waves.shared.modes import take_sample
@@ -73,6 +74,9 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
     polarity
         1 for waves that raise the signal, and -1 for those that lower it. Without this and `band`,
         the kind of wave that holds most of the signal is found.
+    least_amplitude
+        Only waves that are this high are kept, in the unit of their `amplitude`. Their rate can be
+        known where smaller ones are lost in the noise.
 
     Returns
     -------
@@ -97,4 +101,5 @@ def find_fronts(recording: xr.DataArray, **settings: Any) -> xr.Dataset:
         fronts = allowing_for_a_flicker(recording, sample, search, rate)
     if rate < recorded_rate and fronts.sizes["front"]:
         _require_resolved(fronts.found_frequency, rate)
+    fronts = numbered_by_time(high_enough(fronts, search.least_amplitude))
     return fronts.assign_attrs(provenance(recording) | attributes(search.plain()))

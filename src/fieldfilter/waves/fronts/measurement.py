@@ -24,7 +24,7 @@ from fieldfilter.waves.fronts.patches import Patches, find_patches, patch_traces
 from fieldfilter.waves.fronts.paths import pooled_surfaces
 from fieldfilter.waves.fronts.propagation import pattern_if_still, pattern_if_torn, read_surface
 from fieldfilter.waves.fronts.responses import site_noise
-from fieldfilter.waves.fronts.result import Collected, numbered_by_time
+from fieldfilter.waves.fronts.result import Collected
 from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, FrontSearch
 from fieldfilter.waves.fronts.surface import Shapes
 from fieldfilter.waves.fronts.timing import Timed, Timer
@@ -57,6 +57,7 @@ class Detected:
         self.recording = recording
         self.layout = sample.layout
         self.rate = rate
+        self.least_amplitude = search.least_amplitude or 0
         self.gives_speeds = not why_no_speed(recording)
         patches = find_patches(self.layout)
         kind: Kind = "sites" if self.layout.offsets is None else "averaged sites"
@@ -144,7 +145,6 @@ class Detected:
         self.facts = {
             "found_polarity": detection.wavelet.polarity,
             "found_frequency": self.rate / detection.wavelet.period,
-            "are_faint": int(detection.are_faint),
             "landmark": landmark.wavelet.shape,
             "landmark_width": landmark.wavelet.width / self.rate,
         }
@@ -209,14 +209,16 @@ class Detected:
             found.add(wave, surface, reading, unpooled)
 
     def measured(self, reference: str) -> xr.Dataset:
-        found = Collected(self.recording, self.layout, self.rate, self.count)
+        found = Collected(self.recording, self.layout, self.rate, self.count, self.least_amplitude)
         if self.detection:
             batches = math.ceil(self.count / _POOLED_AT_ONCE)
             with progress("Timing waves", self.count, unit="wave") as bar:
                 for batch in np.array_split(np.arange(self.count), batches):
                     self._measure(batch, self.detection, found)
                     bar.update(batch.size)
-        fronts = found.labelled(self.is_missing).assign_attrs(self.facts, reference=reference)
+        prominences = self.detection.prominences() if self.detection else (np.empty(0),) * 2
+        fronts = found.labelled(self.is_missing, *prominences)
+        fronts = fronts.assign_attrs(self.facts, reference=reference)
         if self.detection and self.layout.offsets is not None:
             fronts = fronts.isel(front=~are_echoes(fronts, self.detection, self.timer.patches))
-        return numbered_by_time(fronts)
+        return fronts

@@ -1,15 +1,27 @@
 """What limits a stage's row of single waves, in the sentences of its note."""
 
+from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from fieldfilter.waves.fronts.completeness import are_many_lost
 from fieldfilter.waves.fronts.origins import has_common_origin
 from fieldfilter.waves.fronts.settings import PLANAR
 from fieldfilter.waves.shared.circular import has_direction
 from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_of_the_scan
+
+
+def why_some_are_lost(fronts: xr.Dataset) -> str:
+    if not are_many_lost(fronts):
+        return ""
+    rounded_up = Context(prec=2, rounding=ROUND_CEILING).create_decimal(fronts.surely_found_from)
+    return (
+        "The smaller waves are lost in the noise or beside larger ones, so no rate is given, and "
+        f"no amplitude. Set `least_amplitude` to {rounded_up:f} or more to count the larger ones."
+    )
 
 
 def why_no_rate(fronts: xr.Dataset) -> str:
@@ -25,8 +37,6 @@ def why_no_rate(fronts: xr.Dataset) -> str:
             "so no rate is given. Set `band` about that frequency to measure it as a rhythm, or "
             "away from it to count other waves."
         )
-    if fronts.attrs.get("are_faint"):
-        return "Only the larger waves can be told from the noise, so no rate is given."
     may_be_lobes = fronts.attrs["reference"] == "any" and not fronts.attrs.get("no_speed")
     without_a_pattern = int((fronts.pattern == "none").sum())
     if may_be_lobes and without_a_pattern > fronts.sizes["front"] / 2:
@@ -39,8 +49,6 @@ def why_no_rate(fronts: xr.Dataset) -> str:
 
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
     doubts = []
-    if no_rate := why_no_rate(fronts):
-        doubts.append(no_rate)
     if flicker := fronts.attrs.get("flicker_frequency"):
         doubts.append(
             f"A rhythm of {flicker:.2g} Hz does not travel, and was taken out first, with "

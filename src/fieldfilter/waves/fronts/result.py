@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from fieldfilter.base.storage import TIME, about, own_unit
+from fieldfilter.waves.fronts.completeness import surely_found_from
 from fieldfilter.waves.fronts.propagation import Reading
 from fieldfilter.waves.fronts.settings import PATTERNS
 from fieldfilter.waves.fronts.surface import Surface
@@ -34,7 +35,12 @@ _OF_A_FRONT = {
 class Collected:
     """Takes the waves one by one, and keeps of each only what the result holds."""
 
-    def __init__(self, recording: xr.DataArray, layout: Layout, rate: float, count: int) -> None:
+    def __init__(
+        self, recording: xr.DataArray, layout: Layout, rate: float, count: int, mapped_from: float
+    ) -> None:
+        """The maps are of the waves whose amplitude is at least `mapped_from`."""
+        self.mapped_from = mapped_from
+        self.unit, self.to_unit = own_unit(recording, recording.attrs.get("units", "1"))
         self.recording = recording
         self.layout = layout
         self.rate = rate
@@ -58,14 +64,16 @@ class Collected:
         sites = timed.arrivals.sites
         arrival = self.start + surface.frame / self.rate
         self.arrival[len(self.rows), sites] = np.where(timed.took_part, arrival, np.nan)
-        self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
-        local_headings = surface.gradient * reading.local_speed[:, None]
-        self.headings[sites] += np.nan_to_num(local_headings)
+        amplitude = timed.amplitude * self.to_unit
+        if amplitude >= self.mapped_from:
+            self.local_speed[len(self.rows), sites] = reading.local_speed * self.rate
+            local_headings = surface.gradient * reading.local_speed[:, None]
+            self.headings[sites] += np.nan_to_num(local_headings)
         travel = self._travel(reading)
         self.rows.append(
             {
                 "time": np.median(arrival),
-                "amplitude": timed.amplitude,
+                "amplitude": amplitude,
                 "extent": timed.took_part.sum() / self.layout.places.size,
                 "pattern": reading.pattern,
                 "planarity": np.linalg.norm(reading.mean_heading),
@@ -95,8 +103,10 @@ class Collected:
             for name, (values, meaning) in maps.items()
         }
 
-    def labelled(self, is_missing: np.ndarray) -> xr.Dataset:
-        """`is_missing` is (frame,)."""
+    def labelled(
+        self, is_missing: np.ndarray, prominence: np.ndarray, least_prominence: np.ndarray
+    ) -> xr.Dataset:
+        """`is_missing` is (frame,), and the others are (wave,)."""
         recording, layout = self.recording, self.layout
         for name in "origin", "unpooled_origin":
             origins = np.reshape([row[name] for row in self.rows], (-1, layout.positions.shape[1]))
@@ -108,6 +118,8 @@ class Collected:
         }
         patterns = np.array([row["pattern"] for row in self.rows], str)
         found["pattern"] = "front", patterns, about(", ".join(PATTERNS))
+        found["prominence"] = "front", prominence, about("its peaks' sum, in levels of the noise")
+        found["least_prominence"] = "front", least_prominence, about("at which it would be counted")
         arrival = layout.on_the_cortex(self.arrival, recording)
         found["arrival"] = ("front", *recording.dims[1:]), arrival, about("arrival", "s")
         found |= self._maps()
@@ -119,10 +131,14 @@ class Collected:
         found["recorded_until"] = "stretch", stops, TIME
 
         fronts = xr.Dataset(found, own_coordinates(recording))
-        unit, factor = own_unit(recording, recording.attrs.get("units", "1"))
-        fronts["amplitude"] = fronts.amplitude.copy(data=factor * fronts.amplitude.values)
-        fronts.amplitude.attrs["units"] = unit
+        fronts.amplitude.attrs["units"] = self.unit
         return fronts
+
+
+def high_enough(fronts: xr.Dataset, least_amplitude: float | None) -> xr.Dataset:
+    """With the amplitude from which waves are surely found, which the lower ones help to tell."""
+    fronts = fronts.assign_attrs(surely_found_from=surely_found_from(fronts))
+    return fronts.isel(front=fronts.amplitude >= (least_amplitude or 0))
 
 
 def numbered_by_time(fronts: xr.Dataset) -> xr.Dataset:

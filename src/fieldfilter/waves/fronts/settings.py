@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
+from fieldfilter.base.settings import Positive
 from fieldfilter.waves.shared.settings import WaveSearch
 
 # The search, its tables and their notes all go by these.
@@ -22,3 +23,6 @@ class FrontSearch(WaveSearch):
     polarity: Annotated[int, AfterValidator(_sign)] | None = None
     """1 for single waves that raise the signal, and -1 for those that lower it. `null`: whichever
     holds more of the signal."""
+    least_amplitude: Positive | None = None
+    """Count only the single waves that are this high from foot to peak, in the unit of their
+    `amplitude` (mV for electrodes). `null`: all, with no rate if the smallest are lost."""

@@ -72,6 +72,12 @@ def count_above(mass: np.ndarray, simulated: np.ndarray, patches: int) -> np.nda
     return np.where(mass > threshold, np.maximum(extrapolated, counted), counted)
 
 
+def mass_exceeded(count: float, simulated: np.ndarray, patches: int) -> float:
+    """By `count` of the `simulated` masses."""
+    masses = np.linspace(0, 2 * simulated.max(initial=1), 400)
+    return float(masses[count_above(masses, simulated, patches) > count].max(initial=0))
+
+
 def quiet_share(scores: np.ndarray, simulated: np.ndarray) -> float:
     """Of the time, after Storey: twice the share in which the field is below the noise's median."""
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, pdtrc
 
 from fieldfilter.base.staging import frames_by_stage, stage_at
 from fieldfilter.base.storage import data_label
-from fieldfilter.waves.fronts.notes import doubts_of_a_stage, why_no_rate
+from fieldfilter.waves.fronts.notes import doubts_of_a_stage, why_no_rate, why_some_are_lost
 from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, PATTERNS
 from fieldfilter.waves.shared import circular
 from fieldfilter.waves.shared.sites import drawn_positions
@@ -128,21 +128,26 @@ def _commonest_origin(waves: pd.DataFrame, radius: float) -> dict[str, float]:
 def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float) -> dict[str, Any]:
     """`share` is the stage's, of the time. So much of the false waves may fall in it."""
     row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)}
-    if not why_no_rate(fronts):
-        row |= _rate(len(waves), seconds)
     row["most_false"] = FALSE_DISCOVERY_RATE * fronts.sizes["front"] * share
+    # False waves lie at the limit of detection, and tell nothing about the sizes of true ones.
+    has_its_own = pdtrc(len(waves) - 1, row["most_false"]) < FALSE_DISCOVERY_RATE
+    lost = why_some_are_lost(fronts.isel(front=waves.index) if has_its_own else fronts)
+    no_rate = why_no_rate(fronts) or lost
+    if not no_rate:
+        row |= _rate(len(waves), seconds)
     if 0 < len(waves) <= row["most_false"]:
-        return row | {"note": "So few waves could all be false ones."}
+        return row | {"note": f"So few waves could all be false ones. {no_rate}".strip()}
     shares = waves.pattern.value_counts(normalize=True).reindex(PATTERNS, fill_value=0.0)
     row |= {f"share_{pattern}": share for pattern, share in shares.items()}
-    row["amplitude"] = waves.amplitude.median()
+    row["amplitude"] = np.nan if lost else waves.amplitude.median()
     travelling = waves[waves.speed.notna()]
     # The fastest waves are those that get no speed. If they are most, the median is not known.
     if 2 * len(travelling) > len(waves):
         diagonal = np.linalg.norm(np.ptp(drawn_positions(fronts), axis=0))
         row |= _direction(travelling) | _speed(travelling, len(waves))
         row |= _commonest_origin(waves, _SAME_ORIGIN * float(diagonal))
-    return row | {"note": " ".join(doubts_of_a_stage(fronts, row, travelling))}
+    doubts = [*doubts_of_a_stage(fronts, row, travelling), no_rate]
+    return row | {"note": " ".join(doubts).strip()}
 
 
 def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
