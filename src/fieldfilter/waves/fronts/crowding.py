@@ -105,8 +105,10 @@ def uncounted_period(
     """
     width, count = (detection.wavelet.width, len(detection.frame)) if detection else (0, 0)
     wider = {one._replace(polarity=1) for one in wavelets if one.width > width}
-    any_counts = not count and traces.kind == "pixels"
-    main = {one for one in wider if any_counts or traces.aperiodic.is_mostly_near(one)}
+    if not count and traces.kind == "pixels":
+        periods = [one.period for one in wider if traces.travels(one)]
+        return float(np.median(periods)) if periods else np.nan
+    main = {one for one in wider if traces.aperiodic.is_mostly_near(one)}
     crowded = [one for one in main if traces.is_crowded(one)]
     if not crowded:
         return np.nan

@@ -105,6 +105,13 @@ class Traces:
         unlagged = rms * np.sqrt(unlagged_share(response, periods))
         return np.minimum(usual, aperiodic), unlagged
 
+    def travels(self, wavelet: Wavelet) -> bool:
+        """Most patches have more lagged coherence than noise has."""
+        if not self.is_measurable(wavelet):
+            return False
+        response = self.response(wavelet, self.some_patches)
+        return bool(np.mean(unlagged_share(response, self.frames / wavelet.period) < 1) > 0.5)
+
     def is_crowded(self, wavelet: Wavelet) -> bool:
         """Even the usual moment holds activity that travels, and that is no rhythm."""
         if not self.is_measurable(wavelet):
