@@ -27,12 +27,29 @@ _SHRINKAGE = 0.3  # of the noise's largest eigenvalue, so that no filter rests o
 _FLANK_BINS = 40  # the fewest, on each side, to take the noise from
 
 
+class Passband(NamedTuple):
+    low: float  # Hz, at half height
+    high: float
+    lowest: float  # nothing passes below this
+    highest: float
+
+    def gain(self, frequency: np.ndarray) -> np.ndarray:
+        """Each side is half a cosine, centred on the half height."""
+        flat = (self.high - self.low) / 3
+        below = min(flat, self.low - self.lowest)
+        above = max(min(flat, self.highest - self.high), 1e-9)
+        rising = ((frequency - self.low) / max(below, 1e-9)).clip(-1, 1)
+        falling = ((self.high - frequency) / above).clip(-1, 1)
+        return (1 + np.sin(np.pi / 2 * rising)) * (1 + np.sin(np.pi / 2 * falling)) / 4
+
+
 class Field(NamedTuple):
     """The signal is the real part of `values` times exp(2 pi i `carrier` t)."""
 
     values: np.ndarray  # (sample, mode), complex
     time: np.ndarray  # (sample,), s from the first frame
     carrier: float  # Hz
+    band: Passband
     noise: np.ndarray  # (mode, mode): the covariance of what leaks into a sample
     phase_noise: np.ndarray  # the part of that which counts as an error of the wave vector
     coverage: np.ndarray  # (sample,): the share of the frames about it that were recorded
@@ -45,13 +62,6 @@ class Field(NamedTuple):
             noise=self.noise[:count, :count],
             phase_noise=self.phase_noise[:count, :count],
         )
-
-
-class Passband(NamedTuple):
-    low: float  # Hz, at half height
-    high: float
-    lowest: float  # nothing passes below this
-    highest: float
 
 
 def passband(peak: Peak, others: list[Peak], bin_width: float, nyquist: float) -> Passband:
@@ -79,16 +89,6 @@ def passband(peak: Peak, others: list[Peak], bin_width: float, nyquist: float) -
     low = max(low, peak.middle - _HALF_HEIGHT_AT * (peak.middle - lowest))
     high = min(high, peak.middle + _HALF_HEIGHT_AT * (highest - peak.middle))
     return Passband(low, high, lowest, highest)
-
-
-def _gain(frequency: np.ndarray, band: Passband) -> np.ndarray:
-    """Each side is half a cosine, centred on the half height."""
-    flat = (band.high - band.low) / 3
-    below = min(flat, band.low - band.lowest)
-    above = max(min(flat, band.highest - band.high), 1e-9)
-    rising = ((frequency - band.low) / max(below, 1e-9)).clip(-1, 1)
-    falling = ((band.high - frequency) / above).clip(-1, 1)
-    return (1 + np.sin(np.pi / 2 * rising)) * (1 + np.sin(np.pi / 2 * falling)) / 4
 
 
 def _noise_shape(transforms: Transforms, peak: Peak, peaks: list[Peak], counted: int) -> np.ndarray:
@@ -127,7 +127,7 @@ def extract(
     """The peak was measured in the first `counted` modes."""
     frames = transforms.missing.size
     frequency = transforms.frequency
-    gain = _gain(frequency, band)
+    gain = band.gain(frequency)
     for other in peaks:
         if other.source == "mains" and other != peak:
             gain[(other.low <= frequency) & (frequency <= other.high)] *= 1e-3
@@ -156,6 +156,7 @@ def extract(
         values=values,
         time=time[:kept],
         carrier=float(frequency[middle]),
+        band=band,
         noise=noise,
         phase_noise=white_part(noise) if is_broad(peak) else noise,
         coverage=(after - before) / (ends[1] - ends[0]),

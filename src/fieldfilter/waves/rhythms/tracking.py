@@ -24,7 +24,8 @@ _LEAST_PHASE_SPREAD = 0.01  # radians over the sites; less is within any amplifi
 _LEEWAYS = (1, 4, 16)  # factors on the noise
 _BLUR = 0.6  # of a track's bend: the error that the band-pass makes of it
 _MARGIN = 1.2  # on the variance of k: a wave may drift, where the pooling expects jumps
-_NUMERICAL = 0.003  # relative error of a wave vector that has no noise
+_OFF_CENTRE = 0.5  # of the field's spread: how far from its middle the amplitude is centred
+_NUMERICAL = 0.003  # relative error of a value that has no noise
 
 
 class Track(NamedTuple):
@@ -65,6 +66,13 @@ def _with_blur(sd: np.ndarray, values: np.ndarray, field: Field) -> np.ndarray:
     """The filter blurs quick changes, so a band widens where its track bends."""
     bend = values - _mean_over(values, round(field.oversampling))
     return np.sqrt(sd**2 + _BLUR**2 * _mean_over(bend**2, 1))
+
+
+def _uneven_frequency(k: np.ndarray, field: Field, positions: np.ndarray) -> np.ndarray:
+    """Hz. While the wave vector changes, the sites' own frequencies differ."""
+    change = np.gradient(_mean_over(k, round(field.oversampling)), field.time[1], axis=0)
+    spread = np.atleast_2d(np.cov(positions.T))
+    return _OFF_CENTRE * np.sqrt(np.einsum("si,ij,sj->s", change, spread, change))
 
 
 def _k_precision(field: Field, planes: Planes, is_plane: np.ndarray) -> np.ndarray:
@@ -198,18 +206,24 @@ def track(
         wander = np.log(f / np.median(f[is_present | ~is_present.any()]))
         of_reference += (np.abs(unit[:, -1]) * wander) ** 2
     covariance *= _MARGIN
-    amplitude = np.where(is_plane, planes.amplitude / sites, size * mean_amplitude)
-    amplitude_sd = np.hypot(size_sd * mean_amplitude, is_plane * amplitude * np.sqrt(of_reference))
+    uneven = is_plane * _uneven_frequency(k, field, beams.positions)
+    # Where the rhythm is absent, most of what passes the filter is noise.
+    beyond_the_noise = np.sqrt((size**2 - 2 * size_sd**2).clip(0))
+    amplitude = mean_amplitude * np.where(is_present, size, beyond_the_noise)
+    amplitude = np.where(is_plane, planes.amplitude / sites, amplitude)
+    filtered_out = 1 - field.band.gain(f)
+    relative_sd = np.sqrt(is_plane * of_reference + filtered_out**2 + _NUMERICAL**2)
+    amplitude_sd = np.hypot(size_sd * mean_amplitude, amplitude * relative_sd)
     if not has_reference:
         pattern = _with_uniform(pattern, k, covariance, beams.positions)
     return Track(
         A=amplitude,
         A_sd=_with_blur(amplitude_sd, amplitude, field),
         f=f,
-        f_sd=f_sd,
+        f_sd=np.sqrt(f_sd**2 + uneven**2 + (_NUMERICAL * f) ** 2),
         k=k,
         k_covariance=covariance + named.reference_covariance,
-        speed_log_sd=np.sqrt(speed_log_sd**2 + of_reference),
+        speed_log_sd=np.sqrt(speed_log_sd**2 + of_reference + (uneven / f) ** 2),
         own_k=planes.k,
         pattern=pattern,
         is_present=is_present,

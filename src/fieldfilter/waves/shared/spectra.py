@@ -199,7 +199,8 @@ def summed_spectra(transforms: Transforms) -> list[Spectrum]:
     leading = _leading_transforms(transforms)
     shared = np.zeros_like(squares)
     # Each bin is brought to the level about it, so that a true line does not count against itself.
-    evened = leading * np.sqrt(levels[0] / (sums[0] + 1e-300)).astype(np.float32)
+    gain = np.divide(levels[0], sums[0], out=np.zeros(frequency.size), where=sums[0] > 0)
+    evened = leading * np.sqrt(gain).astype(np.float32)
     for first, second, covariance in _covariances(evened):
         shared += 2 * np.outer(weights[:, first] * weights[:, second], covariance)
     squares += shared.clip(0)
