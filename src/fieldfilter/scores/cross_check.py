@@ -18,7 +18,7 @@ def mismatch(f: float, rhythms: pd.DataFrame) -> str:
     if matching_rhythm(f, rhythms) is not None:
         return ""
     found = ", ".join(f"{one:.3g} Hz" for one in rhythms.f.dropna()) or "none"
-    return f"Its f, {abs(f):.3g} Hz, matches no rhythm that `waves` finds ({found}): rely on those."
+    return f"The median f matches no rhythm that `waves` finds ({found}), so no medians are given."
 
 
 def why_no_speed(row: dict[str, float], rhythms: pd.DataFrame | None) -> str:

@@ -18,6 +18,8 @@ def inferred(run: xr.Dataset) -> list[str]:
 
 
 def _track_row(run: xr.Dataset, name: str) -> dict[str, Any]:
+    if not run.attrs.get("gives_estimates", True):
+        return {"parameter": name, "note": "the fit fails its checks"}
     settled = run.isel(time=slice(run.time.size // 10, None))
     middle, sd = float(settled[name].median()), float(settled[f"{name}_sd"].median())
     ends = {"low": middle - 1.96 * sd, "high": middle + 1.96 * sd}

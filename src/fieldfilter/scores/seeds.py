@@ -14,10 +14,12 @@ from fieldfilter.scores.trust import (
     check,
     check_meanings,
     doubts,
+    gives_estimates,
     strained_assumptions,
 )
 
 _log = logging.getLogger(__name__)
+NO_ESTIMATES = "Its tracks as a whole therefore give no estimates."
 FLAGS = {
     "wrong_mode": "The fit is far worse than the best seed's, perhaps on a wrong mode",
     "collapsed": "The effective sample size has collapsed, so the bands are too narrow",
@@ -114,6 +116,11 @@ def summarise(data: xr.Dataset, runs: Sequence[xr.Dataset], scoring: Scoring) ->
         summary.update(_sample_sizes(runs, scoring))
 
     found = doubts(summary) + strained_assumptions(summary) + _flag_warnings(summary)
+    summary.attrs["gives_estimates"] = int(gives_estimates(summary))
+    if not summary.gives_estimates:
+        found.append(NO_ESTIMATES)
+        for name in inferred(summary):
+            summary[f"median_{name}"][:] = np.nan
     summary.attrs["warnings"] = " ".join(found)
     if found:
         _log.info("%s filter: %s", summary.attrs["method"], summary.attrs["warnings"])

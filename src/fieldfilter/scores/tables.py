@@ -15,7 +15,12 @@ from fieldfilter.scores.cross_check import mismatch, why_no_speed
 from fieldfilter.scores.errors import meanings
 from fieldfilter.scores.parameters import inferred
 from fieldfilter.scores.seeds import FLAGS
-from fieldfilter.scores.trust import check_meanings
+from fieldfilter.scores.trust import (
+    check_meanings,
+    gives_estimates,
+    is_the_papers_filter,
+    strained_assumptions,
+)
 
 _WORDS = ("warnings", "note")
 _APPARENT = "The speed is along r, so an oblique wave seems faster: `waves` gives its own."
@@ -59,13 +64,15 @@ def _words(summary: xr.Dataset, *notes: str) -> dict[str, str]:
 
 
 def cross_checked(summary: xr.Dataset, waves: pd.DataFrame) -> xr.Dataset:
-    """With one more warning if its f is meant to be a real frequency, and is that of no rhythm."""
-    if "median_f" not in summary:
+    """Without medians if its f is meant to be a real frequency, and is that of no rhythm."""
+    if "median_f" not in summary or summary.median_f.isnull().all():
         return summary
     warning = mismatch(float(summary.median_f.mean()), waves[waves.stage == "all"])
-    if not warning or "caveat" in summary.attrs:
+    if not warning or is_the_papers_filter(summary):
         return summary
-    return summary.assign_attrs(warnings=f"{warning} {summary.attrs['warnings']}".strip())
+    blank = {f"median_{name}": summary[f"median_{name}"] * np.nan for name in inferred(summary)}
+    warnings = f"Overall: {warning} {summary.attrs['warnings']}".strip()
+    return summary.assign(blank).assign_attrs(warnings=warnings)
 
 
 def timed(summary: xr.Dataset, folder: Path) -> xr.Dataset:
@@ -99,6 +106,15 @@ def trust_rows(summary: xr.Dataset) -> list[dict[str, Any]]:
     return [row | {"warnings": summary.attrs["warnings"]}]
 
 
+def _why_no_estimates(stage: xr.Dataset, row: dict[str, Any], rhythms: pd.DataFrame | None) -> str:
+    """A stage is judged by its own frames, since each may have a wave of its own."""
+    if is_the_papers_filter(stage):
+        return ""
+    if not gives_estimates(stage):
+        return " ".join(["The fit fails its checks here.", *strained_assumptions(stage)])
+    return mismatch(row["f"], rhythms) if "f" in row and rhythms is not None else ""
+
+
 def _stage_row(
     summary: xr.Dataset, frames: np.ndarray, rhythms: pd.DataFrame | None
 ) -> dict[str, Any]:
@@ -117,6 +133,8 @@ def _stage_row(
         row[f"{name}_seed_sd"] = medians.std()
         if f"{name}_sd" in summary:
             row[f"{name}_sd"] = float(summary[f"{name}_sd"].load()[frames].median())
+    if fault := _why_no_estimates(summary.isel(time=frames), row, rhythms):
+        return dict.fromkeys(row, np.nan) | {"seconds": row["seconds"]} | _words(summary, fault)
     if not has_wave:
         return row | _words(summary)
     reason = why_no_speed(row, rhythms)

@@ -134,6 +134,19 @@ def strained_assumptions(summary: xr.Dataset) -> list[str]:
     return findings
 
 
+def gives_estimates(summary: xr.Dataset) -> bool:
+    """The paper's filter always does, since it is a reproduction. `spectral` fits only its band."""
+    if summary.attrs["method"] == "spectral" or is_the_papers_filter(summary):
+        return True
+    if summary.rmse_late_forecast.mean() > summary.rmse_late_persistence.mean():
+        return False
+    return summary.attrs["scheme"] != PAPERS_SCHEME or not strained_assumptions(summary)
+
+
+def is_the_papers_filter(summary: xr.Dataset) -> bool:
+    return summary.attrs["method"] == "nested" and summary.attrs["scheme"] == PAPERS_SCHEME
+
+
 def _spacing(summary: xr.Dataset) -> float:
     return float(np.diff(summary.r.values).max())
 

@@ -76,4 +76,5 @@ def judged(run: xr.Dataset, observed: xr.DataArray) -> xr.Dataset:
                 found = [*doubts(checks, sensors.unit), run.attrs["fit_warnings"]]
                 return run.assign_attrs(warnings=" ".join(found).strip())
         data = observed.assign_coords(run.state.coords).to_dataset(name="observed")
-        return run.assign_attrs(warnings=summarise(data, [run], Scoring()).attrs["warnings"])
+        summary = summarise(data, [run], Scoring())
+        return run.assign_attrs(warnings=summary.warnings, gives_estimates=summary.gives_estimates)

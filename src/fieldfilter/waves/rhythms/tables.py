@@ -147,8 +147,13 @@ def _notes_on_a_plane(rhythm: xr.Dataset, row: dict[str, Any]) -> list[str]:
     return notes + [ALONG_THE_LINE] * row["is_line"]
 
 
-def _own_bursts(frames: pd.DataFrame, frames_per_cycle: float) -> pd.DataFrame:
-    """The frames in which the rhythm is present, without the brief ends of other stages' bursts."""
+def _own_bursts(rhythm: xr.Dataset, frames: pd.DataFrame, frames_per_cycle: float) -> pd.DataFrame:
+    """The frames in which the rhythm is present, without the brief ends of other stages' bursts.
+
+    What the band-pass carries over is under half as high as the rhythm itself.
+    """
+    if frames.present.all() and frames.A.median() > rhythm.A[rhythm.present].median() / 2:
+        return frames
     present = frames[frames.present]
     here = present.groupby("burst").burst.transform("size")
     return present[(2 * here >= present.burst_frames) | (here > _SPILL * frames_per_cycle)]
@@ -170,7 +175,7 @@ def _of_a_stage(rhythm: xr.Dataset, frames: pd.DataFrame) -> dict[str, Any]:
     """Frames in a long gap do not count. All values are those of the time when it is present."""
     frames = frames[frames.A.notna()]
     step = float(rhythm.time[1] - rhythm.time[0])
-    present = _own_bursts(frames, 1 / (float(rhythm.centre_frequency) * step))
+    present = _own_bursts(rhythm, frames, 1 / (float(rhythm.centre_frequency) * step))
     counts = present.pattern.value_counts().reindex(PATTERNS, fill_value=0)
     row: dict[str, Any] = {"seconds": len(frames) * step, "cycles": present.f.sum() * step}
     row |= {f"share_{name}": count / max(1, len(frames)) for name, count in counts.items()}
