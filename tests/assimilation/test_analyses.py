@@ -5,6 +5,7 @@ import xarray as xr
 from scipy import stats
 
 import fieldfilter as ff
+from fieldfilter.base.migration import PAPERS_SCHEME
 from fieldfilter.paper.radon.exploration import explore
 from fieldfilter.scores.comparison import block_density, compare
 from fieldfilter.scores.settings import Comparison, Selection
@@ -52,7 +53,7 @@ def summary():
         | {f"{name}_by_seed": (("seed", "time"), [values]) for name, values in tracks.items()},
         {"time": time, "r": [0, 1, 2]},
         {"method": "nested", "burn_in_frames": 0, "warnings": "", "inferred": "A nu f"},
-    )
+    ).assign_attrs(scheme=PAPERS_SCHEME)
 
 
 def test_envelope_and_spectrum_of_a_sine(summary):
@@ -91,7 +92,8 @@ def test_a_speed_needs_a_plane_wave_at_that_frequency(summary, f, pattern, speed
     (row,) = stage_rows(summary, NO_STAGES, waves)
     assert words in row["note"]
     assert np.isnan(row["speed"]) == (words != "along r")
-    warnings = cross_checked(summary.assign(median_f=-0.5), waves).warnings
+    kalman = summary.assign(median_f=-0.5).assign_attrs(method="kalman")
+    warnings = cross_checked(kalman, waves).warnings
     assert ("matches no rhythm" in warnings) == (words == "no rhythm")
 
 

@@ -197,6 +197,18 @@ def test_enkf_serves_a_model_that_ekf_refuses_for_its_jump():
     assert run.height[-1] == pytest.approx(1.5, rel=0.05)
 
 
+def test_an_ensembles_intervals_allow_for_its_own_sampling_error():
+    like = line(np.zeros((600, R.size)))
+    misses = []
+    for seed in range(6):
+        observed = ff.simulate(stepped, like, height=1.5, modes=10, seed=seed).observed
+        given = {"model": stepped, "priors": {"height": (0, 5)}, "modes": 8}
+        run = ff.estimate(observed, "enkf", members=20, seed=seed, **given)
+        row = ff.summarise(run).set_index("parameter").loc["height"]
+        misses.append((row.estimate - 1.5) / row.sd)
+    assert np.sqrt(np.mean(np.square(misses))) < 1.6
+
+
 def test_nested_takes_any_model_and_any_priors(pulses):
     sizes = {"parameter_particles": 150, "state_particles": 8, "modes": 8}
     run = ff.estimate(

@@ -1,13 +1,16 @@
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 from fieldfilter.base.migration import PAPERS_SCHEME
 from fieldfilter.paper.problem import estimates, forecasts
 from fieldfilter.scores.errors import score
+from fieldfilter.scores.parameters import parameter_table
 from fieldfilter.scores.seeds import summarise
 from fieldfilter.scores.settings import Scoring
-from fieldfilter.scores.tables import error_rows
+from fieldfilter.scores.tables import error_rows, stage_rows, without_medians
+from fieldfilter.scores.verdict import judged
 
 TIME, R = np.arange(200) * 0.05, np.arange(4.0)
 ONES = np.ones((200, 4))
@@ -92,3 +95,34 @@ def test_a_median_over_two_rhythms_is_flagged(later_f, warned):
     run = fake_run(0)
     run["f"][100:], run["restarted"] = later_f, run.time == run.time[100]
     assert ("jumps between" in summarise(DATA, [run], Scoring()).warnings) == warned
+
+
+def kalman_run(A):
+    """It forecasts well on sensors that are dense enough, and its f is 1."""
+    run = fake_run(0).assign_attrs(method="kalman", burn_in_frames=0, angle=0)
+    run = run.assign_attrs(excitation_length=2, inhibition_length=2)
+    return run.assign(A=run.A.copy(data=run.A * A), forecast=run.forecast.copy(data=WAVE + 1e-3))
+
+
+@pytest.mark.parametrize(("A", "is_given"), [(1, True), (0.01, False), (9.99, False)])
+def test_kalman_gives_no_estimates_where_they_may_describe_no_wave(A, is_given):
+    summary = summarise(DATA, [kalman_run(A)], Scoring())
+    assert np.isfinite(error_rows(summary)[0]["median_f"]) == is_given
+    table = parameter_table(judged(kalman_run(A), DATA.observed))
+    assert table.estimate.notna().tolist() == [is_given] * 3
+
+
+def test_the_papers_filter_reports_though_it_fails_its_checks():
+    summary = summarise(DATA, [fake_run(0, A=0.01)], Scoring())
+    assert "no wave" in summary.warnings
+    assert error_rows(without_medians(summary))[0]["median_A"] == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize(("rhythm", "f"), [(1.05, 1), (1.2, np.nan)])
+def test_each_stage_of_kalman_is_held_to_its_own_frames_and_rhythms(rhythm, f):
+    summary = summarise(DATA, [kalman_run(np.where(TIME < 3, 1, 0.01))], Scoring())
+    stages = pd.DataFrame({"start": [0, 3], "stop": [3, 10], "stage": ["N3", "REM"]})
+    waves = pd.DataFrame({"stage": ["all", "N3", "REM"], "f": rhythm, "centre_frequency": rhythm})
+    rows = stage_rows(summary, stages, waves.assign(speed=1))
+    assert [row["f"] for row in rows] == pytest.approx([np.nan, f, np.nan], nan_ok=True)
+    assert "median_f" not in error_rows(without_medians(summary))[0]

@@ -11,7 +11,7 @@ from fieldfilter.base.multiple_tests import holm
 from fieldfilter.report.page.study_findings import of_a_study
 from fieldfilter.study.agreement import p_of_agreement
 from fieldfilter.study.contrasts import contrast_table
-from fieldfilter.study.pooling import pooled_table, side_by_side
+from fieldfilter.study.pooling import FRONTS, pooled_table, side_by_side
 
 
 def recording(subject, group="all", stage="all", **values):
@@ -158,3 +158,19 @@ def test_half_a_turn_is_no_zero():
     rows += [recording("a", stage="REM", direction=178), recording("b", stage="REM", direction=182)]
     difference = contrast_table(pd.DataFrame(rows)).set_index("measure").difference["direction"]
     assert difference == pytest.approx(180)
+
+
+def test_a_group_has_no_rate_if_one_of_its_recordings_has_none_and_keeps_its_speed():
+    table = two_groups(np.random.default_rng(3), 4).drop(columns="f")
+    table["rate"] = [10, 12, 11, 13, 20, 22, 21, np.nan]
+    pooled = pooled_table(table, FRONTS).set_index("group", drop=False)
+    assert pooled.rate["control"] == 11.5
+    assert np.isnan(pooled.rate["treated"]) and "has no rate" in pooled.note["treated"]
+    contrasts = contrast_table(table, FRONTS)
+    assert contrasts.set_index("measure").p.isna().to_dict() == {
+        "rate": True,
+        "speed": False,
+        "direction": False,
+    }
+    last = of_a_study(pooled, contrasts)[-1].sentence
+    assert "rate is not known" in last and "mm/s" in last

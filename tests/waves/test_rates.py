@@ -1,13 +1,16 @@
 """A stage's rate and speed of single waves are right, or there are none."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import ndimage, signal, stats
 
 import fieldfilter as ff
+from fieldfilter.waves.fronts.completeness import lost_share
 from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.references import against
 from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
@@ -126,3 +129,70 @@ def test_the_interval_of_the_speed_allows_for_a_median_that_falls_between_two_sp
     recording, truth = simulate_train(train, replace(SHEET, duration=20), 0)
     row = summary(recording)
     assert row.speed_low < truth.local_speed.median() < row.speed_high
+
+
+def uneven_waves(seed, spread, height, seconds=90):
+    """A movie of plane waves with lognormal heights, in noise of about 1; and those heights."""
+    rng = np.random.default_rng(seed)
+    time = np.arange(40 * seconds) / 40
+    y, x = np.mgrid[:16, :16] / 2
+    smooth = ndimage.gaussian_filter(rng.normal(size=(time.size, *x.shape)), (0, 2, 2))
+    smooth = signal.lfilter([1], [1, -0.9], smooth, axis=0)
+    values = smooth / smooth.std() + rng.normal(size=smooth.shape)
+    onsets = np.cumsum(0.9 + rng.exponential(1.5, seconds))
+    onsets = onsets[onsets < seconds - 1]
+    heights = height * rng.lognormal(0, spread, onsets.size)
+    for onset, own in zip(onsets, heights, strict=True):
+        angle = rng.uniform(0, 2 * np.pi)
+        delay = (np.cos(angle) * (x - 4) + np.sin(angle) * (y - 4)) / 30
+        values += own * np.exp(-(((time[:, None, None] - onset - delay) / 0.13) ** 2))
+    return xr.DataArray(values, {"time": time, "y": y[:, 0], "x": x[0]}), heights
+
+
+@pytest.mark.parametrize(("spread", "height"), [(0.5, 2.5), (0.8, 4), (0.8, 8)])
+@pytest.mark.parametrize("seed", [21, 22])
+def test_waves_of_many_heights_get_their_rate_or_none(seed, spread, height):
+    recording, heights = uneven_waves(seed, spread, height)
+    row = summary(recording)
+    assert_right_or_none(row, heights.size / 1.5)
+    assert np.isnan(row.amplitude) == np.isnan(row.rate)
+
+
+def test_waves_of_many_heights_that_all_stand_clear_keep_their_rate():
+    recording, heights = uneven_waves(23, 0.25, 10)
+    assert summary(recording).rate == pytest.approx(heights.size / 1.5, rel=0.06)
+
+
+def test_the_least_amplitude_that_the_note_names_gives_the_rate_of_the_larger_waves():
+    recording, heights = uneven_waves(24, 0.8, 4, seconds=240)
+    least = float(re.search(r"`least_amplitude` to ([\d.]+)", summary(recording).note)[1])
+    fronts = ff.find_fronts(recording, least_amplitude=least)
+    assert fronts.amplitude.min() >= least
+    assert ff.summarise(fronts).rate.item() == pytest.approx((heights > least).sum() / 4, rel=0.2)
+    too_low = ff.find_fronts(recording, least_amplitude=least / 10)
+    assert np.isnan(ff.summarise(too_low).rate.item())
+
+
+def test_a_stage_whose_waves_are_faint_gets_no_rate_while_another_keeps_its_own():
+    clear, heights = uneven_waves(25, 0.1, 10, seconds=120)
+    faint, _ = uneven_waves(26, 0.5, 2, seconds=60)
+    recording = xr.concat([clear, faint.assign_coords(time=faint.time + 120)], "time")
+    stages = pd.DataFrame({"start": [0, 120], "stop": [120, 180], "stage": ["N3", "N2"]})
+    rates = ff.summarise(ff.find_fronts(recording), stages).set_index("stage").rate
+    assert rates["N3"] == pytest.approx(heights.size / 2, rel=0.06)
+    assert rates[["N2", "all"]].isna().all()
+
+
+@pytest.mark.parametrize("cut", [-2.5, -0.8, 0])
+def test_the_share_that_is_lost_is_that_of_a_lognormal_below_the_limit(cut):
+    logarithms = stats.norm.ppf(np.linspace(stats.norm.cdf(cut), 1, 252)[1:-1])
+    sizes = {"prominence": np.exp(0.4 * logarithms), "least_prominence": np.exp(0.4 * cut)}
+    fronts = xr.Dataset.from_dataframe(pd.DataFrame(sizes).rename_axis("front"))
+    assert lost_share(fronts) == pytest.approx(stats.norm.cdf(cut), abs=0.06)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_a_movie_of_waves_that_only_their_lags_betray_gets_no_rate_of_zero(seed):
+    train = Train("calcium", least_interval=0.25, mean_interval=1)
+    recording, truth = simulate_train(train, NOISY, seed)
+    assert_right_or_none(summary(recording), truth.time.size)

@@ -53,7 +53,8 @@ def field(values, noise=1.0):
     covariance = noise * np.eye(values.shape[1], dtype=complex)
     time = np.arange(len(values)) / 10
     values = (values + noise**0.5 * complex_noise(values.shape)).astype(np.complex64)
-    return bands.Field(values, time, 5, covariance, covariance, np.ones(time.size), 1, 1)
+    band = bands.Passband(low=1, high=9, lowest=0, highest=10)
+    return bands.Field(values, time, 5, band, covariance, covariance, np.ones(time.size), 1, 1)
 
 
 def plane(kx, ky):

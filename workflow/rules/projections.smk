@@ -44,18 +44,13 @@ use rule project as project_aimed with:
 
 
 rule tabulate_projections:
-    """Tabulate the fits at every angle and by stage, held to the rhythms that were found."""
+    """Tabulate the errors at every angle."""
     input:
         summaries=summaries(PROJECTIONS),
-        stages="<results>/recording/stages.csv",
-        waves="<results>/waves/tables/by_stage.csv",
         settings=newer_if_settings_differ("tabulate_projections"),
     output:
         errors=table("<results>/recording/tables/errors"),
         seeds=table("<results>/recording/tables/seeds"),
-        trust=table("<results>/recording/tables/trust"),
-        by_stage=table("<results>/recording/tables/by_stage"),
-        figure=figure("<results>/recording/figures/trust"),
     log:
         "<logs>/recording/tables.log",
     conda:
@@ -64,9 +59,34 @@ rule tabulate_projections:
         **FOR_ALL_ANGLES,
     params:
         points=points(PROJECTIONS),
-        code=code_of("tabulate_projections"),
+        is_a_recording=True,
+        code=code_of("tabulate"),
     script:
-        "../scripts/tabulate_projections.py"
+        "../scripts/tabulate.py"
+
+
+rule check_projections:
+    """Check the fits at every angle, also against the rhythms that were found, and by stage."""
+    input:
+        summaries=summaries(PROJECTIONS),
+        stages="<results>/recording/stages.csv",
+        waves="<results>/waves/tables/by_stage.csv",
+        settings=newer_if_settings_differ("check_projections"),
+    output:
+        trust=table("<results>/recording/tables/trust"),
+        by_stage=table("<results>/recording/tables/by_stage"),
+        figure=figure("<results>/recording/figures/trust"),
+    log:
+        "<logs>/recording/checks.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        **FOR_ALL_ANGLES,
+    params:
+        points=points(PROJECTIONS),
+        code=code_of("check_projections"),
+    script:
+        "../scripts/check_projections.py"
 
 
 rule explore:

@@ -58,6 +58,7 @@ rule tabulate_synthetic:
         **FOR_A_SUMMARY,
     params:
         points=points([EXPERIMENTS["synthetic"]]),
+        is_a_recording=False,
         code=code_of("tabulate"),
     script:
         "../scripts/tabulate.py"

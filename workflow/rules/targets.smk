@@ -35,6 +35,10 @@ def files_of_projections():
     return files + in_results(summaries(PROJECTIONS))
 
 
+def checks_of_projections():
+    return outputs(rules.check_projections) if PROJECTIONS else []
+
+
 def files_of_fits():
     if not (FITS and CONFIG.has_one_recording):
         return []
@@ -75,7 +79,7 @@ def files_of_a_sweep(sweep):
 
 FILES = {
     "waves": files_of_waves(),
-    "recording": files_of_waves() + files_of_projections(),
+    "recording": files_of_waves() + files_of_projections() + checks_of_projections(),
     "fits": files_of_waves() + files_of_fits(),
     "study": files_of_study(),
     "synthetic": files_of_synthetic(),

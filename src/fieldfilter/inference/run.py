@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple, cast
 
 import jax
@@ -31,7 +32,6 @@ from fieldfilter.inference.journal import Journal
 from fieldfilter.inference.labels import labelled
 from fieldfilter.inference.outliers import find_outliers
 from fieldfilter.inference.posterior import (
-    DISPUTED,
     FAILED,
     Posterior,
     of_a_fit,
@@ -39,6 +39,7 @@ from fieldfilter.inference.posterior import (
     with_doubt,
 )
 from fieldfilter.inference.problem import Problem, pose
+from fieldfilter.inference.sampling_error import cross_checked, with_sampling_error
 from fieldfilter.inference.sensors import Sensors
 from fieldfilter.inference.settings import (
     NOISE_PARAMETERS,
@@ -58,8 +59,6 @@ from fieldfilter.models.model import ModelFunction
 _LEAST_SPREAD = 0.01  # of a prior's range
 _THOROUGHNESS = 4  # of the search for an ensemble, since no optimisation follows it
 _ENSEMBLE_TOLERANCE = 1e-3  # nats for each observation
-_CLEARLY = 3  # standard errors
-_LARGE_ERROR = 0.1  # of a value
 
 
 class Outcome(NamedTuple):
@@ -187,37 +186,20 @@ def _ensemble(
             replace(likelihood, frames=problem.fit_frames), point, journal
         )
     tracks = _tracks(likelihood, point, journal)
-    members = problem.space.split(np.asarray(tracks.filter_forwards().members)).augmented
-    posterior = of_particles(
-        likelihood.unknowns, point, members, np.full(len(members), 1 / len(members))
-    )
-    caveat = "An ensemble's intervals shrink too fast, and its noise levels get none: prefer `ekf`."
+
+    def posterior_of(tracks: Tracks) -> Posterior:
+        members = problem.space.split(np.asarray(tracks.filter_forwards().members)).augmented
+        weights = np.full(len(members), 1 / len(members))
+        return of_particles(likelihood.unknowns, point, members, weights)
+
+    posterior = posterior_of(tracks)
+    if problem.parameters:
+        filter_of = partial(ensemble_filter, first)
+        posterior = with_sampling_error(posterior_of, filter_of, posterior, tracks, seed)
+    caveat = "An ensemble gives its noise levels no interval."
     return Outcome(
         problem, tracks, with_doubt(posterior, doubt), {"interval_caveat": caveat}, first.tolist()
     )
-
-
-def _cross_checked(problem: Problem, particles: Posterior, journal: Journal) -> Posterior:
-    """Particles collapse onto any value. So a Kalman filter is optimised from where they ended.
-
-    Its covariance and the gap between the two widen the intervals, and a large gap is no estimate.
-    """
-    unknowns, values = particles.unknowns, particles.unknowns.values(particles.point)
-    priors = {
-        name: prior._replace(guess=values[name], other_guesses={})
-        for name, prior in problem.priors.items()
-    }
-    found = fit(replace(problem, priors=priors), EKF, journal, most_starts=1)
-    checked = of_a_fit(found, Uncertainty(*journal.once(uncertainty, found)))
-    gap, covariance = checked.point - particles.point, particles.covariance + checked.covariance
-    theirs = unknowns.at(checked.point)
-    is_far = np.abs(unknowns.at(particles.point) - theirs) > _LARGE_ERROR * np.abs(theirs)
-    is_far &= np.abs(gap) > _CLEARLY * np.sqrt(np.diag(covariance))
-    notes = {
-        name: DISPUTED if far else particles.notes[name] or checked.notes[name]
-        for name, far in zip(unknowns.names, is_far, strict=True)
-    }
-    return particles._replace(covariance=covariance + np.outer(gap, gap), notes=notes)
 
 
 def _nested(
@@ -234,17 +216,23 @@ def _nested(
             )
     constant = replace(problem.with_noise_as_given(), augmented=())
     problem = constant.with_parameters_in_the_state()
-    particles = particles_as_set(options.plain(), problem.priors, seed)
-    likelihood = first_likelihood(problem, particles).on(problem.basis, problem.fit_frames)
+    filter_of = partial(particles_as_set, options.plain(), problem.priors)
+    likelihood = first_likelihood(problem, filter_of(seed)).on(problem.basis, problem.fit_frames)
     point = np.full(len(problem.parameters), 0.5)
     tracks = _tracks(likelihood, point, journal)
-    last = tracks.filter_forwards(
-        lambda index, record: tracks.put("size", index, record.extra, float)
-    )
-    parameters = problem.space.split(np.asarray(last.states)[:, 0]).augmented
-    posterior = of_particles(likelihood.unknowns, point, parameters, np.exp(last.outer))
-    if problem.parameters and not _has_a_jump(constant):
-        posterior = _cross_checked(constant, posterior, journal)
+
+    def posterior_of(tracks: Tracks) -> Posterior:
+        last = tracks.filter_forwards(
+            lambda index, record: tracks.put("size", index, record.extra, float)
+        )
+        parameters = problem.space.split(np.asarray(last.states)[:, 0]).augmented
+        return of_particles(likelihood.unknowns, point, parameters, np.exp(last.outer))
+
+    posterior = posterior_of(tracks)
+    if problem.parameters and _has_a_jump(constant):  # which no Kalman filter could check
+        posterior = with_sampling_error(posterior_of, filter_of, posterior, tracks, seed)
+    elif problem.parameters:
+        posterior = cross_checked(constant, posterior, journal)
     caveat = (
         "This is not the paper's scheme: it ran on the model's own modes, where an `f` is a real "
         "frequency. Its noise levels are given, not fitted."

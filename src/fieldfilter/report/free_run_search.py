@@ -39,6 +39,8 @@ def held_to(
     `run_freely(seed)` is like the `recording`, whose own measures are `recorded`.
     """
     yardstick, first = Yardstick(recording), run_freely(0)
+    # A `least_amplitude` is in the recorded unit.
+    scale = {"millivolts_per_unit": recording.attrs.get("millivolts_per_unit", 1)}
     singles: list[dict[str, float]] = []
     skews: list[np.ndarray] = []
 
@@ -46,7 +48,7 @@ def held_to(
         for seed in range(RUNS):
             free = run_freely(seed) if seed else first
             if not singles or _could_be_alike(singles[0], recorded):
-                singles.append(of_single_waves(find_fronts(free, **search)))
+                singles.append(of_single_waves(find_fronts(free.assign_attrs(scale), **search)))
             skews.append(yardstick.skews(free))
             yield free
 

@@ -63,16 +63,21 @@ def _words(summary: xr.Dataset, *notes: str) -> dict[str, str]:
     return {"warnings": summary.attrs["warnings"], "note": note}
 
 
+def without_medians(summary: xr.Dataset) -> xr.Dataset:
+    """A recording's are given by stage, where they are held to its rhythms."""
+    if is_the_papers_filter(summary):
+        return summary
+    return summary.drop_vars([f"median_{name}" for name in inferred(summary)])
+
+
 def cross_checked(summary: xr.Dataset, waves: pd.DataFrame) -> xr.Dataset:
-    """Without medians if its f is meant to be a real frequency, and is that of no rhythm."""
+    """With one more warning if its f is meant to be a real frequency, and is that of no rhythm."""
     if "median_f" not in summary or summary.median_f.isnull().all():
         return summary
     warning = mismatch(float(summary.median_f.mean()), waves[waves.stage == "all"])
     if not warning or is_the_papers_filter(summary):
         return summary
-    blank = {f"median_{name}": summary[f"median_{name}"] * np.nan for name in inferred(summary)}
-    warnings = f"Overall: {warning} {summary.attrs['warnings']}".strip()
-    return summary.assign(blank).assign_attrs(warnings=warnings)
+    return summary.assign_attrs(warnings=f"Overall: {warning} {summary.attrs['warnings']}".strip())
 
 
 def timed(summary: xr.Dataset, folder: Path) -> xr.Dataset:

@@ -249,8 +249,10 @@ def gather(folder: Path, files: list[str]) -> Overview:
         _add_synthetic(overview, twin)
     if "" in roots:
         _add_waves(overview, folder, table)
-    if table("recording", "errors") is not None:
-        overview.filter_doubts += _filter_doubts(table("recording", "errors"), "the recording")
+    for name in "trust", "errors":  # the former also holds each filter to the rhythms
+        if table("recording", name) is not None:
+            overview.filter_doubts += _filter_doubts(table("recording", name), "the recording")
+            break
     if table("fits", "comparison") is not None:
         _add_fits(overview, partial(table, "fits"))
     if table("study", "pooled") is not None:

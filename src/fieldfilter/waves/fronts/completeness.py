@@ -4,8 +4,6 @@ Their sizes are taken to be lognormal, and each is seen only above the least siz
 have been counted. Where the sizes reach down to that limit, they go on below it.
 """
 
-import json
-
 import numpy as np
 import xarray as xr
 from scipy.special import log_ndtr, softmax
@@ -17,7 +15,7 @@ _DEVIATIONS = np.geomspace(0.03, 1, 25)[:, None, None]
 _SHIFTS = np.linspace(-3, 2, 101)[:, None]  # deviations from the mean of those that were found
 
 
-def _lost_share(fronts: xr.Dataset) -> float:
+def lost_share(fronts: xr.Dataset) -> float:
     """The posterior mean. A wave that was found with the chance p stands for 1 / p waves."""
     some = slice(None, None, 1 + fronts.sizes["front"] // _MOST_WAVES)
     size = np.log(fronts.prominence.values[some])
@@ -36,9 +34,14 @@ def surely_found_from(fronts: xr.Dataset) -> float:
     return float(least.to_series().quantile(1 - MOST_LOST))
 
 
+def least_amplitude(fronts: xr.Dataset) -> float:
+    """That which was asked for, or 0. netCDF holds a setting of `None` as text."""
+    asked = fronts.attrs["least_amplitude"]
+    return 0 if asked == "null" else float(asked)
+
+
 def are_many_lost(fronts: xr.Dataset) -> bool:
     """Of the waves that were asked for."""
-    asked_from = json.loads(str(fronts.attrs["least_amplitude"])) or 0
-    if not fronts.sizes["front"] or asked_from >= fronts.attrs["surely_found_from"]:
+    if not fronts.sizes["front"] or least_amplitude(fronts) >= fronts.attrs["surely_found_from"]:
         return False
-    return _lost_share(fronts) > MOST_LOST
+    return lost_share(fronts) > MOST_LOST

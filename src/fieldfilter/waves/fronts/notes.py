@@ -7,16 +7,14 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from fieldfilter.waves.fronts.completeness import are_many_lost
+from fieldfilter.waves.fronts.completeness import least_amplitude
 from fieldfilter.waves.fronts.origins import has_common_origin
 from fieldfilter.waves.fronts.settings import PLANAR
 from fieldfilter.waves.shared.circular import has_direction
 from fieldfilter.waves.shared.notes import ALONG_THE_LINE, NO_DIRECTION, doubts_of_the_scan
 
 
-def why_some_are_lost(fronts: xr.Dataset) -> str:
-    if not are_many_lost(fronts):
-        return ""
+def _of_lost_waves(fronts: xr.Dataset) -> str:
     rounded_up = Context(prec=2, rounding=ROUND_CEILING).create_decimal(fronts.surely_found_from)
     return (
         "The smaller waves are lost in the noise or beside larger ones, so no rate is given, and "
@@ -24,7 +22,7 @@ def why_some_are_lost(fronts: xr.Dataset) -> str:
     )
 
 
-def why_no_rate(fronts: xr.Dataset) -> str:
+def why_no_rate(fronts: xr.Dataset, are_lost: bool) -> str:
     if fronts.attrs["is_very_short"] and fronts.speed.isnull().any():
         return (
             "The recording is so short that a wave without a speed could be a drift of the noise, "
@@ -44,11 +42,13 @@ def why_no_rate(fronts: xr.Dataset) -> str:
             "Most waves have no pattern. They may be the parts that the reference leaves of wider "
             "ones, so no rate is given."
         )
-    return ""
+    return _of_lost_waves(fronts) if are_lost else ""
 
 
 def _of_the_count(fronts: xr.Dataset, count: int) -> list[str]:
     doubts = []
+    if least := least_amplitude(fronts):
+        doubts.append(f"Only waves with an amplitude of {least:g} or more are counted.")
     if flicker := fronts.attrs.get("flicker_frequency"):
         doubts.append(
             f"A rhythm of {flicker:.2g} Hz does not travel, and was taken out first, with "

@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from scipy.spatial import KDTree
-from scipy.special import gammaincinv, pdtrc
+from scipy.special import gammaincinv
 
 from fieldfilter.base.staging import frames_by_stage, stage_at
 from fieldfilter.base.storage import data_label
-from fieldfilter.waves.fronts.notes import doubts_of_a_stage, why_no_rate, why_some_are_lost
+from fieldfilter.waves.fronts.completeness import are_many_lost
+from fieldfilter.waves.fronts.notes import doubts_of_a_stage, why_no_rate
 from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, PATTERNS
 from fieldfilter.waves.shared import circular
 from fieldfilter.waves.shared.sites import drawn_positions
@@ -125,21 +126,18 @@ def _commonest_origin(waves: pd.DataFrame, radius: float) -> dict[str, float]:
     }
 
 
-def _stage(fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, share: float) -> dict[str, Any]:
-    """`share` is the stage's, of the time. So much of the false waves may fall in it."""
-    row: dict[str, Any] = {"seconds": seconds, "waves": len(waves)}
-    row["most_false"] = FALSE_DISCOVERY_RATE * fronts.sizes["front"] * share
-    # False waves lie at the limit of detection, and tell nothing about the sizes of true ones.
-    has_its_own = pdtrc(len(waves) - 1, row["most_false"]) < FALSE_DISCOVERY_RATE
-    lost = why_some_are_lost(fronts.isel(front=waves.index) if has_its_own else fronts)
-    no_rate = why_no_rate(fronts) or lost
+def _stage(
+    fronts: xr.Dataset, waves: pd.DataFrame, seconds: float, most_false: float, are_lost: bool
+) -> dict[str, Any]:
+    row: dict[str, Any] = {"seconds": seconds, "waves": len(waves), "most_false": most_false}
+    no_rate = why_no_rate(fronts, are_lost)
     if not no_rate:
         row |= _rate(len(waves), seconds)
-    if 0 < len(waves) <= row["most_false"]:
+    if 0 < len(waves) <= most_false:
         return row | {"note": f"So few waves could all be false ones. {no_rate}".strip()}
     shares = waves.pattern.value_counts(normalize=True).reindex(PATTERNS, fill_value=0.0)
     row |= {f"share_{pattern}": share for pattern, share in shares.items()}
-    row["amplitude"] = np.nan if lost else waves.amplitude.median()
+    row["amplitude"] = np.nan if are_lost else waves.amplitude.median()
     travelling = waves[waves.speed.notna()]
     # The fastest waves are those that get no speed. If they are most, the median is not known.
     if 2 * len(travelling) > len(waves):
@@ -159,11 +157,20 @@ def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
         "reference": fronts.attrs["reference"],
         "is_line": bool(fronts.attrs["is_line"]),
     }
-    rows = [
-        shared
-        | {"stage": stage}
-        | _stage(fronts, waves[is_during], seconds[stage], seconds[stage] / seconds["all"])
-        for stage, is_during in frames_by_stage(fronts.time.values, stages).items()
-        if seconds[stage] > 0
-    ]
+    during = frames_by_stage(fronts.time.values, stages)
+    during = {stage: is_during for stage, is_during in during.items() if seconds[stage] > 0}
+    false_a_second = FALSE_DISCOVERY_RATE * len(waves) / seconds["all"]
+    most_false = {stage: false_a_second * seconds[stage] for stage in during}
+    # A stage whose waves could all be false tells nothing about the sizes of true ones.
+    are_lost = {
+        stage: are_many_lost(fronts.isel(front=is_during))
+        for stage, is_during in during.items()
+        if is_during.sum() > most_false[stage]
+    }
+    are_lost["all"] = any(are_lost.values())
+    rows = []
+    for stage, is_during in during.items():
+        lost = are_lost.get(stage, are_lost["all"])
+        row = _stage(fronts, waves[is_during], seconds[stage], most_false[stage], lost)
+        rows.append(shared | {"stage": stage} | row)
     return pd.DataFrame(rows, columns=_OF_A_STAGE)
