@@ -191,11 +191,16 @@ def _cone(positions: np.ndarray, apex: np.ndarray, spacing: float) -> _Trend:
 
 
 def _best_apex(
-    regression: _Regression, shapes: Shapes, sites: np.ndarray, bending: float
+    regression: _Regression,
+    shapes: Shapes,
+    sites: np.ndarray,
+    bending: float,
+    apex: np.ndarray | None,
 ) -> np.ndarray:
-    """From a grid, and then by Gauss-Newton steps."""
+    """By Gauss-Newton steps from an earlier `apex`, or else from the best of a grid."""
     positions = shapes.positions[sites]
-    apex = shapes.apexes[regression.best_column(_rows(shapes.to_apexes, sites), bending)]
+    if apex is None:
+        apex = shapes.apexes[regression.best_column(_rows(shapes.to_apexes, sites), bending)]
     for _ in range(_NEWTON_STEPS):
         solution = regression.solve(_cone_terms(positions, apex, shapes.spacing), [bending])
         _, slowness, *moves = solution.trend
@@ -240,7 +245,11 @@ def _surface(shapes: Shapes, arrivals: Arrivals, regression: _Regression, fit: _
 
 
 def fit_surface(
-    shapes: Shapes, arrivals: Arrivals, may_be_a_cone: bool = True, may_bend: bool = True
+    shapes: Shapes,
+    arrivals: Arrivals,
+    may_be_a_cone: bool = True,
+    may_bend: bool = True,
+    last_apex: np.ndarray | None = None,
 ) -> Surface:
     positions = shapes.positions[arrivals.sites]
     regression = _Regression(shapes, arrivals, may_bend)
@@ -248,7 +257,7 @@ def fit_surface(
     as_plane = _Fit(plane, plane, regression.best_bending(plane.terms))
     if may_be_a_cone and len(positions) > 2 * (2 + positions.shape[1]):
         bending = min(as_plane.solution.bending, _BENDINGS[2])
-        apex = _best_apex(regression, shapes, arrivals.sites, bending)
+        apex = _best_apex(regression, shapes, arrivals.sites, bending, last_apex)
         free_cone = _cone(positions, apex, shapes.spacing)
         cone = _Trend(free_cone.terms[:, :2], free_cone.gradients[..., :2])
         as_cone = _Fit(cone, free_cone, regression.best_bending(cone.terms))

@@ -180,7 +180,7 @@ class Timer:
             arrivals = Arrivals(sites, own_frame, variance * student.clip(1), shared)
             # A surface that may bend would follow the reference's own warping of the times.
             may_bend = not is_averaged or number >= _ROUNDS - 1
-            surface = fit_surface(self.shapes, arrivals, number > 0, may_bend)
+            surface = fit_surface(self.shapes, arrivals, number > 0, may_bend, surface.apex)
             residuals = surface.residuals
             scatter = _scatter(surface, noise_variance)
         amplitude = float(np.ptp(excerpt.mean_course(sites, surface.frame)))

@@ -68,11 +68,18 @@ def _with_blur(sd: np.ndarray, values: np.ndarray, field: Field) -> np.ndarray:
     return np.sqrt(sd**2 + _BLUR**2 * _mean_over(bend**2, 1))
 
 
-def _uneven_frequency(k: np.ndarray, field: Field, positions: np.ndarray) -> np.ndarray:
-    """Hz. While the wave vector changes, the sites' own frequencies differ."""
-    change = np.gradient(_mean_over(k, round(field.oversampling)), field.time[1], axis=0)
+def _errors_of_change(
+    k: np.ndarray, field: Field, positions: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """While the wave vector changes, the sites' frequencies differ, and the filter blurs it.
+
+    Returns the deviation of the frequency, and the covariance of k.
+    """
+    per_sample = np.gradient(_mean_over(k, round(field.oversampling)), axis=0)
     spread = np.atleast_2d(np.cov(positions.T))
-    return _OFF_CENTRE * np.sqrt(np.einsum("si,ij,sj->s", change, spread, change))
+    cycles = np.sqrt(np.einsum("si,ij,sj->s", per_sample, spread, per_sample))
+    blur = _BLUR * per_sample * field.oversampling
+    return _OFF_CENTRE * cycles / field.time[1], blur[:, None] * blur[..., None]
 
 
 def _k_precision(field: Field, planes: Planes, is_plane: np.ndarray) -> np.ndarray:
@@ -206,13 +213,16 @@ def track(
         wander = np.log(f / np.median(f[is_present | ~is_present.any()]))
         of_reference += (np.abs(unit[:, -1]) * wander) ** 2
     covariance *= _MARGIN
-    uneven = is_plane * _uneven_frequency(k, field, beams.positions)
+    uneven, blur = _errors_of_change(k, field, beams.positions)
+    uneven *= is_plane
     # Where the rhythm is absent, most of what passes the filter is noise.
     beyond_the_noise = np.sqrt((size**2 - 2 * size_sd**2).clip(0))
     amplitude = mean_amplitude * np.where(is_present, size, beyond_the_noise)
     amplitude = np.where(is_plane, planes.amplitude / sites, amplitude)
     filtered_out = 1 - field.band.gain(f)
-    relative_sd = np.sqrt(is_plane * of_reference + filtered_out**2 + _NUMERICAL**2)
+    relative_sd = np.sqrt(
+        is_plane * of_reference + (uneven / f) ** 2 + filtered_out**2 + _NUMERICAL**2
+    )
     amplitude_sd = np.hypot(size_sd * mean_amplitude, amplitude * relative_sd)
     if not has_reference:
         pattern = _with_uniform(pattern, k, covariance, beams.positions)
@@ -222,7 +232,7 @@ def track(
         f=f,
         f_sd=np.sqrt(f_sd**2 + uneven**2 + (_NUMERICAL * f) ** 2),
         k=k,
-        k_covariance=covariance + named.reference_covariance,
+        k_covariance=covariance + blur + named.reference_covariance,
         speed_log_sd=np.sqrt(speed_log_sd**2 + of_reference + (uneven / f) ** 2),
         own_k=planes.k,
         pattern=pattern,
