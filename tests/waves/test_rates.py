@@ -131,7 +131,7 @@ def test_the_interval_of_the_speed_allows_for_a_median_that_falls_between_two_sp
     assert row.speed_low < truth.local_speed.median() < row.speed_high
 
 
-def uneven_waves(seed, spread, height, seconds=90):
+def uneven_waves(seed, spread, height, seconds=90, small_share=0):
     """A movie of plane waves with lognormal heights, in noise of about 1; and those heights."""
     rng = np.random.default_rng(seed)
     time = np.arange(40 * seconds) / 40
@@ -142,6 +142,8 @@ def uneven_waves(seed, spread, height, seconds=90):
     onsets = np.cumsum(0.9 + rng.exponential(1.5, seconds))
     onsets = onsets[onsets < seconds - 1]
     heights = height * rng.lognormal(0, spread, onsets.size)
+    heights[: round(small_share * heights.size)] /= 5
+    heights = rng.permutation(heights) if small_share else heights
     for onset, own in zip(onsets, heights, strict=True):
         angle = rng.uniform(0, 2 * np.pi)
         delay = (np.cos(angle) * (x - 4) + np.sin(angle) * (y - 4)) / 30
@@ -156,6 +158,12 @@ def test_waves_of_many_heights_get_their_rate_or_none(seed, spread, height):
     row = summary(recording)
     assert_right_or_none(row, heights.size / 1.5)
     assert np.isnan(row.amplitude) == np.isnan(row.rate)
+
+
+@pytest.mark.parametrize("seed", range(27, 30))
+def test_small_waves_under_a_noise_that_large_ones_raise_are_not_overlooked(seed):
+    recording, heights = uneven_waves(seed, 0.1, 12, small_share=0.4)
+    assert_right_or_none(summary(recording), heights.size / 1.5)
 
 
 def test_waves_of_many_heights_that_all_stand_clear_keep_their_rate():

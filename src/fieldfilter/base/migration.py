@@ -50,7 +50,7 @@ def _of_rhythms(waves: xr.Dataset) -> xr.Dataset:
 def _of_single_waves(fronts: xr.Dataset) -> xr.Dataset:
     """How near they lay to the limit of detection was once not kept."""
     blank = xr.full_like(fronts.speed, np.nan).drop_attrs()
-    fronts = fronts.assign(prominence=blank, least_prominence=blank)
+    fronts = fronts.assign(prominence=blank, least_prominence=blank, faint_time=("faint", []))
     return fronts.assign_attrs(least_amplitude="null", surely_found_from=np.nan)
 
 

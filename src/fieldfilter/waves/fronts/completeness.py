@@ -1,7 +1,8 @@
 """Whether the waves that were found are nearly all that there are.
 
 Their sizes are taken to be lognormal, and each is seen only above the least size at which it would
-have been counted. Where the sizes reach down to that limit, they go on below it.
+have been counted. Where the sizes reach down to that limit, they go on below it. Fainter
+waves may also have been seen in their `pauses`.
 """
 
 import numpy as np
@@ -41,7 +42,8 @@ def least_amplitude(fronts: xr.Dataset) -> float:
 
 
 def are_many_lost(fronts: xr.Dataset) -> bool:
-    """Of the waves that were asked for."""
-    if not fronts.sizes["front"] or least_amplitude(fronts) >= fronts.attrs["surely_found_from"]:
+    """Of the waves that were asked for. There must be some, or some faint ones."""
+    if least_amplitude(fronts) >= fronts.attrs["surely_found_from"]:
         return False
-    return lost_share(fronts) > MOST_LOST
+    faint_share = fronts.sizes["faint"] / (fronts.sizes["faint"] + fronts.sizes["front"])
+    return faint_share > MOST_LOST or lost_share(fronts) > MOST_LOST

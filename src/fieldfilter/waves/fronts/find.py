@@ -2,7 +2,8 @@
 
 1. `patches`: the sites are averaged into patches.
 2. `detection`: wavelets of every width and sign find the waves, as `clusters` of the patches'
-   peaks that are tested for `significance`. `crowding` parts those that follow closely.
+   peaks that are tested for `significance`. `crowding` parts those that follow closely,
+   and `pauses` looks between them for fainter ones.
 3. `landmark`: the moment of the waveform that can be timed best is chosen.
 4. `timing`: each wave is timed at the sites themselves, about a smooth `surface`.
 5. `paths`: waves that take one path are pooled.

@@ -22,6 +22,7 @@ from fieldfilter.waves.fronts.echoes import are_echoes
 from fieldfilter.waves.fronts.landmark import choose_landmark, landmark_frames
 from fieldfilter.waves.fronts.patches import Patches, find_patches, patch_traces, separate_arrays
 from fieldfilter.waves.fronts.paths import pooled_surfaces
+from fieldfilter.waves.fronts.pauses import fainter_waves
 from fieldfilter.waves.fronts.propagation import pattern_if_still, pattern_if_torn, read_surface
 from fieldfilter.waves.fronts.responses import site_noise
 from fieldfilter.waves.fronts.result import Collected
@@ -71,6 +72,9 @@ class Detected:
         energies = clear_energies(traces, search, rate)
         self._choose(energies, traces, patches)
         crowded_period = self._part(list(energies), traces, patches)
+        self.faint_frames = np.empty(0)
+        if self.detection:
+            self.faint_frames = fainter_waves(self.detection, traces, patches, len(energies))
         self.facts |= {
             "is_very_short": int(recording.time.size < VERY_SHORT),
             "is_line": int(self.layout.heading is not None),
@@ -217,7 +221,7 @@ class Detected:
                     self._measure(batch, self.detection, found)
                     bar.update(batch.size)
         prominences = self.detection.prominences() if self.detection else (np.empty(0),) * 2
-        fronts = found.labelled(self.is_missing, *prominences)
+        fronts = found.labelled(self.is_missing, self.faint_frames, *prominences)
         fronts = fronts.assign_attrs(self.facts, reference=reference)
         if self.detection and self.layout.offsets is not None:
             fronts = fronts.isel(front=~are_echoes(fronts, self.detection, self.timer.patches))

@@ -104,9 +104,13 @@ class Collected:
         }
 
     def labelled(
-        self, is_missing: np.ndarray, prominence: np.ndarray, least_prominence: np.ndarray
+        self,
+        is_missing: np.ndarray,
+        faint_frames: np.ndarray,
+        prominence: np.ndarray,
+        least_prominence: np.ndarray,
     ) -> xr.Dataset:
-        """`is_missing` is (frame,), and the others are (wave,)."""
+        """`is_missing` is (frame,), and the prominences are (wave,)."""
         recording, layout = self.recording, self.layout
         for name in "origin", "unpooled_origin":
             origins = np.reshape([row[name] for row in self.rows], (-1, layout.positions.shape[1]))
@@ -129,6 +133,9 @@ class Collected:
         starts, stops = self.start + edges.reshape(-1, 2).T / self.rate
         found["recorded_from"] = "stretch", starts, TIME
         found["recorded_until"] = "stretch", stops, TIME
+
+        faint_times = self.start + faint_frames / self.rate
+        found["faint_time"] = "faint", faint_times, about("of a wave too faint to be measured", "s")
 
         fronts = xr.Dataset(found, own_coordinates(recording))
         fronts.amplitude.attrs["units"] = self.unit

@@ -148,6 +148,21 @@ def _stage(
     return row | {"note": " ".join(doubts).strip()}
 
 
+def _where_many_are_lost(
+    fronts: xr.Dataset, stages: pd.DataFrame, most_false: dict[str, float]
+) -> dict[str, bool]:
+    """A stage whose waves could all be false tells nothing of true ones, and goes by the others."""
+    found = frames_by_stage(fronts.time.values, stages)
+    faint = frames_by_stage(fronts.faint_time.values, stages)
+    own = {
+        stage: are_many_lost(fronts.isel(front=found[stage], faint=faint[stage]))
+        for stage in most_false
+        if found[stage].sum() + faint[stage].sum() > most_false[stage]
+    }
+    anywhere = any(own.values())
+    return dict.fromkeys(most_false, anywhere) | own | {"all": anywhere}
+
+
 def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     waves = _rows(fronts)
     seconds = _recorded_seconds(fronts, stages)
@@ -161,16 +176,9 @@ def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
     during = {stage: is_during for stage, is_during in during.items() if seconds[stage] > 0}
     false_a_second = FALSE_DISCOVERY_RATE * len(waves) / seconds["all"]
     most_false = {stage: false_a_second * seconds[stage] for stage in during}
-    # A stage whose waves could all be false tells nothing about the sizes of true ones.
-    are_lost = {
-        stage: are_many_lost(fronts.isel(front=is_during))
-        for stage, is_during in during.items()
-        if is_during.sum() > most_false[stage]
-    }
-    are_lost["all"] = any(are_lost.values())
+    are_lost = _where_many_are_lost(fronts, stages, most_false)
     rows = []
     for stage, is_during in during.items():
-        lost = are_lost.get(stage, are_lost["all"])
-        row = _stage(fronts, waves[is_during], seconds[stage], most_false[stage], lost)
+        row = _stage(fronts, waves[is_during], seconds[stage], most_false[stage], are_lost[stage])
         rows.append(shared | {"stage": stage} | row)
     return pd.DataFrame(rows, columns=_OF_A_STAGE)
