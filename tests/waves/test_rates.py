@@ -10,7 +10,7 @@ import xarray as xr
 from scipy import ndimage, signal, stats
 
 import fieldfilter as ff
-from fieldfilter.waves.fronts.completeness import lost_share
+from fieldfilter.waves.fronts.completeness import if_lognormal, if_normal
 from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.references import against
 from fieldfilter.waves.scenes.scenes import Scene, Source, simulate_scene
@@ -132,7 +132,7 @@ def test_the_interval_of_the_speed_allows_for_a_median_that_falls_between_two_sp
 
 
 def uneven_waves(seed, spread, height, seconds=90, small_share=0):
-    """A movie of plane waves with lognormal heights, in noise of about 1; and those heights."""
+    """A movie of plane waves in noise of about 1, and their heights: lognormal, or else uniform."""
     rng = np.random.default_rng(seed)
     time = np.arange(40 * seconds) / 40
     y, x = np.mgrid[:16, :16] / 2
@@ -141,7 +141,8 @@ def uneven_waves(seed, spread, height, seconds=90, small_share=0):
     values = smooth / smooth.std() + rng.normal(size=smooth.shape)
     onsets = np.cumsum(0.9 + rng.exponential(1.5, seconds))
     onsets = onsets[onsets < seconds - 1]
-    heights = height * rng.lognormal(0, spread, onsets.size)
+    sizes = rng.lognormal(0, spread, onsets.size) if spread else rng.uniform(0, 2, onsets.size)
+    heights = height * sizes
     heights[: round(small_share * heights.size)] /= 5
     heights = rng.permutation(heights) if small_share else heights
     for onset, own in zip(onsets, heights, strict=True):
@@ -194,9 +195,21 @@ def test_a_stage_whose_waves_are_faint_gets_no_rate_while_another_keeps_its_own(
 @pytest.mark.parametrize("cut", [-2.5, -0.8, 0])
 def test_the_share_that_is_lost_is_that_of_a_lognormal_below_the_limit(cut):
     logarithms = stats.norm.ppf(np.linspace(stats.norm.cdf(cut), 1, 252)[1:-1])
-    sizes = {"prominence": np.exp(0.4 * logarithms), "least_prominence": np.exp(0.4 * cut)}
-    fronts = xr.Dataset.from_dataframe(pd.DataFrame(sizes).rename_axis("front"))
-    assert lost_share(fronts) == pytest.approx(stats.norm.cdf(cut), abs=0.06)
+    sizes = if_lognormal(np.exp(0.4 * logarithms), np.exp([0.4 * cut]))
+    assert sizes.lost_share == pytest.approx(stats.norm.cdf(cut), abs=0.06)
+
+
+@pytest.mark.parametrize("cut", [-2.5, -0.8, 0])
+def test_the_share_that_is_lost_is_that_of_a_normal_below_the_limit(cut):
+    scores = stats.norm.ppf(np.linspace(stats.norm.cdf(cut), 1, 252)[1:-1])
+    sizes = if_normal(1 + 0.25 * scores, np.array([1 + 0.25 * cut]))
+    assert sizes.lost_share == pytest.approx(stats.norm.cdf(cut), abs=0.06)
+
+
+@pytest.mark.parametrize(("height", "seed"), [(8, 31), (14, 32), (30, 33)])
+def test_waves_whose_heights_go_evenly_down_to_nothing_get_their_rate_or_none(height, seed):
+    recording, heights = uneven_waves(seed, None, height)
+    assert_right_or_none(summary(recording), heights.size / 1.5)
 
 
 @pytest.mark.parametrize("seed", range(2))
