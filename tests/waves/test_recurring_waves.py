@@ -143,7 +143,8 @@ def test_smooth_noise_does_not_recur(prepared, seed):
     "part",
     [
         *(np.s_[start : start + 450] for start in (0, 350, 383, 443, 504)),
-        *(np.s_[500:], np.s_[:750], np.s_[330:790], np.s_[:, :, :50], np.s_[:, 50:]),
+        *(np.s_[500:], np.s_[:750], np.s_[330:790], np.s_[37:678]),
+        *(np.s_[:, :, :50], np.s_[:, 50:]),
     ],
     ids=str,
 )
@@ -154,10 +155,13 @@ def test_a_part_of_the_ketamine_movie_is_like_the_whole(public_data, part):
     assert ff.summarise(ff.find_fronts(movie)).rate.item() == pytest.approx(81, rel=0.25)
 
 
-@pytest.mark.parametrize("start", range(0, 751, 125))
-def test_ten_seconds_of_the_ketamine_movie_give_its_rate_or_none(public_data, start):
+@pytest.mark.parametrize(
+    ("start", "frames"),
+    [*((start, 250) for start in range(0, 751, 125)), (0, 125), (400, 50), (720, 150), (800, 180)],
+)
+def test_a_few_seconds_of_the_ketamine_movie_give_its_rate_or_none(public_data, start, frames):
     movie = ff.load_recording(public_data / "ketamine", frame_rate=25, pixel_size=0.05)
-    table = ff.summarise(ff.find_fronts(ff.prepare(movie[start : start + 250], signal="raw")))
+    table = ff.summarise(ff.find_fronts(ff.prepare(movie[start : start + frames], signal="raw")))
     row = table.squeeze()
     assert row.rate == pytest.approx(81, rel=0.3) or np.isnan(row.rate)
     assert np.isnan(row.rate) == ("no rate is given" in row.note)

@@ -8,7 +8,7 @@ import numpy as np
 from fieldfilter.waves.fronts.completeness import MOST_LOST
 from fieldfilter.waves.fronts.detection import Detection, Traces, detect_with
 from fieldfilter.waves.fronts.lobes import RINGS_FOR
-from fieldfilter.waves.fronts.noise import robust_level
+from fieldfilter.waves.fronts.noise import TO_KNOW_THE_NOISE, robust_level
 from fieldfilter.waves.fronts.patches import Patches
 from fieldfilter.waves.fronts.wavelets import Wavelet
 
@@ -47,7 +47,7 @@ def _fits_a_rhythm(cycles: Detection, traces: Traces) -> bool:
     """Its wavelet is at most a quarter of an octave longer than the rhythm's period."""
     wavelet, aperiodic = cycles.wavelet, traces.aperiodic
     is_a_rhythm = cycles.close_share > 2 / 3 and aperiodic.share_unlike_waves(wavelet) < 1 / 2
-    return is_a_rhythm and wavelet.period < 2**0.25 * aperiodic.strongest_period_near(wavelet)
+    return is_a_rhythm and wavelet.period < 2**0.25 * aperiodic.median_period_near(wavelet)
 
 
 def parted(
@@ -95,6 +95,22 @@ def is_too_short(wavelet: Wavelet, traces: Traces, patches: Patches) -> bool:
     return bool(np.median(correlations) < np.cos(np.pi / 3))
 
 
+def _median_period(wavelets: Iterable[Wavelet]) -> float:
+    return float(np.median([one.period for one in wavelets]))
+
+
+def _fill(count: int, period: float, traces: Traces) -> bool:
+    return count * 2 * RINGS_FOR * period >= traces.frames
+
+
+def _accounts_for_it(waves: Detection | None, traces: Traces) -> bool:
+    """The waves are the main activity themselves, or leave no room for another."""
+    if not waves:
+        return False
+    are_main = traces.aperiodic.is_mostly_near(waves.wavelet)
+    return are_main or _fill(len(waves.frame), waves.wavelet.period, traces)
+
+
 def uncounted_period(
     detection: Detection | None, wavelets: Iterable[Wavelet], traces: Traces
 ) -> float:
@@ -106,13 +122,18 @@ def uncounted_period(
     width, count = (detection.wavelet.width, len(detection.frame)) if detection else (0, 0)
     wider = {one._replace(polarity=1) for one in wavelets if one.width > width}
     if not count and traces.kind == "pixels":
-        periods = [one.period for one in wider if traces.travels(one)]
-        return float(np.median(periods)) if periods else np.nan
+        travelling = [one for one in wider if traces.travels(one)]
+        if travelling:
+            return _median_period(travelling)
     main = {one for one in wider if traces.aperiodic.is_mostly_near(one)}
+    if not main:
+        return np.nan
+    # A few periods cannot show that the main activity is noise.
+    if traces.frames < TO_KNOW_THE_NOISE * _median_period(main):
+        return np.nan if _accounts_for_it(detection, traces) else _median_period(main)
     crowded = [one for one in main if traces.is_crowded(one)]
     if not crowded:
         return np.nan
     crowded += [one for one in wider - main if traces.is_crowded(one)]
-    period = float(np.median([one.period for one in crowded]))
-    filled = count * 2 * RINGS_FOR * period
-    return period if filled < traces.frames else np.nan
+    period = _median_period(crowded)
+    return np.nan if _fill(count, period, traces) else period

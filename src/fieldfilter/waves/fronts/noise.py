@@ -19,6 +19,7 @@ from fieldfilter.waves.shared.peaks import background_spectrum, find_peaks, is_l
 from fieldfilter.waves.shared.recurrence import REACH, recurring_bin
 
 NORMAL_QUARTILE = stats.norm.ppf(0.75)
+TO_KNOW_THE_NOISE = 20  # periods, which can tell it from waves without a pause
 _LEAST_OF_RMS = 0.15  # for signals that mostly rest at one value, such as firing rates
 _PRIOR_PERIODS = 20  # a patch's own level counts as much as its neighbours' after so many periods
 _MODES = 16
@@ -65,10 +66,10 @@ class Aperiodic(NamedTuple):
     def is_mostly_near(self, wavelet: Wavelet) -> bool:
         return bool(self.power @ self._is_within_an_octave(wavelet) > self.power.sum() / 2)
 
-    def strongest_period_near(self, wavelet: Wavelet) -> float:
-        """In frames."""
-        near = spectra.smoothed(self.power) * self._is_within_an_octave(wavelet)
-        return float(1 / self.frequency[near.argmax()])
+    def median_period_near(self, wavelet: Wavelet) -> float:
+        """In frames. The top of a broad peak would jump between its humps."""
+        near = np.cumsum(self.power * self._is_within_an_octave(wavelet))
+        return float(1 / self.frequency[np.searchsorted(near, near[-1] / 2)])
 
 
 def _power_of(others: Courses, rate: float, total: spectra.Spectrum, centre: int) -> np.ndarray:

@@ -8,11 +8,11 @@ import copy
 import numpy as np
 
 from fieldfilter.waves.fronts.detection import Detection, Traces, detect_with
+from fieldfilter.waves.fronts.noise import TO_KNOW_THE_NOISE
 from fieldfilter.waves.fronts.patches import Patches
 
 _OF_A_WAVE = 1  # periods to either side: its own response
 _OF_ITS_REBOUND = 1.5
-_FEWEST_PERIODS = 20  # in all the pauses, for their noise to be known
 
 
 def _is_near(waves: Detection, periods: float, frames: int) -> np.ndarray:
@@ -27,7 +27,7 @@ def _is_near(waves: Detection, periods: float, frames: int) -> np.ndarray:
 def fainter_waves(waves: Detection, traces: Traces, patches: Patches, rivals: int) -> np.ndarray:
     """Their frames. What lies between a rhythm's cycles is a part of them."""
     is_taken = _is_near(waves, _OF_A_WAVE, traces.frames)
-    if waves.are_cycles or (~is_taken).sum() < _FEWEST_PERIODS * waves.wavelet.period:
+    if waves.are_cycles or (~is_taken).sum() < TO_KNOW_THE_NOISE * waves.wavelet.period:
         return np.empty(0)
     pauses = copy.copy(traces)
     pauses.is_missing = traces.is_missing | is_taken
