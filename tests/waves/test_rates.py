@@ -167,6 +167,13 @@ def test_small_waves_under_a_noise_that_large_ones_raise_are_not_overlooked(seed
     assert_right_or_none(summary(recording), heights.size / 1.5)
 
 
+def test_a_rate_stands_beside_the_height_from_which_it_is_complete():
+    recording, heights = uneven_waves(30, 0.1, 4, small_share=0.4)
+    row = summary(recording)
+    assert row.waves < 0.8 * heights.size
+    assert row.waves == pytest.approx((heights > row.surely_found_from).sum(), rel=0.1)
+
+
 def test_waves_of_many_heights_that_all_stand_clear_keep_their_rate():
     recording, heights = uneven_waves(23, 0.25, 10)
     assert summary(recording).rate == pytest.approx(heights.size / 1.5, rel=0.06)

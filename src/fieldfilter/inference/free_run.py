@@ -7,6 +7,7 @@ import jax
 import numpy as np
 from jax import Array
 
+from fieldfilter.inference.pulses import frames_with_pulses
 from fieldfilter.inference.state_space import StateSpace, Theta
 from fieldfilter.inference.time_step import accurate_substeps
 
@@ -29,21 +30,27 @@ def run_freely(
     return jax.lax.scan(advance, first, (moments, keys))[1]
 
 
+def substeps_for_a_run(
+    space: StateSpace, theta: Theta, states: np.ndarray, moments: np.ndarray
+) -> int:
+    """As its start, frames from all along it, and its pulses call for."""
+    before, moments = states[:-1], moments[1:]
+    opening = np.arange(len(before))[:_TESTED_FRAMES]
+    spread = np.linspace(0, len(before) - 1, opening.size).astype(int)
+    frames = np.concatenate([opening, spread, frames_with_pulses(space, theta, before, moments)])
+    frames = np.unique(frames[(np.abs(before[frames]) < 1e30).all(axis=1)])
+    if not frames.size:
+        return space.substeps
+    return accurate_substeps(space, theta, before[frames], moments[frames])
+
+
 def run_accurately(
     space: StateSpace, theta: Theta, first: np.ndarray, moments: np.ndarray, seed: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """`run_freely`, with as many more substeps as halving them calls for."""
     while True:
         states, observed = map(np.asarray, run_freely(space, theta, first, moments, seed))
-        # From its start and from all along it, since an input may come late.
-        frames = np.linspace(1, len(moments) - 1, _TESTED_FRAMES).astype(int)
-        frames = np.union1d(frames, np.arange(1, len(moments))[:_TESTED_FRAMES])
-        frames = frames[(np.abs(states[frames - 1]) < 1e30).all(axis=1)]
-        needed = (
-            accurate_substeps(space, theta, states[frames - 1], moments[frames])
-            if frames.size
-            else 0
-        )
+        needed = substeps_for_a_run(space, theta, states, moments)
         if needed <= space.substeps:
             return states, observed
         space = replace(space, substeps=needed)

@@ -37,6 +37,11 @@ class Unresolved(NamedTuple):
     freedom: np.ndarray  # its degrees of freedom
 
 
+def padded_blocks(frames: int) -> np.ndarray:
+    """(block, frame): their numbers. The last block is filled up with the first ones."""
+    return np.resize(np.arange(frames), (-(-frames // BLOCK_FRAMES), BLOCK_FRAMES))
+
+
 def _ever_seen(movie: xr.DataArray, mask: np.ndarray) -> np.ndarray:
     """A pixel that is NaN throughout lies outside the cortex. An empty movie keeps its mask."""
     is_seen = np.zeros_like(mask)

@@ -12,11 +12,10 @@ from fieldfilter.base.progress import counted
 from fieldfilter.base.settings import as_named
 from fieldfilter.base.storage import about, attributes
 from fieldfilter.inference.basis import Basis
-from fieldfilter.inference.free_run import run_freely
+from fieldfilter.inference.free_run import run_freely, substeps_for_a_run
 from fieldfilter.inference.noise import no_noise
 from fieldfilter.inference.probing import Probe
 from fieldfilter.inference.sensors import Sensors
-from fieldfilter.inference.time_step import accurate_substeps
 from fieldfilter.models.catalogue import find_model
 from fieldfilter.models.equations import checked_equations
 from fieldfilter.models.modes import LINE_MODES
@@ -24,7 +23,6 @@ from fieldfilter.paper.sobol.analysis import QUANTITIES, quantities, saltelli
 from fieldfilter.paper.sobol.settings import Range, SobolDesign
 
 _BATCH = 8  # the design's size is a multiple of it
-_TESTED_FRAMES = 150
 _run_batch = jax.jit(jax.vmap(run_freely, (None, 0, 0, None, None)))
 
 
@@ -67,8 +65,7 @@ def sample_any_model(
                 stepped = replace(space, substeps=max(fewest, *stable))
                 later, _ = _run_batch(stepped, stacked, firsts, moments[1:], 0)
                 runs = np.concatenate([firsts[:, None], later], axis=1)
-                tested = runs[0, :-1][:_TESTED_FRAMES], moments[1:][:_TESTED_FRAMES]
-                needed = accurate_substeps(stepped, thetas[0], *tested)
+                needed = substeps_for_a_run(stepped, thetas[0], runs[0], moments)
                 if needed == stepped.substeps:
                     break
                 fewest = needed

@@ -123,15 +123,24 @@ class StateSpace:
 
     # The dynamics. Each takes `theta` first, so that the kernels are built once for all frames.
 
+    def own_rates(self, theta: Theta) -> Callable[[Array, Array, Parts], Any]:
+        """(t, inputs, a state's parts) -> the rate of each variable, as the model gives it."""
+        rates = self.equations.rates(self.cortex, theta)
+
+        def own_rates(t: Array, inputs: Array, parts: Parts) -> Any:
+            named = dict(zip(self.equations.inputs, inputs, strict=True))
+            return rates(t, *self._variables(parts), **named)
+
+        return own_rates
+
     def velocity(self, theta: Theta) -> Velocity:
         """(t, inputs, a state's parts) -> its rate of change, at the parameters in `theta`."""
         cortex = self.cortex
-        rates = self.equations.rates(cortex, theta)
+        own_rates = self.own_rates(theta)
 
         def velocity(t: Array, inputs: Array, parts: Parts) -> Array:
             count = len(parts.fields)
-            named = dict(zip(self.equations.inputs, inputs, strict=True))
-            found = rates(t, *self._variables(parts), **named)
+            found = own_rates(t, inputs, parts)
             of_fields = [jnp.broadcast_to(rate, cortex.x.shape) for rate in found[:count]]
             of_modes = [cortex.to_modes @ rate for rate in of_fields]
             of_scalars = [jnp.reshape(rate, 1) for rate in found[count:]]

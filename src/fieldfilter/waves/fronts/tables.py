@@ -10,7 +10,7 @@ from scipy.special import gammaincinv
 
 from fieldfilter.base.staging import frames_by_stage, stage_at
 from fieldfilter.base.storage import data_label
-from fieldfilter.waves.fronts.completeness import are_many_lost
+from fieldfilter.waves.fronts.completeness import are_many_lost, least_amplitude
 from fieldfilter.waves.fronts.notes import doubts_of_a_stage, why_no_rate
 from fieldfilter.waves.fronts.settings import FALSE_DISCOVERY_RATE, PATTERNS
 from fieldfilter.waves.shared import circular
@@ -24,7 +24,7 @@ _OF_A_FRONT = [
 _UNPOOLED = ["unpooled_speed", "unpooled_direction", "unpooled_origin_x", "unpooled_origin_y"]
 _OF_A_STAGE = [
     *("data", "stage", "seconds", "waves", "rate", "rate_low", "rate_high", "most_false"),
-    "amplitude",
+    *("surely_found_from", "amplitude"),
     *("direction", "direction_margin", "concentration", "p_direction"),
     *("speed", "speed_low", "speed_high", "origin_x", "origin_y", "origin_margin", "origin_share"),
     *(f"share_{pattern}" for pattern in PATTERNS),
@@ -170,6 +170,7 @@ def stage_table(fronts: xr.Dataset, stages: pd.DataFrame) -> pd.DataFrame:
         "data": data_label(fronts),
         "unit": fronts.amplitude.units,
         "reference": fronts.attrs["reference"],
+        "surely_found_from": max(fronts.attrs["surely_found_from"], least_amplitude(fronts)),
         "is_line": bool(fronts.attrs["is_line"]),
     }
     during = frames_by_stage(fronts.time.values, stages)
