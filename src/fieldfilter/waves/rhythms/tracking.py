@@ -79,7 +79,12 @@ def _errors_of_change(
     spread = np.atleast_2d(np.cov(positions.T))
     cycles = np.sqrt(np.einsum("si,ij,sj->s", per_sample, spread, per_sample))
     blur = _BLUR * per_sample * field.oversampling
-    return _OFF_CENTRE * cycles / field.time[1], blur[:, None] * blur[..., None]
+    covariance = blur[:, None] * blur[..., None]
+    # Noise moves k as much along itself as across, and a turn does not.
+    along = length_variance(k, covariance).sum()
+    across = (blur**2).sum() - along
+    by_turning = max(across - along, 0) / (across + 1e-300)
+    return _OFF_CENTRE * cycles / field.time[1], by_turning * covariance
 
 
 def _k_precision(field: Field, planes: Planes, is_plane: np.ndarray) -> np.ndarray:

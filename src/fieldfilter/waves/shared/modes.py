@@ -19,7 +19,6 @@ from fieldfilter.waves.shared.sites import Layout, layout_of
 _MODES = 64  # enough for waves of some cycles across the field, in any direction
 _FEWEST_MODES = 16  # they still hold a wave of one cycle across the field, in any direction
 _COURSE_VALUES = 2**27  # a whole night keeps fewer modes, to fit in this many
-_POWER_ITERATIONS = 2  # more would only order the modes of the noise
 _SAMPLED_FRAMES = 3000  # some fifty for each mode
 _SAMPLED_VALUES = 2**24  # bounds the memory
 
@@ -93,7 +92,7 @@ def find_modes(values: np.ndarray, most: int = _MODES) -> Modes:
     frames, sites = values.shape
     count = min(most, sites, frames)
     basis = np.random.default_rng(0).standard_normal((sites, min(sites, count + 16)), np.float32)
-    for _ in range(_POWER_ITERATIONS):
+    for _ in range(3):
         basis, _ = linalg.qr(values.T @ (values @ basis), mode="economic", check_finite=False)
     projected = (values @ basis).astype(float)
     variances, turns = np.linalg.eigh(projected.T @ projected / frames)
