@@ -44,11 +44,13 @@ def counted(sizes: Sizes, waveform: str, height: float, seed: int) -> dict[str, 
     row = ff.summarise(ff.find_fronts(as_recording(SCENE, values, positions))).iloc[0]
     is_off = abs(row.waves / heights.size - 1) > 0.15
     has_a_rate = np.isfinite(row.rate)
+    is_incomplete = row.waves < 0.85 * (heights > row.surely_found_from).sum()
     return {
         "movies": True,
         "count is over 15 % off": is_off,
         "has a rate": has_a_rate,
         "rate is over 15 % off": has_a_rate and is_off,
+        "even above surely_found_from": has_a_rate and is_incomplete,
     }
 
 

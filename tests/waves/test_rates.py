@@ -167,6 +167,16 @@ def test_small_waves_under_a_noise_that_large_ones_raise_are_not_overlooked(seed
     assert_right_or_none(summary(recording), heights.size / 1.5)
 
 
+@pytest.mark.parametrize("seed", [41, 42])
+def test_plain_transients_between_far_larger_ones_are_not_overlooked(seed):
+    scene = replace(SHEET, duration=90)
+    large, of_large = simulate_train(Train("calcium", height=4, mean_interval=3.2), scene, seed)
+    quiet = replace(scene, smooth_noise=0, white_noise=0)
+    small, of_small = simulate_train(Train("calcium", height=0.8, mean_interval=5), quiet, 0)
+    count = of_large.time.size + of_small.time.size
+    assert_right_or_none(summary(large + small), count / 1.5)
+
+
 def test_a_rate_stands_beside_the_height_from_which_it_is_complete():
     recording, heights = uneven_waves(30, 0.1, 4, small_share=0.4)
     row = summary(recording)
