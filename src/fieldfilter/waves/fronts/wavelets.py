@@ -72,7 +72,7 @@ class Wavelet(NamedTuple):
 
     def share_missing(self, is_missing: np.ndarray) -> np.ndarray:
         """Of the frames under its middle, for each sample. `is_missing` is (..., frame)."""
-        samples = block_means(is_missing.astype(np.float32), self.block)
+        samples = block_means(is_missing, self.block).astype(np.float32)
         return ndimage.gaussian_filter1d(samples, self.width / self.block)
 
     def frame_of(self, sample: np.ndarray) -> np.ndarray:
