@@ -10,6 +10,7 @@ import xarray as xr
 from scipy import ndimage, signal, stats
 
 import fieldfilter as ff
+from fieldfilter.report.page.front_findings import of_fronts
 from fieldfilter.waves.fronts.completeness import if_lognormal, if_normal
 from fieldfilter.waves.scenes.recording import simulate_recording
 from fieldfilter.waves.scenes.references import against
@@ -197,6 +198,12 @@ def test_the_least_amplitude_that_the_note_names_gives_the_rate_of_the_larger_wa
     assert ff.summarise(fronts).rate.item() == pytest.approx((heights > least).sum() / 4, rel=0.2)
     too_low = ff.find_fronts(recording, least_amplitude=least / 10)
     assert np.isnan(ff.summarise(too_low).rate.item())
+
+
+def test_a_least_amplitude_in_the_wrong_unit_is_named_in_the_finding():
+    recording, _ = uneven_waves(23, 0.1, 10, seconds=30)
+    (finding,) = of_fronts(ff.summarise(ff.find_fronts(recording, least_amplitude=75)))
+    assert "No single wave of 75 " in str(finding)
 
 
 def test_a_stage_whose_waves_are_faint_gets_no_rate_while_another_keeps_its_own():

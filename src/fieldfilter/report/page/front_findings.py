@@ -51,7 +51,10 @@ def stages_with_waves(by_stage: pd.DataFrame) -> pd.DataFrame:
 def of_fronts(by_stage: pd.DataFrame) -> list[Finding]:
     if not by_stage.waves.any():
         verb = "was found" if by_stage.rate.notna().any() else "could be counted"
-        return [Finding(f"No single wave {verb}.", note_of(by_stage.iloc[0]), is_headline=True)]
+        row = by_stage.iloc[0]
+        least = row.get("surely_found_from", np.nan)
+        height = f" of {figures(least)} {row.unit} or more" if least > 0 else ""
+        return [Finding(f"No single wave{height} {verb}.", note_of(row), is_headline=True)]
     found = []
     for row in stages_with_waves(by_stage).itertuples():
         sentence = f"{stage_name(row.stage)}: {_of_a_stage(row)}"
