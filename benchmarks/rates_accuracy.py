@@ -57,7 +57,7 @@ def counted(sizes: Sizes, waveform: str, height: float, seed: int) -> dict[str, 
 if __name__ == "__main__":
     seeds = range(700, 700 + (int(sys.argv[1]) if sys.argv[1:] else 5))
     rows = [
-        {"sizes": name} | counted(SIZES[name], *case)
-        for name, *case in product(SIZES, ["trough", "calcium"], HEIGHTS, seeds)
+        {"sizes": name} | counted(SIZES[name], waveform, height, seed)
+        for name, waveform, height, seed in product(SIZES, ["trough", "calcium"], HEIGHTS, seeds)
     ]
     print(pd.DataFrame(rows).groupby("sizes", sort=False).sum().to_string())
