@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from rhythm_rows import only_rhythm
 from scipy import signal
 
 import fieldfilter as ff
@@ -14,7 +15,6 @@ from fieldfilter.waves.rhythms.tables import cycle_table, rhythm_table
 from fieldfilter.waves.scenes.references import REFERENCES, against
 from fieldfilter.waves.scenes.scenes import Scene, Source, noise, simulate_scene
 from fieldfilter.waves.scenes.single_waves import SHEET, Train, simulate_train
-from fieldfilter.waves.shared.circular import turn
 
 NO_STAGES = pd.DataFrame({"start": [], "stop": [], "stage": []})
 
@@ -56,10 +56,6 @@ def bursts(f, speed, every, height=2):
         return height * np.sin(np.pi * since.clip(0, 1)) * np.cos(2 * np.pi * f * since)
 
     return activity
-
-
-def only_rhythm(recording, **settings):
-    return rhythm_table(ff.find_waves(recording, **settings)).query("kind == 'rhythm'").squeeze()
 
 
 @pytest.mark.parametrize(("speed", "within"), [(100, 0.1), (200, 0.1), (400, 0.2)])
@@ -278,82 +274,3 @@ def test_a_synchronous_rhythm_that_wanders_is_not_to_be_notched(caplog):
     recording = grid(5, 30, 60, 100, lambda time, x, y: 2 * wave(10, time + 0 * x))
     assert only_rhythm(ff.prepare(recording, signal="millivolt")).pattern == "uniform"
     assert "notch" not in caplog.text
-
-
-ARRAYS = {
-    "utah_seizure.mat": {"axes": "tr", "positions": "position"},
-    "eeg_rest.edf": {"positions": "eeg_rest_positions.csv"},
-}
-
-
-@pytest.fixture(params=ARRAYS)
-def public_array(request, public_data, monkeypatch):
-    monkeypatch.chdir(public_data / "arrays")
-    recording = ff.load_recording(request.param, **ARRAYS[request.param])
-    return ff.prepare(recording, signal="microvolt", decimate=5)
-
-
-def test_public_arrays_give_one_answer_on_the_average_reference(public_array):
-    as_recorded, averaged = (
-        rhythm_table(ff.find_waves(one, band=(4, 30))).sort_values("share").iloc[-1]
-        for one in (public_array, against(public_array, "average"))
-    )
-    assert abs(turn(averaged.direction, as_recorded.direction)) < 3
-    assert averaged.speed == pytest.approx(as_recorded.speed, rel=0.03, nan_ok=True)
-
-
-@pytest.mark.parametrize("seed", range(2))
-def test_public_arrays_lose_their_patterns_if_each_channel_is_shifted(public_array, seed):
-    rng = np.random.default_rng(seed)
-    shifted = [np.roll(channel, rng.integers(channel.size)) for channel in public_array.values.T]
-    table = rhythm_table(ff.find_waves(public_array.copy(data=np.transpose(shifted))))
-    assert set(table.pattern) == {"none"}
-
-
-def test_a_paced_heart_is_one_rhythm(public_data):
-    heart = ff.prepare(ff.load_recording(public_data / "fronts/heart_paced.npz", axes="tyx"))
-    assert only_rhythm(heart).centre_frequency == pytest.approx(6.7, rel=0.1)
-    assert "mains" not in ff.find_waves(heart).kind  # its ninth harmonic is at 60 Hz
-
-
-def test_frontal_alpha_under_propofol_travels_forwards(public_data):
-    file = public_data / "fronts/propofol_eeg.npz"
-    eeg = ff.prepare(ff.load_recording(file, axes="tr", positions="positions"), signal="microvolt")
-    row = only_rhythm(eeg.isel(site=(eeg.y > eeg.y.median()).values), band=(8, 13))
-    assert row.direction == pytest.approx(95, abs=20)
-
-
-SLOW = Source(f=2.2, A=0.4, speed=35, direction=200)
-
-
-def test_a_rhythm_that_fills_a_stage_of_a_few_cycles_is_present_in_it():
-    waves = ff.find_waves(simulate_scene(Scene((SLOW,), duration=40), 0).recording)
-    stages = pd.DataFrame({"start": [20], "stop": [24], "stage": ["REM"]})
-    row = ff.summarise(waves, stages).set_index("stage").loc["REM"]
-    assert (row.share_present, row.f) == pytest.approx((1, SLOW.f), rel=0.15)
-
-
-def test_a_stage_without_the_rhythm_has_no_amplitude_of_the_noise():
-    scene = Scene((replace(SLOW, during=(0, 40)),), duration=100)
-    waves = ff.find_waves(simulate_scene(scene, 0).recording)
-    stages = pd.DataFrame({"start": [0, 45], "stop": [40, 100], "stage": ["N3", "Wake"]})
-    amplitudes = ff.summarise(waves, stages).set_index("stage").A
-    assert amplitudes["N3"] == pytest.approx(SLOW.A, rel=0.15)
-    assert amplitudes["Wake"] < 0.02 * SLOW.A
-
-
-@pytest.mark.parametrize("seed", range(11, 14))
-@pytest.mark.parametrize("electrodes", [None, 40])
-def test_the_bands_hold_where_there_is_almost_no_noise(electrodes, seed):
-    scene = Scene((SLOW,), 40, electrodes=electrodes, smooth_noise=0.003, white_noise=0.004)
-    recording, truth = simulate_scene(scene, seed)
-    found, truth = ff.find_waves(recording).isel(rhythm=0), truth.isel(rhythm=0)
-    for name in "A", "f", "speed":
-        assert (abs(found[name] - truth[name]) < 2 * found[f"{name}_sd"]).mean() > 0.9
-
-
-@pytest.mark.parametrize("seed", range(11, 14))
-def test_the_interval_of_the_speed_holds_while_the_direction_turns_quickly(seed):
-    scene = Scene((replace(SLOW, turning=120),), duration=40)
-    row = rhythm_table(ff.find_waves(simulate_scene(scene, seed).recording)).iloc[0]
-    assert row.speed_low < SLOW.speed < row.speed_high

@@ -37,8 +37,10 @@ def substeps_for_a_run(
     before, moments = states[:-1], moments[1:]
     opening = np.arange(len(before))[:_TESTED_FRAMES]
     spread = np.linspace(0, len(before) - 1, opening.size).astype(int)
-    frames = np.concatenate([opening, spread, frames_with_pulses(space, theta, before, moments)])
-    frames = np.unique(frames[(np.abs(before[frames]) < 1e30).all(axis=1)])
+    pulses = frames_with_pulses(space, theta, before, moments)
+    frames = np.unique(np.concatenate([opening, spread, pulses]))
+    is_finite = (np.abs(before[frames]) < 1e30).all(axis=1)
+    frames = frames[is_finite]
     if not frames.size:
         return space.substeps
     return accurate_substeps(space, theta, before[frames], moments[frames])

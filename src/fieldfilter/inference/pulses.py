@@ -4,6 +4,7 @@ With the state held still, the rates are sampled densely in time. That costs lit
 the part of the model that depends on the time is computed anew.
 """
 
+import math
 from functools import partial
 
 import jax
@@ -11,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import Array
 
-from fieldfilter.inference.sensors import BLOCK_FRAMES, padded_blocks
+from fieldfilter.inference.sensors import BLOCK_FRAMES, by_blocks
 from fieldfilter.inference.state_space import StateSpace, Theta
 
 _SAMPLES = 64  # in a frame, at every node
@@ -26,14 +27,17 @@ def _course(
     own_rates = space.own_rates(theta)
 
     def summed(rate: Array) -> Array:
-        some = jnp.ravel(rate)[:: 1 + (jnp.size(rate) - 1) // nodes]
-        return (some * jnp.linspace(1, 2, some.size)).sum()  # uneven, so that none cancel
+        stride = math.ceil(rate.size / nodes)
+        some = rate.ravel()[::stride]
+        weights = jnp.linspace(1, 2, some.size)  # uneven, so that no pattern cancels
+        return (some * weights).sum()
 
     def at(t: Array) -> Array:
         rates = own_rates(t, moment[2:], space.split(state))
         return jnp.array([summed(jnp.asarray(rate)) for rate in rates])
 
-    return jax.vmap(at)(moment[0] + space.frame_step * jnp.linspace(-1, 0, samples + 1))
+    times = moment[0] + space.frame_step * jnp.linspace(-1, 0, samples + 1)
+    return jax.vmap(at)(times)
 
 
 @jax.jit
@@ -54,7 +58,8 @@ def _reads_the_time(space: StateSpace, theta: Theta, state: Array, moment: Array
         return space.own_rates(theta)(t, moment[2:], space.split(state))
 
     program = jax.make_jaxpr(at)(moment[0]).jaxpr
-    return any(one is program.invars[0] for equation in program.eqns for one in equation.invars)
+    (time,) = program.invars
+    return any(operand is time for operation in program.eqns for operand in operation.invars)
 
 
 def frames_with_pulses(
@@ -64,8 +69,8 @@ def frames_with_pulses(
     space, theta = jax.device_put((space.with_noise_from(()), theta))
     if not len(states) or not _reads_the_time(space, theta, states[0], moments[0]):
         return np.empty(0, int)
-    found = [_bends(space, theta, states[one], moments[one]) for one in padded_blocks(len(states))]
-    bends, ranges = np.nan_to_num(np.concatenate(found, axis=1)[:, : len(states)], posinf=0)
+    found = by_blocks(partial(_bends, space, theta), states, moments)
+    bends, ranges = np.nan_to_num(found, posinf=0)  # a run may have blown up
     abruptness = (bends / (ranges.max(axis=0) + 1e-300)).max(axis=1)
     frames = np.argsort(-abruptness, kind="stable")[:BLOCK_FRAMES]
     return frames[abruptness[frames] > _ABRUPT]

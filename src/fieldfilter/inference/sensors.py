@@ -1,6 +1,7 @@
 """A line, a movie or electrodes as one case: sensors that say where a field is read."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any, NamedTuple, Self
 
@@ -37,9 +38,14 @@ class Unresolved(NamedTuple):
     freedom: np.ndarray  # its degrees of freedom
 
 
-def padded_blocks(frames: int) -> np.ndarray:
-    """(block, frame): their numbers. The last block is filled up with the first ones."""
-    return np.resize(np.arange(frames), (-(-frames // BLOCK_FRAMES), BLOCK_FRAMES))
+def by_blocks(
+    function: Callable[[Any, Any], Sequence[Any]], states: np.ndarray, moments: np.ndarray
+) -> list[np.ndarray]:
+    """Each result of `function`, for all frames. The last block is filled up with the first."""
+    frames = len(states)
+    blocks = np.resize(np.arange(frames), (math.ceil(frames / BLOCK_FRAMES), BLOCK_FRAMES))
+    found = [function(states[block], moments[block]) for block in blocks]
+    return [np.concatenate(result)[:frames] for result in zip(*found, strict=True)]
 
 
 def _ever_seen(movie: xr.DataArray, mask: np.ndarray) -> np.ndarray:

@@ -1,7 +1,7 @@
 """A time step is tested by halving it."""
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import jax
 import numpy as np
@@ -9,7 +9,7 @@ from jax import Array
 
 from fieldfilter.base.errors import InputError
 from fieldfilter.inference.pulses import frames_with_pulses
-from fieldfilter.inference.sensors import padded_blocks
+from fieldfilter.inference.sensors import by_blocks
 from fieldfilter.inference.state_space import StateSpace, Theta
 
 MOST_SUBSTEPS = 512
@@ -32,9 +32,7 @@ def one_frame_on(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each state at the frame of its own moment, without noise, and what is observed of it."""
     space, theta = jax.device_put((space.with_noise_from(()), theta))
-    blocks = padded_blocks(len(states))
-    found = [_block_on(space, theta, states[block], moments[block]) for block in blocks]
-    after, observed = (np.concatenate(part)[: len(states)] for part in zip(*found, strict=True))
+    after, observed = by_blocks(partial(_block_on, space, theta), states, moments)
     return after, observed
 
 
@@ -76,8 +74,8 @@ def accurate_substeps(
                 if pulses.size and not agree(after(substeps // 2), after(substeps), _UNRESOLVED):
                     raise _too_brief(moments[pulses[0], 0], space.frame_step)
                 break
-            finer = after(2 * substeps), probed(2 * substeps)
-            if all(agree(after(substeps), one, tolerances) for one in finer):
+            moved, finer = after(substeps), 2 * substeps
+            if agree(moved, after(finer), tolerances) and agree(moved, probed(finer), tolerances):
                 break
-            substeps *= 2
+            substeps = finer
     return substeps

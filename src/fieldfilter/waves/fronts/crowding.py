@@ -46,7 +46,7 @@ def _follow_closely(waves: Detection, traces: Traces) -> bool:
 def _fits_a_rhythm(cycles: Detection, traces: Traces) -> bool:
     """Its wavelet is at most a quarter of an octave longer than the rhythm's period."""
     wavelet, aperiodic = cycles.wavelet, traces.aperiodic
-    is_a_rhythm = cycles.close_share > 2 / 3 and aperiodic.share_unlike_waves(wavelet) < 1 / 2
+    is_a_rhythm = cycles.close_share > 2 / 3 and aperiodic.is_mostly_rhythm(wavelet)
     return is_a_rhythm and wavelet.period < 2**0.25 * aperiodic.median_period_near(wavelet)
 
 
@@ -100,6 +100,7 @@ def _median_period(wavelets: Iterable[Wavelet]) -> float:
 
 
 def _fill(count: int, period: float, traces: Traces) -> bool:
+    """So many waves, each with its ringing to either side, would fill the recording."""
     return count * 2 * RINGS_FOR * period >= traces.frames
 
 

@@ -51,6 +51,9 @@ class Aperiodic(NamedTuple):
     def share_unlike_waves(self, wavelet: Wavelet) -> float:
         return self._share_of(self.unlike_waves, wavelet)
 
+    def is_mostly_rhythm(self, wavelet: Wavelet) -> bool:
+        return self.share_unlike_waves(wavelet) < 1 / 2
+
     def is_mostly_flicker(self, wavelet: Wavelet) -> bool:
         return self._share_of(self.flickering, wavelet) > 1 / 2
 

@@ -30,17 +30,19 @@ def _narrower(waves: Detection, frames: int) -> Wavelet:
     """By half an octave if that leaves ample pauses, since a whole one can reach a rebound."""
     for factor in np.sqrt(2), 2:
         wavelet = waves.wavelet._replace(width=max(NARROWEST, waves.wavelet.width / factor))
-        if (~_is_near(waves, _OF_ITS_REBOUND * wavelet.period, frames)).mean() > _AMPLE:
+        is_a_pause = ~_is_near(waves, _OF_ITS_REBOUND * wavelet.period, frames)
+        if is_a_pause.mean() > _AMPLE:
             break
     return wavelet
 
 
 def fainter_waves(waves: Detection, traces: Traces, patches: Patches, rivals: int) -> np.ndarray:
     """Their frames. What lies between a rhythm's cycles is a part of them."""
-    is_a_rhythm = waves.are_cycles and traces.aperiodic.share_unlike_waves(waves.wavelet) < 1 / 2
+    if waves.are_cycles and traces.aperiodic.is_mostly_rhythm(waves.wavelet):
+        return np.empty(0)
     wavelet = _narrower(waves, traces.frames)
     is_taken = _is_near(waves, _OF_A_WAVE * wavelet.period, traces.frames)
-    if is_a_rhythm or (~is_taken).sum() < TO_KNOW_THE_NOISE * wavelet.period:
+    if (~is_taken).sum() < TO_KNOW_THE_NOISE * wavelet.period:
         return np.empty(0)
     pauses = copy.copy(traces)
     pauses.is_missing = traces.is_missing | is_taken
