@@ -15,8 +15,8 @@ def pulsed(cortex, tau=TAU, onset=0.303, width=0.002):
     return lambda t, u: (-u / tau + ((t > onset) & (t < onset + width)) / width,)
 
 
-@pytest.mark.parametrize(("onset", "width"), [(7.303, 0.002), (7.299, 0.002)])
-def test_a_late_pulse_within_a_frame_has_its_closed_form(onset, width):
+@pytest.mark.parametrize(("onset", "width"), [(7.303, 0.002), (7.299, 0.002), (0.003, 0.002)])
+def test_a_pulse_within_a_frame_has_its_closed_form(onset, width):
     twin = ff.simulate(pulsed, like=leaky_line(frames=600), onset=onset, width=width, **QUIET)
     time = STEP * np.ceil((onset + width) / STEP)
     exact = TAU / width * np.exp((onset - time) / TAU) * np.expm1(width / TAU)

@@ -31,10 +31,12 @@ def run_freely(
 
 
 def substeps_for_a_run(
-    space: StateSpace, theta: Theta, states: np.ndarray, moments: np.ndarray
+    space: StateSpace, theta: Theta, before: np.ndarray, moments: np.ndarray
 ) -> int:
-    """As its start, frames from all along it, and its pulses call for."""
-    before, moments = states[:-1], moments[1:]
+    """As its start, frames from all along it, and its pulses call for.
+
+    `before` holds the state that precedes each moment's frame.
+    """
     opening = np.arange(len(before))[:_TESTED_FRAMES]
     spread = np.linspace(0, len(before) - 1, opening.size).astype(int)
     pulses = frames_with_pulses(space, theta, before, moments)
@@ -52,7 +54,7 @@ def run_accurately(
     """`run_freely`, with as many more substeps as halving them calls for."""
     while True:
         states, observed = map(np.asarray, run_freely(space, theta, first, moments, seed))
-        needed = substeps_for_a_run(space, theta, states, moments)
+        needed = substeps_for_a_run(space, theta, np.vstack([first, states[:-1]]), moments)
         if needed <= space.substeps:
             return states, observed
         space = replace(space, substeps=needed)

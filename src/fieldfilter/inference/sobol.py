@@ -65,7 +65,7 @@ def sample_any_model(
                 stepped = replace(space, substeps=max(fewest, *stable))
                 later, _ = _run_batch(stepped, stacked, firsts, moments[1:], 0)
                 runs = np.concatenate([firsts[:, None], later], axis=1)
-                needed = substeps_for_a_run(stepped, thetas[0], runs[0], moments)
+                needed = substeps_for_a_run(stepped, thetas[0], runs[0, :-1], moments[1:])
                 if needed == stepped.substeps:
                     break
                 fewest = needed
