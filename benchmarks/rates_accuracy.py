@@ -17,7 +17,14 @@ import pandas as pd
 
 import fieldfilter as ff
 from fieldfilter.waves.scenes.scenes import as_recording, noise, site_positions
-from fieldfilter.waves.scenes.single_waves import SHEET, Train, activity, draw_waves
+from fieldfilter.waves.scenes.single_waves import (
+    LASTS,
+    SHEET,
+    WAVEFORMS,
+    Train,
+    activity,
+    draw_waves,
+)
 
 SCENE = replace(SHEET, duration=90)
 HEIGHTS = 0.7, 1.5, 4  # the other benchmarks' waves have 1
@@ -44,7 +51,8 @@ def counted(sizes: Sizes, waveform: str, height: float, seed: int) -> dict[str, 
     row = ff.summarise(ff.find_fronts(as_recording(SCENE, values, positions))).iloc[0]
     is_off = abs(row.waves / heights.size - 1) > 0.15
     has_a_rate = np.isfinite(row.rate)
-    is_incomplete = row.waves < 0.85 * (heights > row.surely_found_from).sum()
+    amplitudes = heights * np.ptp(WAVEFORMS[waveform](np.linspace(*LASTS, 1000)))
+    is_incomplete = row.waves < 0.85 * (amplitudes > row.surely_found_from).sum()
     return {
         "movies": True,
         "count is over 15 % off": is_off,
